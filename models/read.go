@@ -1,0 +1,86 @@
+package models
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+)
+
+// ReadFile reads and validates a problem file in YAML or JSON. Every error is
+// an [*Error].
+func ReadFile(path string) (p *Problem, warnings []string, err error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, nil, unreadable(path, err)
+	}
+	defer func() { _ = f.Close() }()
+	return Read(f, path)
+}
+
+// Read is like [ReadFile]. The name appears in errors and warnings.
+func Read(in io.Reader, name string) (p *Problem, warnings []string, err error) {
+	data, err := io.ReadAll(io.LimitReader(in, maxFileBytes+1))
+	if err != nil {
+		return nil, nil, unreadable(name, err)
+	}
+	if len(data) > maxFileBytes {
+		return nil, nil, &Error{File: name, Cause: fmt.Sprintf("the file is larger than the limit of %d MB", maxFileBytes>>20),
+			Remedy: "check that it is a problem file; `spillway import` reads large tables"}
+	}
+	text, warning, err := DecodeText(data, "")
+	var fault *Error
+	if !errors.As(err, &fault) {
+		p, fault = parse(text)
+	}
+	if fault != nil {
+		fault.File = name
+		return nil, nil, fault
+	}
+	if warning != "" {
+		warnings = append(warnings, name+": "+warning)
+	}
+	return p, warnings, nil
+}
+
+func unreadable(name string, err error) *Error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return &Error{File: name, Cause: "cannot read the file: " + err.Error(), Remedy: "check the path, or start from `spillway init`"}
+}
+
+func parse(text []byte) (*Problem, *Error) {
+	root, err := parseTree(text)
+	if err != nil {
+		return nil, err
+	}
+	r := &reader{groupsNamed: map[string][]int{}}
+	r.checkVersion(root)
+	f := r.fields(root, "the file", "version", "name", "time_unit", "groups", "traffic", "overflow_penalty", "admission", "optimize", "run", "$schema")
+	f.require("version", "groups", "traffic")
+	p := &Problem{System: r.system(f)}
+	if r.err == nil {
+		r.optimize(f.values["optimize"], p)
+		p.Run = r.run(f.values["run"])
+	}
+	if r.err != nil {
+		return nil, r.err
+	}
+	if err := p.validate(); err != nil {
+		err.Line = r.locate(root, err.at)
+		return nil, err
+	}
+	return p, nil
+}
+
+// UnmarshalJSON reads a system written in the problem file's keys.
+func (s *System) UnmarshalJSON(data []byte) error {
+	p, err := parse(data)
+	if err != nil {
+		return err
+	}
+	*s = *p.System
+	return nil
+}

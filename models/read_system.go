@@ -1,0 +1,216 @@
+package models
+
+import (
+	"fmt"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// checkVersion runs first, so that a newer file is not blamed for its new keys.
+func (r *reader) checkVersion(root *yaml.Node) {
+	for i := 0; root.Kind == yaml.MappingNode && i+1 < len(root.Content); i += 2 {
+		if n := resolve(root.Content[i+1]); root.Content[i].Value == "version" && r.count(n, "version") != FormatVersion {
+			r.fail(n, "write `version: 1`, or upgrade Spillway if a newer one wrote the file", "format version %s is not supported", n.Value)
+		}
+	}
+}
+
+func (r *reader) system(f fields) *System {
+	s := &System{Name: f.text("name")}
+	if f.has("time_unit") {
+		if r.units.unit, _ = ParseTimeUnit(f.text("time_unit")); r.units.unit == "" {
+			r.fail(f.values["time_unit"], unitRemedy, "unknown time unit %q", f.text("time_unit"))
+		}
+		r.units.declared = true
+	}
+	for entry, n := range f.list("groups") {
+		if r.err == nil {
+			r.group(n, entry, s)
+		}
+	}
+	if r.err == nil && len(s.Groups) == 0 {
+		return s // validation names the cause, which is not the routes
+	}
+	for _, n := range f.list("traffic") {
+		if r.err == nil {
+			s.Traffic = append(s.Traffic, r.traffic(n))
+		}
+	}
+	s.TimeUnit = r.units.unit
+	for _, n := range f.list("overflow_penalty") {
+		s.OverflowPenalty = append(s.OverflowPenalty, r.number(n, "an overflow penalty"))
+	}
+	admission := r.fields(f.values["admission"], "admission", "reserve", "omega")
+	s.Admission = Admission{Reserve: admission.count("reserve", 0), Omega: admission.omega()}
+	return s
+}
+
+func (f fields) omega() int {
+	if n := f.values["omega"]; n != nil && strings.EqualFold(n.Value, "off") {
+		return 0
+	} else if n != nil && n.Value == "0" {
+		f.r.fail(n, "write a threshold of 1 or more, or off", "omega must not be 0")
+	}
+	return f.positive("omega")
+}
+
+func (f fields) location() *Location {
+	if !f.has("lat") && !f.has("lon") {
+		return nil
+	}
+	f.require("lat", "lon")
+	return &Location{Lat: f.number("lat", 0), Lon: f.number("lon", 0)}
+}
+
+func memberName(pool string, i int) string { return fmt.Sprintf("%s-%d", pool, i+1) }
+
+func (r *reader) group(n *yaml.Node, entry int, s *System) {
+	f := r.fields(n, "a group", "name", "servers", "count", "layer", "cost", "reserve", "omega", "lat", "lon")
+	f.require("name")
+	name := f.text("name")
+	f.what = fmt.Sprintf("group %q", name)
+	f.require("servers")
+	g := Group{Name: name, Servers: f.count("servers", 0), Layer: f.count("layer", 1), Cost: f.number("cost", 1), Location: f.location()}
+	if f.has("reserve") {
+		g.Reserve = new(f.count("reserve", 0))
+	}
+	if f.has("omega") {
+		g.Omega = new(f.omega())
+	}
+	count := max(f.positive("count"), 1)
+	if len(s.Groups)+count > maxGroups {
+		r.fail(n, "use fewer, larger groups", "%s brings the number of groups to %d, above the limit of %d", f.what, len(s.Groups)+count, maxGroups)
+	}
+	if len(name) > maxNameBytes {
+		r.fail(n, "shorten it", "a group name is longer than %d bytes", maxNameBytes)
+	}
+	if r.err != nil {
+		return
+	}
+	members := make([]int, count)
+	for i := range members {
+		members[i] = len(s.Groups)
+		if f.has("count") {
+			g.Pool, g.Name = name, memberName(name, i)
+			r.declare(n, g.Name, members[i:i+1:i+1])
+		}
+		s.Groups = append(s.Groups, g)
+		r.groupEntry = append(r.groupEntry, entry)
+	}
+	r.declare(n, name, members)
+}
+
+func (r *reader) declare(n *yaml.Node, name string, members []int) {
+	if r.groupsNamed[name] != nil {
+		r.fail(n, "give each its own name", "the group name %q is repeated", name)
+	}
+	r.groupsNamed[name] = members
+	r.groupNames = append(r.groupNames, name)
+}
+
+// named returns the group, or the groups of the pool, that a node names.
+func (r *reader) named(n *yaml.Node) []int {
+	name := r.text(n, "a group's name")
+	groups := r.groupsNamed[name]
+	if groups == nil && r.err == nil {
+		r.fail(n, suggest(name, r.groupNames), "unknown group %q", name)
+	}
+	if r.mentions += len(groups); r.mentions > maxMentions {
+		r.fail(n, "merge traffic types, or use smaller pools", "routes and lists name more than the limit of %d groups in all", maxMentions)
+	}
+	if r.err != nil {
+		return nil
+	}
+	return groups
+}
+
+// groups reads one name or a list of names.
+func (r *reader) groups(n *yaml.Node) []int {
+	if n == nil {
+		return nil
+	}
+	if n.Kind != yaml.SequenceNode {
+		return r.named(n)
+	}
+	groups := []int{}
+	for _, item := range r.oneOrMore(n) {
+		groups = append(groups, r.named(item)...)
+	}
+	return groups
+}
+
+func (r *reader) traffic(n *yaml.Node) Traffic {
+	f := r.fields(n, "a traffic type", "name", "rate", "service", "route", "allowed", "reserve", "when_full", "holding", "peakedness", "lat", "lon")
+	f.require("name")
+	t := Traffic{Name: f.text("name")}
+	f.what = fmt.Sprintf("traffic %q", t.Name)
+	f.require("rate", "route")
+	t.Rate, t.Service = f.timed("rate", true), f.timed("service", false)
+	t.Holding, t.Location = r.holding(f.values["holding"]), f.location()
+	if t.Peakedness = f.number("peakedness", 0); f.has("peakedness") && t.Peakedness == 0 {
+		r.fail(f.values["peakedness"], "give 1 for Poisson arrivals, or more for bursts", "peakedness must not be 0")
+	}
+	for _, step := range f.list("route") {
+		t.Route = append(t.Route, r.step(step))
+	}
+	t.Allowed = r.groups(f.values["allowed"])
+	t.Exceed = f.choice("when_full", "lose", "exceed") == "exceed"
+	if reserve := f.values["reserve"]; reserve != nil && reserve.Kind == yaml.MappingNode {
+		for i := 0; i+1 < len(reserve.Content); i += 2 {
+			value := r.count(resolve(reserve.Content[i+1]), "reserve")
+			for _, g := range r.named(resolve(reserve.Content[i])) {
+				t.ReserveAt = append(t.ReserveAt, GroupReserve{Group: g, Reserve: value})
+			}
+		}
+	} else {
+		t.Reserve = f.count("reserve", 0)
+	}
+	return t
+}
+
+func (r *reader) holding(n *yaml.Node) Holding {
+	if n == nil {
+		return Holding{}
+	}
+	f := fields{r: r, node: n, what: "holding", values: map[string]*yaml.Node{"distribution": n}}
+	if n.Kind == yaml.MappingNode {
+		f = r.fields(n, "holding", "distribution", "cv")
+		f.require("distribution")
+	}
+	h := Holding{Distribution: Distribution(f.choice("distribution", distributionNames...)), CV: f.number("cv", 0)}
+	if (h.Distribution == Lognormal || h.Distribution == Gamma) && !f.has("cv") {
+		r.fail(n, fmt.Sprintf("write {distribution: %s, cv: 0.5}, where cv is the standard deviation over the mean", h.Distribution), "cv is missing from holding")
+	}
+	if h.Distribution == "exponential" {
+		h.Distribution = Exponential
+	}
+	return h
+}
+
+func (r *reader) step(n *yaml.Node) Step {
+	if n.Kind != yaml.MappingNode {
+		groups := r.named(n)
+		if len(groups) == 1 {
+			return Step{Group: groups[0]}
+		}
+		r.fail(n, fmt.Sprintf("name one of them, such as %q, or write {any: 2, of: %s}", memberName(n.Value, 0), n.Value),
+			"%q is a pool of %d groups, but a step of a route is one group", n.Value, len(groups))
+		return Step{}
+	}
+	f := r.fields(n, "a step of a route", "any", "of", "all")
+	var step Step
+	if f.has("all") {
+		if f.has("any") || f.has("of") {
+			r.fail(n, "write {any: 2, of: …} or {all: […]}", "a step has both any and all")
+		}
+		step.Groups = r.groups(f.values["all"])
+	} else {
+		f.require("any", "of")
+		step = Step{Any: f.positive("any"), Groups: r.groups(f.values["of"])}
+	}
+	if len(step.Groups) == 0 {
+		r.fail(n, "name at least one", "a step of a route has no groups")
+	}
+	return step
+}

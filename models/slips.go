@@ -1,0 +1,73 @@
+package models
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Slips describes what is legal in the system but probably not meant.
+func (s *System) Slips() []string {
+	var slips, unreached, stranded, overloaded, idle, barred []string
+	reached := make([]bool, len(s.Groups))
+	for m := range s.Traffic {
+		t := &s.Traffic[m]
+		reach := 0
+		for _, step := range t.Route {
+			for _, g := range step.Members() {
+				reached[g] = true
+				reach += s.Groups[g].Servers
+			}
+		}
+		switch {
+		case t.Rate == 0:
+			idle = append(idle, t.Name)
+		case t.Exceed:
+		case reach == 0:
+			stranded = append(stranded, t.Name)
+		case t.Load() > 3*float64(reach):
+			overloaded = append(overloaded, t.Name)
+		}
+	}
+	for g, group := range s.Groups {
+		if !reached[g] && group.Servers > 0 {
+			unreached = append(unreached, group.Name)
+		}
+		if group.Servers > 0 && s.AdmissionAt(g).Reserve >= group.Servers {
+			barred = append(barred, group.Name)
+		}
+	}
+	const units = "check that rate is arrivals in a unit of time and service the mean holding time in the same unit"
+	if load, servers := s.Load(), float64(s.Servers()); servers > 0 && load > 2*servers {
+		slips = append(slips, fmt.Sprintf("the load of %.4g erlangs is %.3g times the capacity of %.0f servers; %s", load, load/servers, servers, units))
+		overloaded = nil
+	} else if load > 0 && load < servers/100 {
+		slips = append(slips, fmt.Sprintf("the load of %.4g erlangs is under 1 %% of the capacity of %.0f servers; %s", load, servers, units))
+	}
+	note := func(names []string, format string) {
+		if len(names) > 0 {
+			slips = append(slips, fmt.Sprintf(format, someNames(names)))
+		}
+	}
+	note(overloaded, "the load of %s is over 3 times the servers on its route; "+units)
+	note(unreached, "no route reaches %s, whose servers stay idle; add it to a route, or let the search vary routes")
+	note(stranded, "there are no servers on the route of %s, so all of it is lost")
+	note(idle, "the rate of %s is 0")
+	note(barred, "the reserve at %s covers all its servers, so it takes no overflow")
+	if !slices.IsSorted(s.OverflowPenalty) {
+		slips = append(slips, "overflow_penalty falls with more overflows; its first entry is for requests that have not overflowed")
+	}
+	return slips
+}
+
+func someNames(names []string) string {
+	const shown = 3
+	quoted := make([]string, min(len(names), shown))
+	for i := range quoted {
+		quoted[i] = fmt.Sprintf("%q", names[i])
+	}
+	if len(names) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-shown)
+	}
+	return strings.Join(quoted, ", ")
+}

@@ -1,0 +1,210 @@
+package models
+
+import (
+	"io"
+	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+)
+
+// WriteYAML writes the problem as a file that reads back the same. A pool
+// whose groups have come to differ is written as separate groups.
+func (p *Problem) WriteYAML(out io.Writer) error {
+	encoder := yaml.NewEncoder(out)
+	encoder.SetIndent(2)
+	if err := encoder.Encode(p.tree()); err != nil {
+		return err
+	}
+	return encoder.Close()
+}
+
+// MarshalJSON writes the problem as a file that reads back the same.
+func (p *Problem) MarshalJSON() ([]byte, error) { return appendJSON(nil, p.tree()), nil }
+
+// MarshalJSON writes the system in the problem file's keys.
+func (s *System) MarshalJSON() ([]byte, error) { return (&Problem{System: s}).MarshalJSON() }
+
+// object builds a mapping in a fixed order.
+type object struct{ *yaml.Node }
+
+func block() object  { return object{&yaml.Node{Kind: yaml.MappingNode}} }
+func inline() object { return object{&yaml.Node{Kind: yaml.MappingNode, Style: yaml.FlowStyle}} }
+
+func (o object) put(key string, value *yaml.Node) object {
+	o.Content = append(o.Content, textNode(key), value)
+	return o
+}
+
+func (o object) putIf(wanted bool, key string, value *yaml.Node) object {
+	if wanted {
+		o.put(key, value)
+	}
+	return o
+}
+
+// putFilled adds a mapping or a list unless it is empty.
+func (o object) putFilled(key string, value *yaml.Node) object {
+	return o.putIf(len(value.Content) > 0, key, value)
+}
+
+func listOf[T any](items []T, style yaml.Style, node func(T) *yaml.Node) *yaml.Node {
+	list := &yaml.Node{Kind: yaml.SequenceNode, Style: style}
+	for _, item := range items {
+		list.Content = append(list.Content, node(item))
+	}
+	return list
+}
+
+var (
+	plainText = regexp.MustCompile(`^\pL([\pL\pN _.+-]*[\pL\pN+])?$`)
+	// Words that readers of YAML 1.1 do not take for text.
+	reservedWords = []string{"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
+)
+
+func textNode(s string) *yaml.Node {
+	n := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: s}
+	if !plainText.MatchString(s) || slices.Contains(reservedWords, strings.ToLower(s)) {
+		n.Style = yaml.DoubleQuotedStyle
+	}
+	return n
+}
+
+func literal(s string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Value: s} }
+func intNode(v int) *yaml.Node    { return literal(strconv.Itoa(v)) }
+
+// floatNode avoids exponents, which readers of YAML 1.1 take for text.
+func floatNode(v float64) *yaml.Node { return literal(strconv.FormatFloat(v, 'f', -1, 64)) }
+
+func omegaNode(omega int) *yaml.Node {
+	if omega == 0 {
+		return textNode("off")
+	}
+	return intNode(omega)
+}
+
+func (o object) putLocation(l *Location) object {
+	if l != nil {
+		o.put("lat", floatNode(l.Lat)).put("lon", floatNode(l.Lon))
+	}
+	return o
+}
+
+// writer knows which pools can be written as one entry.
+type writer struct {
+	*System
+	poolSize []int // at the first group of each such pool
+}
+
+func newWriter(s *System) writer {
+	w := writer{s, make([]int, len(s.Groups))}
+	for start, end := 0, 0; start < len(s.Groups); start = end {
+		model := s.Groups[start]
+		intact := model.Pool != ""
+		for end = start; end < len(s.Groups) && s.Groups[end].Pool == model.Pool; end++ {
+			model.Name = memberName(model.Pool, end-start)
+			intact = intact && reflect.DeepEqual(model, s.Groups[end])
+		}
+		if intact {
+			w.poolSize[start] = end - start
+		}
+	}
+	return w
+}
+
+func (p *Problem) tree() *yaml.Node {
+	w := newWriter(p.System)
+	var entries []int
+	for g := 0; g < len(w.Groups); g += max(w.poolSize[g], 1) {
+		entries = append(entries, g)
+	}
+	return block().
+		put("version", intNode(FormatVersion)).
+		putIf(w.Name != "", "name", textNode(w.Name)).
+		putIf(w.TimeUnit != "", "time_unit", textNode(w.TimeUnit)).
+		put("groups", listOf(entries, 0, w.group)).
+		put("traffic", listOf(w.Traffic, 0, w.traffic)).
+		putFilled("overflow_penalty", listOf(w.OverflowPenalty, yaml.FlowStyle, floatNode)).
+		putFilled("admission", inline().
+			putIf(w.Admission.Reserve > 0, "reserve", intNode(w.Admission.Reserve)).
+			putIf(w.Admission.Omega > 0, "omega", intNode(w.Admission.Omega)).Node).
+		putFilled("optimize", w.optimize(p)).
+		putFilled("run", p.Run.tree()).Node
+}
+
+func (w writer) group(i int) *yaml.Node {
+	g, o := w.Groups[i], inline()
+	if w.poolSize[i] > 0 {
+		o.put("name", textNode(g.Pool)).put("count", intNode(w.poolSize[i]))
+	} else {
+		o.put("name", textNode(g.Name))
+	}
+	o.put("servers", intNode(g.Servers)).putIf(g.Layer != 1, "layer", intNode(g.Layer)).putIf(g.Cost != 1, "cost", floatNode(g.Cost))
+	if g.Reserve != nil {
+		o.put("reserve", intNode(*g.Reserve))
+	}
+	if g.Omega != nil {
+		o.put("omega", omegaNode(*g.Omega))
+	}
+	return o.putLocation(g.Location).Node
+}
+
+// names lists groups, with a pool's name in place of all its groups.
+func (w writer) names(groups []int) *yaml.Node {
+	var names []string
+	for len(groups) > 0 {
+		g, run := groups[0], 0
+		for run < w.poolSize[g] && run < len(groups) && groups[run] == g+run {
+			run++
+		}
+		if run > 0 && run == w.poolSize[g] {
+			names, groups = append(names, w.Groups[g].Pool), groups[run:]
+		} else {
+			names, groups = append(names, w.Groups[g].Name), groups[1:]
+		}
+	}
+	return listOf(names, yaml.FlowStyle, textNode)
+}
+
+func (w writer) step(s Step) *yaml.Node {
+	switch {
+	case s.IsHunt():
+		of := w.names(s.Groups)
+		if len(of.Content) == 1 {
+			of = of.Content[0]
+		}
+		return inline().put("any", intNode(s.Any)).put("of", of).Node
+	case s.IsPath():
+		return inline().put("all", w.names(s.Groups)).Node
+	}
+	return textNode(w.Groups[s.Group].Name)
+}
+
+func (w writer) traffic(t Traffic) *yaml.Node {
+	o := inline()
+	if t.Allowed != nil || t.Location != nil {
+		o = block()
+	}
+	reserves := inline()
+	for _, r := range t.ReserveAt {
+		reserves.put(w.Groups[r.Group].Name, intNode(r.Reserve))
+	}
+	holding := textNode(string(t.Holding.Distribution))
+	if t.Holding.CV != 0 {
+		holding = inline().put("distribution", holding).put("cv", floatNode(t.Holding.CV)).Node
+	}
+	return o.put("name", textNode(t.Name)).
+		put("rate", floatNode(t.Rate)).
+		putIf(t.Service != 1 || w.TimeUnit != "", "service", floatNode(t.Service)).
+		putIf(t.Holding != Holding{}, "holding", holding).
+		putIf(t.Peakedness != 0, "peakedness", floatNode(t.Peakedness)).
+		put("route", listOf(t.Route, yaml.FlowStyle, w.step)).
+		putFilled("allowed", w.names(t.Allowed)).
+		putIf(t.Reserve > 0, "reserve", intNode(t.Reserve)).
+		putFilled("reserve", reserves.Node).
+		putIf(t.Exceed, "when_full", textNode("exceed")).
+		putLocation(t.Location).Node
+}
