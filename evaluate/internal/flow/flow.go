@@ -1,0 +1,145 @@
+// Package flow turns a system into the flat form that the analytic methods
+// work on, and turns their answers into results by type and by group.
+//
+// Traffic becomes streams with fixed routes, and each attempt of a stream is a
+// cell. Cells that a group treats alike form a class.
+package flow
+
+import "example.com/spillway/models"
+
+// Network is a system as streams and cells.
+type Network struct {
+	System  *models.System
+	Streams []Stream
+	// Class holds the class of each cell, or of its first link if it is a path.
+	Class []int32
+	// Links holds the classes of all the links of each cell. It is nil if
+	// there are no paths.
+	Links [][]int32
+	// Classes starts with one class for each group, in the groups' order.
+	Classes []Class
+	// Plain says that there are no other classes, and that each group is
+	// Erlang's loss system.
+	Plain    bool
+	Warnings []string
+}
+
+// Stream is the part of a traffic type that follows one fixed route.
+type Stream struct {
+	Type int
+	// Start and End delimit its cells.
+	Start, End int
+	Load       float64
+	// Sampled says that its order stands for many others of a hunt, so that
+	// which group follows which means nothing.
+	Sampled bool
+}
+
+// Class is a set of requests that a group treats alike.
+type Class struct {
+	Group int
+	// Limit is the number busy at which they are refused.
+	Limit int
+	// Penalty multiplies their load, and Holding is their mean holding time
+	// with the penalty. Holding is zero where it cannot matter.
+	Penalty, Holding float64
+}
+
+// Unlimited is the Limit of requests that exceed capacity.
+const Unlimited = 1 << 40
+
+// Compile flattens a valid system. Types with no load get no streams.
+func Compile(s *models.System) *Network {
+	net := &Network{System: s, Streams: make([]Stream, 0, len(s.Traffic)), Classes: make([]Class, len(s.Groups))}
+	for g := range s.Groups {
+		net.Classes[g] = Class{Group: g, Limit: s.Groups[g].Servers, Penalty: 1}
+	}
+	cells, paths := 0, false
+	for m := range s.Traffic {
+		cells += len(s.Traffic[m].Route)
+		for i := range s.Traffic[m].Route {
+			paths = paths || s.Traffic[m].Route[i].IsPath()
+		}
+	}
+	net.Class = make([]int32, 0, cells)
+	if paths {
+		net.Links = make([][]int32, 0, cells)
+	}
+	var hunts *huntExpander
+	for m := range s.Traffic {
+		t := &s.Traffic[m]
+		switch {
+		case t.Rate == 0:
+		case hasHunt(t.Route):
+			if hunts == nil {
+				hunts = newHuntExpander(net)
+			}
+			hunts.expand(m)
+		default:
+			net.add(Stream{Type: m, Load: t.Load()}, t.Route)
+		}
+	}
+	net.classify()
+	return net
+}
+
+// add appends a stream. Until classify has run, cells hold groups.
+func (net *Network) add(stream Stream, route []models.Step) {
+	stream.Start = len(net.Class)
+	for i := range route {
+		step := &route[i]
+		if net.Links == nil {
+			net.Class = append(net.Class, int32(step.Group))
+			continue
+		}
+		var links []int32
+		for _, g := range step.Members() {
+			links = append(links, int32(g))
+		}
+		net.Class, net.Links = append(net.Class, links[0]), append(net.Links, links)
+	}
+	stream.End = len(net.Class)
+	net.Streams = append(net.Streams, stream)
+}
+
+// LinksOf returns the classes that a cell needs at once.
+func (net *Network) LinksOf(cell int) []int32 {
+	if net.Links != nil {
+		return net.Links[cell]
+	}
+	return net.Class[cell : cell+1]
+}
+
+func (net *Network) classify() {
+	s := net.System
+	rules := NewRules(s)
+	if net.Plain = !rules.Selective && !rules.Penalized; net.Plain {
+		return
+	}
+	index := make(map[Class]int32, len(net.Classes))
+	for g, class := range net.Classes {
+		index[class] = int32(g)
+	}
+	for _, stream := range net.Streams {
+		t := &s.Traffic[stream.Type]
+		for cell := stream.Start; cell < stream.End; cell++ {
+			links, overflows := net.LinksOf(cell), cell-stream.Start
+			for i, g := range links {
+				class := Class{Group: int(g), Limit: rules.Limit(stream.Type, int(g), overflows), Penalty: rules.Penalty(overflows)}
+				if t.Exceed && stream.End-stream.Start == 1 {
+					class.Limit = Unlimited
+				}
+				if rules.Selective {
+					class.Holding = t.Service * class.Penalty
+				}
+				id, ok := index[class]
+				if !ok {
+					id = int32(len(net.Classes))
+					index[class], net.Classes = id, append(net.Classes, class)
+				}
+				links[i] = id
+			}
+			net.Class[cell] = links[0]
+		}
+	}
+}

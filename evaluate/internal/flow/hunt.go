@@ -1,0 +1,166 @@
+package flow
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"example.com/spillway/models"
+)
+
+const (
+	// allOrdersLimit is the most orders of one route that are listed in full.
+	allOrdersLimit = 720
+	// huntCells is about the most cells that all hunts together may become.
+	huntCells = 400_000
+)
+
+// huntExpander replaces a route with hunts by equally likely fixed routes:
+// every order if there are few, or else rotations of shuffled pools. Rotations
+// put each group in each position equally often, which loses nothing when the
+// groups are alike.
+type huntExpander struct {
+	net    *Network
+	budget int // cells for one type
+	rng    *rand.Rand
+	tried  []bool
+	route  []models.Step
+	warned bool
+}
+
+func hasHunt(route []models.Step) bool {
+	for i := range route {
+		if route[i].Any > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+func newHuntExpander(net *Network) *huntExpander {
+	hunting := 0
+	for m := range net.System.Traffic {
+		if hasHunt(net.System.Traffic[m].Route) {
+			hunting++
+		}
+	}
+	return &huntExpander{net: net, budget: huntCells / hunting, rng: rand.New(rand.NewPCG(1, 1)), tried: make([]bool, len(net.System.Groups))}
+}
+
+func (h *huntExpander) expand(m int) {
+	t := &h.net.System.Traffic[m]
+	orders, cycle, widest := 1, 1, 1
+	for _, step := range t.Route {
+		for i := range step.Any {
+			orders = min(orders*(len(step.Groups)-i), allOrdersLimit+1)
+		}
+		if step.IsHunt() {
+			cycle, widest = min(lcm(cycle, len(step.Groups)), huntCells), max(widest, len(step.Groups))
+		}
+	}
+	affordable := max(h.budget/t.Attempts(), 1)
+	if orders <= min(allOrdersLimit, affordable) {
+		h.everyOrder(Stream{Type: m, Load: t.Load()}, t.Route, 0)
+		return
+	}
+	if cycle > affordable {
+		cycle = min(widest, affordable)
+		if !h.warned {
+			h.warned = true
+			h.net.Warnings = append(h.net.Warnings, "the random hunts have too many orders to cover evenly, so a sample of them stands for all; confirm with simulate")
+		}
+	}
+	shuffles := 1
+	if !h.alike(t.Route) {
+		shuffles = max(min(allOrdersLimit, affordable)/cycle, 1)
+	}
+	for range shuffles {
+		h.rotations(Stream{Type: m, Load: t.Load() / float64(cycle*shuffles), Sampled: true}, t.Route, cycle)
+	}
+}
+
+func lcm(a, b int) int {
+	x, y := a, b
+	for y > 0 {
+		x, y = y, x%y
+	}
+	return a / x * b
+}
+
+// alike reports whether one shuffle will do: this is the only traffic, and each
+// hunt is over groups of one size.
+func (h *huntExpander) alike(route []models.Step) bool {
+	s := h.net.System
+	for _, step := range route {
+		for _, g := range step.Groups {
+			if s.Groups[g].Servers != s.Groups[step.Groups[0]].Servers {
+				return false
+			}
+		}
+	}
+	return len(s.Traffic) == 1
+}
+
+// everyOrder adds all continuations of h.route; drawn attempts of the first
+// step in rest have been made.
+func (h *huntExpander) everyOrder(stream Stream, rest []models.Step, drawn int) {
+	if len(rest) == 0 {
+		h.net.add(stream, h.route)
+		return
+	}
+	step := rest[0]
+	if step.IsPath() {
+		h.route = append(h.route, step)
+		h.everyOrder(stream, rest[1:], 0)
+		h.route = h.route[:len(h.route)-1]
+		return
+	}
+	open := slices.DeleteFunc(slices.Clone(step.Members()), func(g int) bool { return h.tried[g] })
+	if len(open) == 0 || drawn == max(step.Any, 1) {
+		h.everyOrder(stream, rest[1:], 0)
+		return
+	}
+	stream.Load /= float64(len(open))
+	for _, g := range open {
+		h.tried[g], h.route = true, append(h.route, models.Step{Group: g})
+		h.everyOrder(stream, rest, drawn+1)
+		h.tried[g], h.route = false, h.route[:len(h.route)-1]
+	}
+}
+
+func (h *huntExpander) rotations(stream Stream, route []models.Step, count int) {
+	pools := make([][]int, len(route))
+	for i, step := range route {
+		pool := slices.Clone(step.Members())
+		if step.IsHunt() {
+			// Leaving out what earlier steps always try keeps the rest in balance.
+			pool = slices.DeleteFunc(pool, func(g int) bool {
+				return slices.ContainsFunc(route[:i], func(s models.Step) bool { return len(s.Groups) == 0 && s.Group == g })
+			})
+			if len(pool) < len(step.Groups) && count == len(step.Groups) && len(pool) > 0 {
+				stream.Load *= float64(count) / float64(len(pool))
+				count = len(pool)
+			}
+			h.rng.Shuffle(len(pool), func(a, b int) { pool[a], pool[b] = pool[b], pool[a] })
+		}
+		pools[i] = pool
+	}
+	for turn := range count {
+		for i, step := range route {
+			if step.IsPath() {
+				h.route = append(h.route, step)
+				continue
+			}
+			for j, left := 0, max(step.Any, 1); j < len(pools[i]) && left > 0; j++ {
+				if g := pools[i][(turn+j)%len(pools[i])]; !h.tried[g] {
+					h.tried[g], h.route = true, append(h.route, models.Step{Group: g})
+					left--
+				}
+			}
+		}
+		h.net.add(stream, h.route)
+		for _, step := range h.route {
+			h.tried[step.Group] = false
+		}
+		h.route = h.route[:0]
+	}
+}

@@ -1,0 +1,84 @@
+package flow
+
+import "example.com/spillway/models"
+
+// Outcome is what a method finds.
+type Outcome struct {
+	Types []TypeOutcome
+	// Carried is the mean number in service at each group.
+	Carried  []float64
+	Warnings []string
+}
+
+// TypeOutcome is what becomes of one traffic type.
+type TypeOutcome struct {
+	// Blocking and Overflow are the shares lost and served away from their
+	// first choice.
+	Blocking, Overflow float64
+	// Carried is the mean number in service, and Excess this type's part of the
+	// mean number above capacity.
+	Carried, Excess float64
+}
+
+// NewOutcome returns an outcome of zeros.
+func NewOutcome(s *models.System) *Outcome {
+	return &Outcome{Types: make([]TypeOutcome, len(s.Traffic)), Carried: make([]float64, len(s.Groups))}
+}
+
+// Blocking returns the share of all requests that is lost.
+func (o *Outcome) Blocking(s *models.System) float64 {
+	lost, offered := 0.0, 0.0
+	for m, t := range o.Types {
+		lost += s.Traffic[m].Rate * t.Blocking
+		offered += s.Traffic[m].Rate
+	}
+	if offered == 0 {
+		return 0
+	}
+	return min(lost/offered, 1)
+}
+
+// Outcome sums up a solution: the erlangs served at each cell and lost from
+// each stream, before penalties, and the mean number above capacity that each
+// erlang of a class causes (nil if none does).
+func (net *Network) Outcome(served, lost, excess []float64) *Outcome {
+	s := net.System
+	o := NewOutcome(s)
+	o.Warnings = net.Warnings
+	warned := false
+	for i, stream := range net.Streams {
+		t, traffic := &o.Types[stream.Type], &s.Traffic[stream.Type]
+		overflow := 0.0
+		for cell := stream.Start; cell < stream.End; cell++ {
+			carried := served[cell] * net.Classes[net.Class[cell]].Penalty
+			t.Carried += carried
+			for _, class := range net.LinksOf(cell) {
+				o.Carried[net.Classes[class].Group] += carried
+			}
+			if cell > stream.Start {
+				overflow += served[cell]
+			}
+		}
+		t.Overflow += overflow / traffic.Load()
+		if !traffic.Exceed {
+			t.Blocking = min(t.Blocking+max(lost[i], 0)/traffic.Load(), 1)
+			continue
+		}
+		home := net.Classes[net.Class[stream.Start]]
+		if home.Limit == Unlimited {
+			t.Excess += stream.Load * excess[net.Class[stream.Start]]
+			continue
+		}
+		// Each request forced in stays above capacity until one of the N + 1
+		// in service leaves.
+		forced := lost[i] * home.Penalty
+		t.Carried += forced
+		t.Excess += forced / float64(s.Groups[home.Group].Servers+1)
+		o.Carried[home.Group] += forced
+		if !warned {
+			warned = true
+			o.Warnings = append(o.Warnings, "requests that exceed capacity after overflowing are counted without their effect on other traffic; use exact or simulate")
+		}
+	}
+	return o
+}

@@ -1,0 +1,83 @@
+package simulate
+
+import (
+	"context"
+	"math"
+)
+
+// counts is the engine for fixed routes and one holding time.
+type counts struct {
+	*router
+	table  aliasTable
+	events []countEvent
+	busy   []int32
+	rng    wyrand
+}
+
+// countEvent lets one piece of code serve arrivals and departures, since a
+// branch between them could not be predicted.
+type countEvent struct {
+	group int32
+	// An arrival is refused at limit, adds up = 1 and has a slot of ∞. A
+	// departure has no limit, and frees a server if its slot is in use.
+	limit, up       int32
+	slots           uint32
+	slotOffset      int64
+	drawn, overflow int64
+	lost            int64
+}
+
+func newCounts(p *Plan, r *router, table aliasTable, rng wyrand) *counts {
+	c := &counts{router: r, table: table, events: private[countEvent](len(table)), busy: private[int32](len(p.slots)), rng: rng}
+	for m, route := range r.fixed {
+		c.events[m] = countEvent{group: route[0].group, limit: route[0].limit, up: 1, slotOffset: math.MaxInt32}
+	}
+	for g, n := range p.slots {
+		c.events[len(r.fixed)+g] = countEvent{group: int32(g), limit: math.MaxInt32, slots: uint32(n)}
+	}
+	return c
+}
+
+func (c *counts) Congest() { copy(c.busy, c.fresh) }
+
+func (c *counts) Run(ctx context.Context, arrivals int64, tally *Tally) error {
+	err := drive(ctx, arrivals, c.busy, tally, c.step)
+	for m := range c.fixed {
+		e := &c.events[m]
+		tally.Offered[m] += float64(e.drawn)
+		tally.Lost[m] += float64(e.lost)
+		tally.Overflowed[m] += float64(e.overflow - e.lost)
+		tally.Held[m] += float64(e.drawn-e.lost) * c.Penalty(0)
+		e.drawn, e.overflow, e.lost = 0, 0, 0
+	}
+	return err
+}
+
+func (c *counts) step(steps int, left int64) int64 {
+	rng, table, events, busy := c.rng, c.table, c.events, c.busy
+	for ; steps > 0 && left > 0; steps-- {
+		rng += wyrandStep
+		r := rng.output()
+		i := table.draw(r)
+		e := &events[i]
+		e.drawn++
+		left -= int64(e.up)
+		n := busy[e.group]
+		if n < e.limit {
+			slot := int64(uint64(uint32(r))*uint64(e.slots)>>32) + e.slotOffset
+			busy[e.group] = n + e.up + int32((slot-int64(n))>>63)
+			continue
+		}
+		e.overflow++
+		e.lost++
+		for _, at := range c.fixed[i][1:] {
+			if busy[at.group] < at.limit {
+				busy[at.group]++
+				e.lost--
+				break
+			}
+		}
+	}
+	c.rng = rng
+	return left
+}

@@ -1,0 +1,95 @@
+package simulate
+
+import (
+	"context"
+	"math"
+)
+
+// slots is the engine for hunts, Ω* and unequal holding times. Every server
+// takes its turn at the fastest holding rate, and its request leaves with the
+// probability that slows this to its own.
+type slots struct {
+	admitter
+	table aliasTable
+	// Server i of group g is first[g]+i in leave, which holds that probability
+	// in units of 2⁻⁶³.
+	first    []uint32
+	leave    []uint64
+	shortest float64
+	// leaveFresh is the probability for each type before any overflow.
+	leaveFresh []uint64
+	stream     wyrand
+	tally      *Tally
+	_          [64]byte
+}
+
+func newSlots(p *Plan, r *router, table aliasTable, rng wyrand) *slots {
+	s := &slots{admitter: newAdmitter(r), table: table, first: make([]uint32, len(p.slots)+1), shortest: p.shortest, stream: rng}
+	for g, n := range p.slots {
+		s.first[g+1] = s.first[g] + uint32(n)
+	}
+	s.leave = private[uint64](int(s.first[len(p.slots)]))
+	for m := range r.system.Traffic {
+		s.leaveFresh = append(s.leaveFresh, s.chance(r.system.Traffic[m].Service*r.Penalty(0)))
+	}
+	return s
+}
+
+func (s *slots) chance(holding float64) uint64 { return uint64(min(s.shortest/holding, 1) * (1 << 63)) }
+
+func (s *slots) Congest() {
+	longest := 0.0
+	for m := range s.system.Traffic {
+		if t := &s.system.Traffic[m]; t.Rate > 0 {
+			longest = math.Max(longest, t.Service*s.Penalty(t.Attempts()-1))
+		}
+	}
+	for g, n := range s.fresh {
+		for s.busy[g] < n {
+			s.leave[s.first[g]+uint32(s.occupy(g))] = s.chance(longest)
+		}
+	}
+}
+
+func (s *slots) Run(ctx context.Context, arrivals int64, tally *Tally) error {
+	s.tally = tally
+	return drive(ctx, arrivals, s.busy, tally, s.step)
+}
+
+func (s *slots) step(steps int, left int64) int64 {
+	rng, types := s.stream, uint64(len(s.fixed))
+	for ; steps > 0 && left > 0; steps-- {
+		rng += wyrandStep
+		r := rng.output()
+		event := s.table.draw(r)
+		if event < types {
+			s.arrive(int(event), r)
+			left--
+			continue
+		}
+		g := int(event - types)
+		first := s.first[g]
+		i := uint32(uint64(uint32(r)) * uint64(s.first[g+1]-first) >> 32)
+		// An idle server's chance is zero.
+		if wyrand(r).output()>>1 < s.leave[first+i] {
+			last := first + uint32(s.release(g, int32(i)))
+			s.leave[first+i] = s.leave[last]
+			s.leave[last] = 0
+		}
+	}
+	s.stream = rng
+	return left
+}
+
+func (s *slots) arrive(m int, seed uint64) {
+	g, _ := s.admit(m, seed)
+	s.count(s.tally, m, g != lost)
+	if g == lost {
+		return
+	}
+	chance := s.leaveFresh[m]
+	if s.overflows > 0 {
+		chance = s.chance(s.system.Traffic[m].Service * s.Penalty(s.overflows))
+	}
+	s.leave[s.first[g]+uint32(s.occupy(g))] = chance
+}

@@ -1,0 +1,134 @@
+package evaluate
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/spillway/models"
+)
+
+// Method is a way to evaluate a system. Get one from [Lookup] or [Methods].
+type Method struct {
+	name, summary string
+	represents    feature
+	// requires says why a system lacks the structure that the method assumes,
+	// or returns "". It may be nil.
+	requires func(*models.System) string
+	// scores says that the method is fast and general enough to score a search.
+	scores bool
+	run    func(context.Context, *models.System, request) (Result, error)
+}
+
+// Options tunes a simulation; the other methods ignore it. The zero value is
+// ready to use.
+type Options struct {
+	Seed uint64
+	// Threads is the most goroutines to use, or 0 for one on each core. The
+	// result does not depend on it.
+	Threads int
+	// Arrivals is the total to count over all replications, and Precision the
+	// half-width of the 95 % interval, as a share of the blocking, at which to
+	// stop. With both, the first reached ends the run. With neither, the
+	// precision is 0.01.
+	Arrivals  int64
+	Precision float64
+	// Congested starts with every server busy, not idle.
+	Congested bool
+	// Progress, if not nil, is told the share of the work done.
+	Progress func(done float64)
+}
+
+type request struct {
+	Options
+	// quick asks for a search's score.
+	quick bool
+}
+
+// Methods returns all methods.
+func Methods() []Method { return slices.Clone(methods) }
+
+// Lookup returns the method with the given name.
+func Lookup(name string) (Method, error) {
+	for _, m := range methods {
+		if m.name == name {
+			return m, nil
+		}
+	}
+	return Method{}, &models.Error{Cause: fmt.Sprintf("unknown method %q", name), Remedy: "use one of " + names(func(Method) bool { return true })}
+}
+
+func names(keep func(Method) bool) string {
+	var kept []string
+	for _, m := range methods {
+		if keep(m) {
+			kept = append(kept, m.name)
+		}
+	}
+	return strings.Join(kept, ", ")
+}
+
+// Name returns the name that commands and files use.
+func (m Method) Name() string { return m.name }
+
+// Summary describes the method in one line.
+func (m Method) Summary() string { return m.summary }
+
+// RefusalError says that a method does not apply to a system.
+type RefusalError struct {
+	Method, Reason string
+	// Alternatives names the methods that do apply.
+	Alternatives string
+}
+
+// Error gives the reason and the alternatives.
+func (e *RefusalError) Error() string {
+	return fmt.Sprintf("%s %s; use %s", e.Method, e.Reason, e.Alternatives)
+}
+
+// objection says why the method does not apply to a valid system, or returns "".
+func (m Method) objection(s *models.System) string {
+	if missing := featuresOf(s) &^ m.represents; missing != 0 {
+		return "cannot represent " + missing.String()
+	}
+	if m.requires != nil {
+		return m.requires(s)
+	}
+	return ""
+}
+
+// Check returns a [*models.Error] if the system is invalid, and a
+// [*RefusalError] if the method does not apply to it.
+func (m Method) Check(s *models.System) error {
+	if m.run == nil {
+		_, err := Lookup(m.name)
+		return err
+	}
+	if err := s.Validate(); err != nil {
+		return err
+	}
+	if reason := m.objection(s); reason != "" {
+		return &RefusalError{m.name, reason, names(func(other Method) bool { return other.objection(s) == "" })}
+	}
+	return nil
+}
+
+// Evaluate checks the system and returns its performance.
+func (m Method) Evaluate(ctx context.Context, s *models.System, o Options) (Result, error) {
+	if err := m.Check(s); err != nil {
+		return Result{}, err
+	}
+	if o.Arrivals < 0 || !(o.Precision >= 0 && o.Precision < 1) {
+		return Result{}, &models.Error{Cause: "the arrivals are negative, or the precision is not from 0 to 1", Remedy: "correct the options"}
+	}
+	start := time.Now()
+	r, err := m.run(ctx, s, request{Options: o})
+	if err != nil {
+		return Result{}, fmt.Errorf("%s: %w", m.name, err)
+	}
+	r.Method, r.Seconds = m.name, time.Since(start).Seconds()
+	r.bound(s)
+	return r, nil
+}

@@ -1,0 +1,109 @@
+package evaluate
+
+import (
+	"bytes"
+	"encoding/gob"
+	"encoding/json"
+
+	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/simulate"
+	"example.com/spillway/models"
+)
+
+// Result is a system's performance by one method.
+type Result struct {
+	Method string `json:"method"`
+	// Blocking is the share of all requests that is lost.
+	Blocking float64 `json:"blocking"`
+	// Interval is the 95 % confidence interval of a simulation, which counted so
+	// many Arrivals. UpperBoundOnly says that it saw too few losses for anything
+	// but the interval's upper end to be relied on.
+	Interval       *[2]float64 `json:"interval,omitempty"`
+	Arrivals       int64       `json:"arrivals,omitempty"`
+	UpperBoundOnly bool        `json:"upper_bound_only,omitempty"`
+	// Lower and Upper come from the method "bounds".
+	Lower *float64 `json:"lower,omitempty"`
+	Upper *float64 `json:"upper,omitempty"`
+	// LowerBound is the system's [LowerBound].
+	LowerBound float64 `json:"lower_bound,omitempty"`
+	// FixedPoints lists the blocking at each fixed point, if "fpa" found several.
+	FixedPoints []float64 `json:"fixed_points,omitempty"`
+	// Collapsed says that a simulation lost clearly more than the system would
+	// with no overflow at all.
+	Collapsed bool `json:"collapsed,omitempty"`
+	// Seconds is the time that the method took.
+	Seconds  float64         `json:"seconds"`
+	Traffic  []TrafficResult `json:"traffic"`
+	Groups   []GroupResult   `json:"groups"`
+	Warnings []string        `json:"warnings"`
+
+	replications []*simulate.Tally
+}
+
+// TrafficResult is the performance of one traffic type. A type with no arrivals
+// loses none, and has blocking 0.
+type TrafficResult struct {
+	Name     string      `json:"name"`
+	Blocking float64     `json:"blocking"`
+	Interval *[2]float64 `json:"interval,omitempty"`
+	Lower    *float64    `json:"lower,omitempty"`
+	Upper    *float64    `json:"upper,omitempty"`
+	// Carried is the mean number in service.
+	Carried float64 `json:"carried"`
+	// Overflow is the share of its requests served away from their first choice.
+	Overflow float64 `json:"overflow"`
+	// Excess is its part of the mean number served above capacity.
+	Excess float64 `json:"excess,omitempty"`
+}
+
+// GroupResult is the use of one group.
+type GroupResult struct {
+	Name string `json:"name"`
+	// Carried is the mean number in service, and Utilization that over the
+	// number of servers, or 0 if there are none.
+	Carried     float64 `json:"carried"`
+	Utilization float64 `json:"utilization"`
+}
+
+func newResult(s *models.System, o *flow.Outcome) Result {
+	r := Result{Blocking: o.Blocking(s), Traffic: make([]TrafficResult, len(s.Traffic)), Groups: make([]GroupResult, len(o.Carried)),
+		Warnings: append([]string{}, o.Warnings...)}
+	for m, t := range o.Types {
+		r.Traffic[m] = TrafficResult{Name: s.Traffic[m].Name, Blocking: t.Blocking, Carried: t.Carried, Overflow: t.Overflow, Excess: t.Excess}
+	}
+	for g, carried := range o.Carried {
+		r.Groups[g] = GroupResult{Name: s.Groups[g].Name, Carried: carried}
+		if n := s.Groups[g].Servers; n > 0 {
+			r.Groups[g].Utilization = carried / float64(n)
+		}
+	}
+	return r
+}
+
+// savedResult is a result with its replications, which its JSON leaves out.
+type savedResult struct {
+	JSON         []byte
+	Replications []*simulate.Tally
+}
+
+// MarshalBinary saves the result with its replications, so that a simulation
+// can be extended later.
+func (r Result) MarshalBinary() ([]byte, error) {
+	text, err := json.Marshal(r)
+	if err != nil {
+		return nil, err
+	}
+	var b bytes.Buffer
+	err = gob.NewEncoder(&b).Encode(savedResult{text, r.replications})
+	return b.Bytes(), err
+}
+
+// UnmarshalBinary restores what MarshalBinary saved.
+func (r *Result) UnmarshalBinary(data []byte) error {
+	var saved savedResult
+	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&saved); err != nil {
+		return err
+	}
+	*r = Result{replications: saved.Replications}
+	return json.Unmarshal(saved.JSON, r)
+}

@@ -1,0 +1,70 @@
+package evaluate
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"example.com/spillway/models"
+)
+
+// Scorer is a method in the service of a search. Where [Method.Evaluate] would
+// refuse a feature it approximates it, since simulation has the last word. It
+// does not validate the designs.
+type Scorer struct{ method Method }
+
+// Scorer returns the method as a scorer for designs like s. The warning names
+// the features of s that it approximates, and is empty if there are none.
+func (m Method) Scorer(s *models.System) (scorer Scorer, warning string, err error) {
+	missing := featuresOf(s) &^ m.represents
+	canScore := func(other Method) bool {
+		return other.scores && (featuresOf(s)&^other.represents&paths == 0) && (other.requires == nil || other.requires(other.simplify(s)) == "")
+	}
+	if !canScore(m) {
+		reason := "cannot score a search"
+		if m.scores {
+			reason = m.objection(s)
+		}
+		return Scorer{}, "", &RefusalError{m.name, reason, names(canScore)}
+	}
+	if missing != 0 {
+		warning = fmt.Sprintf("the scorer %s cannot represent %s, and scores the designs without; only the simulated figures take it into account", m.name, missing)
+	}
+	return Scorer{m}, warning, nil
+}
+
+// Score returns a quick estimate: it has fewer digits than [Scorer.Estimate],
+// and it ignores the layers, so that no design gains by relabelling them.
+func (sc Scorer) Score(ctx context.Context, s *models.System) (Result, error) {
+	return sc.method.run(ctx, sc.method.simplify(s), request{quick: true})
+}
+
+// Estimate is [Method.Evaluate] without the refusals.
+func (sc Scorer) Estimate(ctx context.Context, s *models.System) (Result, error) {
+	start := time.Now()
+	r, err := sc.method.run(ctx, sc.method.simplify(s), request{})
+	if err != nil {
+		return Result{}, err
+	}
+	r.Method, r.Seconds = sc.method.name, time.Since(start).Seconds()
+	r.bound(s)
+	if missing := featuresOf(s) &^ sc.method.represents; missing != 0 {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("this estimate leaves out %s", missing))
+	}
+	return r, nil
+}
+
+// simplify removes the features that the method cannot represent.
+func (m Method) simplify(s *models.System) *models.System {
+	missing := featuresOf(s) &^ m.represents
+	if missing == 0 {
+		return s
+	}
+	s = s.Clone()
+	for _, f := range features {
+		if missing&f.flag != 0 && f.remove != nil {
+			f.remove(s)
+		}
+	}
+	return s
+}
