@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"time"
 
+	"example.com/spillway/evaluate/internal/exact"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
 )
@@ -155,4 +157,20 @@ func EffortOf(s *models.System) Effort {
 		e.Width, e.ScreenArrival = simulate.Width, simulate.LaneSeconds(s)
 	}
 	return e
+}
+
+// mostVerifiedStates keeps the chains that verification solves side by side to
+// about 100 MB each.
+const mostVerifiedStates = 250_000
+
+func exactSeconds(s *models.System) float64 {
+	method, _ := Lookup("exact")
+	if featuresOf(s)&^method.represents != 0 {
+		return math.Inf(1)
+	}
+	states, size := exact.Size(s)
+	if states > mostVerifiedStates || exact.Objection(s) != "" {
+		return math.Inf(1)
+	}
+	return 2e-5 + size*5e-7 + states*float64(len(s.Traffic))*6e-8
 }

@@ -3,50 +3,102 @@ package evaluate
 import (
 	"context"
 
+	"example.com/spillway/evaluate/internal/conditioned"
+	"example.com/spillway/evaluate/internal/exact"
 	"example.com/spillway/evaluate/internal/fixedpoint"
 	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/grading"
 	"example.com/spillway/evaluate/internal/iesa"
+	"example.com/spillway/evaluate/internal/packing"
 	"example.com/spillway/models"
 )
 
-const admissionControl = reserves | omega | penalty | exceed
-
 var methods = []Method{
 	{name: "iesa", summary: "information exchange surrogate approximation (Chan and others, 2016)",
-		represents: admissionControl, scores: true, run: approximation(runIESA(false))},
+		represents: reserves | omega | penalty | exceed, scores: true, run: surrogate(iesa.Solve, false)},
 	{name: "iesa+", summary: "IESA with the estimate independent of the groups tried",
-		represents: admissionControl, scores: true, run: approximation(runIESA(true))},
+		represents: reserves | omega | penalty | exceed, scores: true, run: surrogate(iesa.Solve, true)},
+	{name: "iesam", summary: "iesa with moment matching",
+		represents: bursts, scores: true, run: surrogate(iesa.SolveMatched, false)},
+	{name: "iesam+", summary: "iesa+ with moment matching",
+		represents: bursts, scores: true, run: surrogate(iesa.SolveMatched, true)},
 	{name: "fpa", summary: "Erlang's fixed point, from a calm and from a congested start",
 		represents: reserves | penalty | exceed | paths, scores: true, run: runFPA},
+	{name: "fpam", summary: "fpa with moment matching",
+		represents: bursts, scores: true, run: onNetwork(fixedpoint.FPAm)},
+	{name: "opca", summary: "overflow priority classification (Wong and others, 2007)",
+		represents: paths, scores: true, run: onNetwork(fixedpoint.OPCA)},
+	{name: "conditioned", summary: "the fixed point given the total number busy; usually the nearest",
+		scores: true, run: onNetwork(conditioned.Solve)},
+	{name: "larson", summary: "Larson's hypercube approximation, for full availability",
+		requires: grading.LarsonObjection, scores: true, run: onNetwork(grading.Larson)},
+	{name: "ideal-grading", summary: "Erlang's interconnection formula, for single servers",
+		requires: grading.IdealObjection, scores: true, run: onSystem(grading.Ideal)},
+	{name: "exact", summary: "the full Markov chain, for small systems",
+		represents: reserves | penalty | exceed | paths, requires: exact.Objection, scores: true, run: runExact},
+	{name: "packing", summary: "two layers under maximum packing (Jonckheere and Leskelä, 2008)",
+		requires: packing.Objection, scores: true, run: onSystem(packing.Solve)},
+	{name: "bounds", summary: "proven bounds for two layers (Jonckheere and Leskelä, 2008)",
+		requires: packing.Objection, run: runBounds},
 	{name: "simulate", summary: "simulation of the real system, with a 95 % interval",
 		represents: everything, run: runSimulation},
 }
 
-// solver is an analytic method; quick asks for a search's score.
-type solver func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error)
+type runner = func(context.Context, *models.System, request) (Result, error)
 
-func approximation(solve solver) func(context.Context, *models.System, request) (Result, error) {
-	return func(ctx context.Context, s *models.System, req request) (Result, error) {
-		outcome, err := solve(ctx, flow.Compile(s), req.quick)
-		if err != nil {
-			return Result{}, err
-		}
-		return newResult(s, outcome), nil
+func onSystem(solve func(context.Context, *models.System) (*flow.Outcome, error)) runner {
+	return func(ctx context.Context, s *models.System, _ request) (Result, error) {
+		outcome, err := solve(ctx, s)
+		return resultOf(s, outcome, err)
 	}
 }
 
-func runIESA(plus bool) solver {
-	return func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error) {
-		return iesa.Solve(ctx, net, iesa.Options{Plus: plus, Quick: quick})
+func onNetwork(solve func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error)) runner {
+	return func(ctx context.Context, s *models.System, req request) (Result, error) {
+		outcome, err := solve(ctx, flow.Compile(s), req.quick)
+		return resultOf(s, outcome, err)
 	}
+}
+
+func resultOf(s *models.System, outcome *flow.Outcome, err error) (Result, error) {
+	if err != nil {
+		return Result{}, err
+	}
+	return newResult(s, outcome), nil
+}
+
+func surrogate(solve func(context.Context, *flow.Network, iesa.Options) (*flow.Outcome, error), plus bool) runner {
+	return onNetwork(func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error) {
+		return solve(ctx, net, iesa.Options{Plus: plus, Quick: quick})
+	})
 }
 
 func runFPA(ctx context.Context, s *models.System, req request) (Result, error) {
 	outcome, points, err := fixedpoint.FPA(ctx, flow.Compile(s), req.quick)
+	r, err := resultOf(s, outcome, err)
+	r.FixedPoints = points
+	return r, err
+}
+
+func runExact(ctx context.Context, s *models.System, req request) (Result, error) {
+	r, err := onSystem(exact.Solve)(ctx, s, req)
+	if err == nil && !req.quick && featuresOf(s)&(penalty|paths) != 0 {
+		r.noteCollapse(ctx, s, r.Blocking)
+	}
+	return r, err
+}
+
+// runBounds reports the upper bounds as the blocking, that being the safe side.
+func runBounds(ctx context.Context, s *models.System, _ request) (Result, error) {
+	overall, byType, err := packing.Bounds(ctx, s)
 	if err != nil {
 		return Result{}, err
 	}
-	r := newResult(s, outcome)
-	r.FixedPoints = points
+	r := newResult(s, &flow.Outcome{Types: make([]flow.TypeOutcome, len(s.Traffic))})
+	r.Blocking, r.Lower, r.Upper = overall.Upper, &overall.Lower, &overall.Upper
+	for m, b := range byType {
+		t := &r.Traffic[m]
+		t.Blocking, t.Lower, t.Upper, t.Carried = b.Upper, &b.Lower, &b.Upper, s.Traffic[m].Load()*(1-b.Upper)
+	}
 	return r, nil
 }

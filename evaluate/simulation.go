@@ -6,13 +6,11 @@ import (
 	"fmt"
 	"math"
 	"runtime"
-	"slices"
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"example.com/spillway/evaluate/internal/fixedpoint"
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
@@ -171,21 +169,7 @@ func (r *Result) review(ctx context.Context, s *models.System, plan *simulate.Pl
 	if plan.Cut {
 		r.Warnings = append(r.Warnings, "the warm-up is under 5 of the longest holding times, because arrivals are so much faster; slow traffic may not have settled")
 	}
-	if !plan.Sluggish || featuresOf(s)&bursts != 0 {
-		return
-	}
-	alone := s.Clone()
-	eachType(alone, func(t *models.Traffic) {
-		t.Route = slices.Clone(t.Route[:1])
-		t.Route[0].Any = min(t.Route[0].Any, 1)
-	})
-	outcome, _, err := fixedpoint.FPA(ctx, flow.Compile(alone), true)
-	if err != nil {
-		return
-	}
-	if without := outcome.Blocking(alone); r.Interval[0] > 1.5*without && without > 0 {
-		r.Collapsed = true
-		r.Warnings = append(r.Warnings, fmt.Sprintf(
-			"collapsed: overflow feeds on itself, and blocking is %.3g where with no overflow at all it would be about %.2g; set a reserve or Ω*", r.Blocking, without))
+	if plan.Sluggish && featuresOf(s)&bursts == 0 {
+		r.noteCollapse(ctx, s, r.Interval[0])
 	}
 }

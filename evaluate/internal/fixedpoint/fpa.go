@@ -61,10 +61,7 @@ func fpaFrom(ctx context.Context, net *flow.Network, start float64, quick bool) 
 		return nil, err
 	}
 	route()
-	outcome := net.Outcome(served, lost, stations.Excess)
-	if !converged {
-		outcome.Warnings = append(outcome.Warnings, notConvergedWarning)
-	}
+	outcome := outcomeOf(net, served, lost, stations.Excess, converged)
 	if stations.Pooled {
 		outcome.Warnings = append(outcome.Warnings, station.PooledWarning)
 	}

@@ -5,6 +5,8 @@ package fixedpoint
 import (
 	"context"
 	"math"
+
+	"example.com/spillway/evaluate/internal/flow"
 )
 
 const notConvergedWarning = "the fixed-point iteration did not converge, so these figures are its last iterate and may be far off; use another method"
@@ -51,4 +53,12 @@ func effort(cells int, quick bool) (tol float64, maxSteps int) {
 		return 1e-6, 1000
 	}
 	return 1e-11, min(max(2e9/(cells+1), 2000), 200_000)
+}
+
+func outcomeOf(net *flow.Network, served, lost, excess []float64, converged bool) *flow.Outcome {
+	outcome := net.Outcome(served, lost, excess)
+	if !converged {
+		outcome.Warnings = append(outcome.Warnings, notConvergedWarning)
+	}
+	return outcome
 }

@@ -20,8 +20,10 @@ type Network struct {
 	Classes []Class
 	// Plain says that there are no other classes, and that each group is
 	// Erlang's loss system.
-	Plain    bool
-	Warnings []string
+	Plain bool
+	// Exchanges says that some group has a threshold Ω*.
+	Exchanges bool
+	Warnings  []string
 }
 
 // Stream is the part of a traffic type that follows one fixed route.
@@ -54,11 +56,14 @@ func Compile(s *models.System) *Network {
 	for g := range s.Groups {
 		net.Classes[g] = Class{Group: g, Limit: s.Groups[g].Servers, Penalty: 1}
 	}
-	cells, paths := 0, false
+	cells, paths, hunting := 0, false, false
 	for m := range s.Traffic {
-		cells += len(s.Traffic[m].Route)
-		for i := range s.Traffic[m].Route {
-			paths = paths || s.Traffic[m].Route[i].IsPath()
+		route := s.Traffic[m].Route
+		cells += len(route)
+		for i := range route {
+			if len(route[i].Groups) > 0 {
+				paths, hunting = paths || route[i].Any == 0, hunting || route[i].Any > 0
+			}
 		}
 	}
 	net.Class = make([]int32, 0, cells)
@@ -70,7 +75,7 @@ func Compile(s *models.System) *Network {
 		t := &s.Traffic[m]
 		switch {
 		case t.Rate == 0:
-		case hasHunt(t.Route):
+		case hunting && hasHunt(t.Route):
 			if hunts == nil {
 				hunts = newHuntExpander(net)
 			}
@@ -86,17 +91,17 @@ func Compile(s *models.System) *Network {
 // add appends a stream. Until classify has run, cells hold groups.
 func (net *Network) add(stream Stream, route []models.Step) {
 	stream.Start = len(net.Class)
+	classes := net.Class
 	for i := range route {
-		step := &route[i]
-		if net.Links == nil {
-			net.Class = append(net.Class, int32(step.Group))
-			continue
-		}
+		classes = append(classes, int32(route[i].Group))
+	}
+	net.Class = classes
+	for i := 0; i < len(route) && net.Links != nil; i++ {
 		var links []int32
-		for _, g := range step.Members() {
+		for _, g := range route[i].Members() {
 			links = append(links, int32(g))
 		}
-		net.Class, net.Links = append(net.Class, links[0]), append(net.Links, links)
+		net.Class[stream.Start+i], net.Links = links[0], append(net.Links, links)
 	}
 	stream.End = len(net.Class)
 	net.Streams = append(net.Streams, stream)
@@ -113,6 +118,7 @@ func (net *Network) LinksOf(cell int) []int32 {
 func (net *Network) classify() {
 	s := net.System
 	rules := NewRules(s)
+	net.Exchanges = rules.Exchanges
 	if net.Plain = !rules.Selective && !rules.Penalized; net.Plain {
 		return
 	}

@@ -25,6 +25,8 @@ type huntExpander struct {
 	tried  []bool
 	route  []models.Step
 	warned bool
+	// onlyHunts says that no route names a group or a path.
+	onlyHunts bool
 }
 
 func hasHunt(route []models.Step) bool {
@@ -37,13 +39,14 @@ func hasHunt(route []models.Step) bool {
 }
 
 func newHuntExpander(net *Network) *huntExpander {
-	hunting := 0
+	hunting, onlyHunts := 0, true
 	for m := range net.System.Traffic {
 		if hasHunt(net.System.Traffic[m].Route) {
 			hunting++
 		}
+		onlyHunts = onlyHunts && !slices.ContainsFunc(net.System.Traffic[m].Route, func(s models.Step) bool { return !s.IsHunt() })
 	}
-	return &huntExpander{net: net, budget: huntCells / hunting, rng: rand.New(rand.NewPCG(1, 1)), tried: make([]bool, len(net.System.Groups))}
+	return &huntExpander{net: net, onlyHunts: onlyHunts, budget: huntCells / hunting, rng: rand.New(rand.NewPCG(1, 1)), tried: make([]bool, len(net.System.Groups))}
 }
 
 func (h *huntExpander) expand(m int) {
@@ -86,8 +89,8 @@ func lcm(a, b int) int {
 	return a / x * b
 }
 
-// alike reports whether one shuffle will do: this is the only traffic, and each
-// hunt is over groups of one size.
+// alike reports whether one shuffle will do: all traffic only hunts, and each hunt
+// of this route is over groups of one size.
 func (h *huntExpander) alike(route []models.Step) bool {
 	s := h.net.System
 	for _, step := range route {
@@ -97,7 +100,7 @@ func (h *huntExpander) alike(route []models.Step) bool {
 			}
 		}
 	}
-	return len(s.Traffic) == 1
+	return h.onlyHunts
 }
 
 // everyOrder adds all continuations of h.route; drawn attempts of the first

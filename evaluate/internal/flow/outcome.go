@@ -45,20 +45,11 @@ func (net *Network) Outcome(served, lost, excess []float64) *Outcome {
 	s := net.System
 	o := NewOutcome(s)
 	o.Warnings = net.Warnings
-	warned := false
+	warned, byClass := false, make([]float64, len(net.Classes))
 	for i, stream := range net.Streams {
 		t, traffic := &o.Types[stream.Type], &s.Traffic[stream.Type]
-		overflow := 0.0
-		for cell := stream.Start; cell < stream.End; cell++ {
-			carried := served[cell] * net.Classes[net.Class[cell]].Penalty
-			t.Carried += carried
-			for _, class := range net.LinksOf(cell) {
-				o.Carried[net.Classes[class].Group] += carried
-			}
-			if cell > stream.Start {
-				overflow += served[cell]
-			}
-		}
+		carried, overflow := net.carry(stream, served, byClass)
+		t.Carried += carried
 		t.Overflow += overflow / traffic.Load()
 		if !traffic.Exceed {
 			t.Blocking = min(t.Blocking+max(lost[i], 0)/traffic.Load(), 1)
@@ -80,5 +71,32 @@ func (net *Network) Outcome(served, lost, excess []float64) *Outcome {
 			o.Warnings = append(o.Warnings, "requests that exceed capacity after overflowing are counted without their effect on other traffic; use exact or simulate")
 		}
 	}
+	for id, class := range net.Classes {
+		o.Carried[class.Group] += byClass[id]
+	}
 	return o
+}
+
+// carry adds a stream's carried load to its classes. It returns that load, and
+// the erlangs served away from the first choice before penalties.
+func (net *Network) carry(stream Stream, served, byClass []float64) (carried, overflow float64) {
+	served = served[stream.Start:stream.End]
+	for _, load := range served[1:] {
+		overflow += load
+	}
+	classes := net.Class[stream.Start:][:len(served)]
+	if net.Plain && net.Links == nil {
+		for n, load := range served {
+			byClass[classes[n]] += load
+		}
+		return served[0] + overflow, overflow
+	}
+	for n, load := range served {
+		load *= net.Classes[classes[n]].Penalty
+		carried += load
+		for _, class := range net.LinksOf(stream.Start + n) {
+			byClass[class] += load
+		}
+	}
+	return carried, overflow
 }

@@ -2,6 +2,7 @@ package flow
 
 import (
 	"math"
+	"slices"
 
 	"example.com/spillway/models"
 )
@@ -22,7 +23,9 @@ type Rules struct {
 // NewRules returns the rules of a valid system.
 func NewRules(s *models.System) Rules {
 	r := Rules{system: s}
-	for g := range s.Groups {
+	// Admission control acts only on requests that overflow.
+	overflows := slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return len(t.Route) > 1 || t.Route[0].Any > 1 })
+	for g := 0; g < len(s.Groups) && overflows; g++ {
 		a := s.AdmissionAt(g)
 		r.Selective = r.Selective || a.Reserve > 0
 		r.Exchanges = r.Exchanges || a.Omega > 0

@@ -31,6 +31,10 @@ func NewSolver(c *Chain) *Solver {
 // sweep changes no probability, however small, by more than the share tol.
 func (s *Solver) Solve(ctx context.Context, pi []float64, tol float64) error {
 	c := s.chain
+	if c.Len() == 1 {
+		pi[0] = 1
+		return nil
+	}
 	n, band := float64(c.Len()), float64(c.band)
 	if n*band*band <= 300*float64(len(c.Rate)) {
 		return c.eliminate(ctx, pi)

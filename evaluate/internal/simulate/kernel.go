@@ -5,7 +5,7 @@ import (
 	"unsafe"
 )
 
-//go:generate go -C asm run . -out ../kernel_amd64.s -pkg simulate
+//go:generate go -C ../asm run ./lanes -out ../simulate/kernel_amd64.s -pkg simulate
 
 // runLanesPortable applies events to every lane, eight lanes to a word. It
 // returns how many it applied, stopping early when a loss counter is due to be

@@ -1,4 +1,4 @@
-// Command asm writes the AVX2 form of runLanesPortable. It is a module of its
+// Command lanes writes the AVX2 form of runLanesPortable. It is in a module of its
 // own, so that users of Spillway do not depend on avo.
 package main
 

@@ -1,4 +1,4 @@
-module example.com/spillway/evaluate/internal/simulate/asm
+module example.com/spillway/evaluate/internal/asm
 
 go 1.26.8
 

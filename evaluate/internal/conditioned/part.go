@@ -1,0 +1,93 @@
+package conditioned
+
+import (
+	"slices"
+
+	"example.com/spillway/evaluate/internal/anderson"
+	"example.com/spillway/evaluate/internal/flow"
+)
+
+// part is a set of groups that shares no traffic with the rest, and so has its
+// own total. Groups with no servers or no traffic belong to none.
+type part struct {
+	sizes   []int // by group
+	servers int
+	load    float64
+	streams []stream
+	// By cell: its group, its index in the network, and the factor on its odds
+	// of blocking less 1 (nil if all are 0).
+	group, origin []int32
+	lift          []float64
+	// slope is how a group's offered load grows with each server busy.
+	slope []float64
+
+	// fullMass is the probability that every server is busy.
+	fullMass float64
+
+	mixer                          *anderson.Mixer
+	offered, image, idle, variance []float64
+}
+
+type stream struct {
+	origin, start, end int
+	load               float64
+	sampled            bool
+}
+
+func split(net *flow.Network) []*part {
+	groups := net.System.Groups
+	routes, store := make([][]int, len(net.Streams)), make([]int, 0, len(net.Class))
+	for i, s := range net.Streams {
+		start := len(store)
+		for _, g := range net.Class[s.Start:s.End] {
+			if groups[g].Servers > 0 {
+				store = append(store, int(g))
+			}
+		}
+		routes[i] = store[start:]
+	}
+	component := flow.Components(len(groups), routes)
+	var parts []*part
+	partOf, index := make([]*part, len(groups)), make([]int32, len(groups)) // index is 1 + the group's place in its part
+	for i, s := range net.Streams {
+		if len(routes[i]) == 0 {
+			continue
+		}
+		p := partOf[component[routes[i][0]]]
+		if p == nil {
+			p = &part{}
+			if len(parts) == 0 { // most systems are one part
+				p.group, p.origin, p.streams = make([]int32, 0, len(store)), make([]int32, 0, len(store)), make([]stream, 0, len(routes))
+			}
+			partOf[component[routes[i][0]]], parts = p, append(parts, p)
+		}
+		start := len(p.group)
+		for c := s.Start; c < s.End; c++ {
+			g := net.Class[c]
+			if groups[g].Servers == 0 {
+				continue
+			}
+			if index[g] == 0 {
+				p.sizes, p.servers = append(p.sizes, groups[g].Servers), p.servers+groups[g].Servers
+				index[g] = int32(len(p.sizes))
+			}
+			p.group, p.origin = append(p.group, index[g]-1), append(p.origin, int32(c))
+		}
+		p.streams, p.load = append(p.streams, stream{i, start, len(p.group), s.Load, s.Sampled}), p.load+s.Load
+	}
+	for _, p := range parts {
+		n := len(p.sizes)
+		p.slope = slices.Repeat([]float64{1}, n)
+		p.mixer = anderson.New(n, min(n, 4))
+		p.offered, p.image, p.idle, p.variance = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	}
+	return parts
+}
+
+func (p *part) cellBlocking(c int, blocking []float64) float64 {
+	b := blocking[p.group[c]]
+	if p.lift == nil {
+		return b
+	}
+	return b * (1 + p.lift[c]) / (1 + b*p.lift[c])
+}

@@ -1,0 +1,147 @@
+// Package exact solves a system's full Markov chain.
+package exact
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/markov"
+	"example.com/spillway/models"
+)
+
+// Limits on the states of all independent parts together, and on their states
+// times their counts, to which the memory is proportional.
+const (
+	MaxStates = 1_000_000
+	maxSize   = 20_000_000
+)
+
+// Size returns the number of states, and that times the number of counts in a
+// state. Both are +Inf if they are too great to count.
+func Size(s *models.System) (states, size float64) {
+	parts, ok := split(s)
+	if !ok {
+		return math.Inf(1), math.Inf(1)
+	}
+	for i := 0; i < len(parts) && states <= MaxStates; i++ {
+		n := parts[i].states(MaxStates)
+		states, size = states+n, size+n*float64(len(parts[i].counts))
+	}
+	return states, size
+}
+
+// Objection says why the chain cannot be solved, or returns "".
+func Objection(s *models.System) string {
+	for m := range s.Traffic {
+		if overlaps(s.Traffic[m].Route) {
+			return fmt.Sprintf("cannot represent the route of %q, where a later step names a group of a hunt", s.Traffic[m].Name)
+		}
+	}
+	switch states, size := Size(s); {
+	case math.IsInf(states, 1):
+		return fmt.Sprintf("would need more than its limit of %d states", MaxStates)
+	case states > MaxStates:
+		return fmt.Sprintf("would need %.3g states, and its limit is %d", states, MaxStates)
+	case size > maxSize:
+		return fmt.Sprintf("would need %.3g states of %.0f counts each, and its limit is %d counts in all", states, size/states, maxSize)
+	}
+	return ""
+}
+
+func overlaps(route []models.Step) bool {
+	var hunted map[int]bool
+	for _, step := range route {
+		if !step.IsPath() && slices.ContainsFunc(step.Members(), func(g int) bool { return hunted[g] }) {
+			return true
+		}
+		for i := 0; i < len(step.Groups) && step.IsHunt(); i++ {
+			if hunted == nil {
+				hunted = map[int]bool{}
+			}
+			hunted[step.Groups[i]] = true
+		}
+	}
+	return false
+}
+
+// Solve evaluates a system without Ω*, whose arrivals are Poisson and holding
+// times exponential.
+func Solve(ctx context.Context, s *models.System) (*flow.Outcome, error) {
+	parts, ok := split(s)
+	if !ok {
+		return nil, markov.ErrTooLarge
+	}
+	outcome := flow.NewOutcome(s)
+	for _, p := range parts {
+		if err := p.solve(ctx, outcome); err != nil {
+			return nil, err
+		}
+	}
+	return outcome, nil
+}
+
+func (p *model) solve(ctx context.Context, outcome *flow.Outcome) error {
+	w := newWalker(p)
+	rates := make([]float64, len(p.counts))
+	chain, err := markov.Explore(ctx, len(p.counts), MaxStates, func(state []int32, emit func(int, int32, float64)) {
+		w.enter(state)
+		clear(rates)
+		for i, m := range p.types {
+			w.arrive(i, func(a admission) { rates[a.count] += p.Traffic[m].Rate * a.chance })
+		}
+		for c, rate := range rates {
+			if rate > 0 {
+				emit(c, 1, rate)
+			}
+			if state[c] > 0 {
+				emit(c, -1, float64(state[c])/p.counts[c].holding)
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	pi := slices.Repeat([]float64{1}, chain.Len())
+	if err := markov.NewSolver(chain).Solve(ctx, pi, 1e-10); err != nil {
+		return err
+	}
+	// By group: the mean number above capacity, and the load forced in by each type.
+	excess, forced := map[int]float64{}, map[int][]float64{}
+	for state, probability := range pi {
+		w.enter(chain.State(state))
+		for _, g := range w.groups {
+			outcome.Carried[g] += probability * float64(w.busy[g])
+			if over := w.busy[g] - p.Groups[g].Servers; over > 0 {
+				excess[g] += probability * float64(over)
+			}
+		}
+		for i, m := range p.types {
+			t, rate := &outcome.Types[m], p.Traffic[m].Rate
+			t.Blocking += probability * w.arrive(i, func(a admission) {
+				c := p.counts[a.count]
+				t.Carried += probability * a.chance * rate * c.holding
+				if g := c.groups[0]; a.overflowed {
+					t.Overflow += probability * a.chance
+				} else if w.busy[g] >= p.Groups[g].Servers {
+					if forced[g] == nil {
+						forced[g] = make([]float64, len(p.types))
+					}
+					forced[g][i] += probability * a.chance * p.Traffic[m].Load()
+				}
+			})
+		}
+	}
+	for _, g := range w.groups {
+		for i, load := range forced[g] {
+			if load > 0 {
+				outcome.Types[p.types[i]].Excess += excess[g] * load / floats.Sum(forced[g])
+			}
+		}
+	}
+	return nil
+}
