@@ -1,0 +1,141 @@
+package objectives
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/mathext"
+
+	"example.com/spillway/evaluate"
+	"example.com/spillway/models"
+)
+
+// quantity is a weighted sum of metrics, with its patterns resolved.
+type quantity struct {
+	name  string
+	terms []term
+}
+
+type term struct {
+	models.Term
+	types []int
+}
+
+func newQuantity(s *models.System, q models.Quantity) quantity {
+	var out quantity
+	var names []string
+	for _, t := range q {
+		name := string(t.Metric)
+		if t.Traffic != "" {
+			name += " of " + t.Traffic
+		}
+		if t.Weight != 1 {
+			name = fmt.Sprintf("%g × %s", t.Weight, name)
+		}
+		names, out.terms = append(names, name), append(out.terms, term{t, s.Match(t.Traffic)})
+	}
+	out.name = strings.Join(names, " + ")
+	return out
+}
+
+// scenariosThatMatter is 1 for a cost, which is the same in all.
+func (q quantity) scenariosThatMatter(all int) int {
+	if slices.ContainsFunc(q.terms, func(t term) bool { return t.Metric != models.Cost }) {
+		return all
+	}
+	return 1
+}
+
+// parts returns values whose greatest is the quantity. A closed group still
+// costs, so costs come from the design and not from its scenario.
+func (q quantity) parts(design, scenario *models.System, r *evaluate.Result) []evaluate.Estimate {
+	if len(q.terms) == 1 && q.terms[0].Weight == 1 {
+		return q.terms[0].parts(design, scenario, r)
+	}
+	var sum evaluate.Estimate
+	for _, t := range q.terms {
+		addScaled(&sum, t.Weight, worst(t.parts(design, scenario, r)))
+	}
+	return []evaluate.Estimate{sum}
+}
+
+func (t term) parts(design, scenario *models.System, r *evaluate.Result) []evaluate.Estimate {
+	switch t.Metric {
+	case models.Cost:
+		cost := t.cost(design)
+		return []evaluate.Estimate{{Value: cost, Low: cost, High: cost}}
+	case models.WorstBlocking:
+		parts := make([]evaluate.Estimate, len(t.types))
+		for i := range parts {
+			parts[i] = r.Measure(scenario, models.Blocking, t.types[i:i+1])
+		}
+		return parts
+	}
+	return []evaluate.Estimate{r.Measure(scenario, t.Metric, t.types)}
+}
+
+// cost is that of all servers or, given a pattern, of the groups on the routes
+// of the types that match.
+func (t term) cost(s *models.System) float64 {
+	var reached []bool
+	if t.Traffic != "" {
+		reached = make([]bool, len(s.Groups))
+		for _, m := range t.types {
+			for _, step := range s.Traffic[m].Route {
+				for _, g := range step.Members() {
+					reached[g] = true
+				}
+			}
+		}
+	}
+	sum := 0.0
+	for g := range s.Groups {
+		if reached == nil || reached[g] {
+			sum += s.Groups[g].Cost * float64(s.Groups[g].Servers)
+		}
+	}
+	return sum
+}
+
+// worst returns the greatest of several estimates. Its upper end is the highest
+// of theirs, which keeps the confidence. The highest lower end would not, since
+// one of many is high by chance, so each is first widened by Bonferroni's rule.
+func worst(all []evaluate.Estimate) evaluate.Estimate {
+	w := all[0]
+	if len(all) == 1 {
+		return w
+	}
+	widen, low, high := bonferroni(len(all)), 0.0, 0.0
+	for _, e := range all {
+		if e.Value > w.Value {
+			w = e
+		}
+		low, high = max(low, e.Value-widen*(e.Value-e.Low)), max(high, e.High)
+	}
+	w.Low, w.High = low, high
+	return w
+}
+
+// bonferroni returns how much wider n simultaneous 95 % intervals are than one.
+func bonferroni(n int) float64 {
+	return mathext.NormalQuantile(0.025/float64(n)) / mathext.NormalQuantile(0.025)
+}
+
+// addScaled adds the intervals too, which holds however the estimates are
+// correlated.
+func addScaled(sum *evaluate.Estimate, weight float64, e evaluate.Estimate) {
+	if sum.Samples == nil && e.Samples != nil {
+		sum.Samples = slices.Repeat([]float64{sum.Value}, len(e.Samples))
+	}
+	for i := range sum.Samples {
+		if len(e.Samples) == len(sum.Samples) {
+			sum.Samples[i] += weight * e.Samples[i]
+		} else {
+			sum.Samples[i] += weight * e.Value
+		}
+	}
+	sum.Value += weight * e.Value
+	sum.Low += weight * e.Low
+	sum.High += weight * e.High
+}

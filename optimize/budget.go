@@ -1,0 +1,143 @@
+package optimize
+
+import "time"
+
+// clock is the part of timekeeping that a checkpoint does not hold.
+type clock struct{ last, saved time.Time }
+
+const (
+	// A run bounded by a count gets so many nominal seconds for each evaluation,
+	// and at least leastBudget.
+	secondsPerEvaluation = 2e-4
+	leastBudget          = 0.5
+	// longestStep keeps steps well inside the time between checkpoints.
+	longestStep = 3.0
+)
+
+// counted reports whether the run is scheduled by a count and not by the clock.
+func (s *search) counted() bool { return s.Evaluations > 0 }
+
+func (s *search) budget() float64 {
+	if s.counted() {
+		return max(float64(s.Evaluations)*secondsPerEvaluation, leastBudget)
+	}
+	return s.timeLimit()
+}
+
+// timeLimit leaves a little of the time for writing the result.
+func (s *search) timeLimit() float64 {
+	size := float64(len(s.problem.System.Traffic) + len(s.problem.System.Groups))
+	return max(s.Time.Seconds()*0.98-0.15-size*5e-4, s.Time.Seconds()*0.7)
+}
+
+// searchShare is the part of the budget that comes before final verification.
+func (s *search) searchShare() float64 {
+	switch {
+	case len(s.problem.SubjectTo) > 0 || s.pareto():
+		return 0.68
+	case s.effort.Width == 1:
+		return 0.76
+	}
+	return 0.88
+}
+
+// searchEnd is when the search must give way. In a long run verification needs
+// no more than it would in a run of an hour.
+func (s *search) searchEnd() float64 { return s.Budget - min(s.Budget, 3600)*(1-s.searchShare()) }
+
+// rebudget fits a restored state to a budget that may have changed.
+func (s *search) rebudget() {
+	before := s.Budget
+	s.Budget = s.budget()
+	switch {
+	case s.Budget > before && s.Closing && !s.Proven:
+		s.Closing, s.Settled, s.Cut, s.Agenda = false, false, false, nil
+		s.Confirmed, s.Failed, s.Loads, s.Stability, s.Race = nil, nil, nil, nil, nil
+		s.StageSteps = 0
+	case s.Budget < before && s.Spent > s.searchEnd():
+		// What has been spent cannot be given back, and the result must be verified.
+		s.Budget = min(before, s.Spent+s.Budget-s.searchEnd())
+	}
+	if s.Budget < before {
+		s.RoundEnd, s.Until = min(s.RoundEnd, s.Budget), min(s.Until, s.Budget)
+	}
+}
+
+// deadline returns how long the next step may take, if the clock bounds it.
+func (s *search) deadline() (left time.Duration, bounded bool) {
+	if s.Time == 0 {
+		return 0, false
+	}
+	limit, used := s.Budget, s.Spent
+	if s.counted() {
+		limit, used = s.timeLimit(), s.Elapsed
+	}
+	if !s.Closing {
+		limit -= min(limit, 3600) * (1 - s.searchShare()) * 0.7
+	}
+	return time.Duration((limit-used)*float64(time.Second)) - time.Since(s.clock.last), true
+}
+
+// tick books the time since the last call.
+func (s *search) tick() float64 {
+	now := time.Now()
+	seconds := now.Sub(s.clock.last).Seconds()
+	s.clock.last, s.Elapsed = now, s.Elapsed+seconds
+	if !s.counted() {
+		s.Spent += seconds
+	}
+	return seconds
+}
+
+// chargeProposals books designs put to a scorer.
+func (s *search) chargeProposals(n int) {
+	s.Proposals += int64(n)
+	if s.counted() {
+		s.Spent += float64(n) * s.proposalSeconds()
+	}
+}
+
+// proposalSeconds is the price of a proposal in a run bounded by a count. The
+// scorers' stages use up most of the count, and leave some for screening.
+func (s *search) proposalSeconds() float64 {
+	return s.searchEnd() * s.scorerShare() / (0.9 * float64(s.Evaluations))
+}
+
+// chargeWork books nominal seconds of verification.
+func (s *search) chargeWork(nominal float64) {
+	if s.counted() {
+		s.Spent += nominal
+	} else if took := time.Since(s.clock.last).Seconds(); took > 0.005 {
+		s.Pace = 0.5*s.Pace + 0.5*nominal/took
+	}
+}
+
+// affordable caps a number of proposals at what the count still allows.
+func (s *search) affordable(n int) int {
+	if s.counted() {
+		return int(max(min(int64(n), s.Evaluations-s.Proposals), 0))
+	}
+	return n
+}
+
+// stageWork returns the nominal seconds that the running stage has in all.
+func (s *search) stageWork() float64 { return max(s.Until-s.Began, 0) * s.Pace }
+
+// stepWork returns the nominal seconds for a step of a stage that wants about so
+// many steps.
+func (s *search) stepWork(steps float64) float64 {
+	return max(min((s.Until-s.Began)/steps, s.Until-s.Spent, longestStep), 0) * s.Pace
+}
+
+// stageDone returns the share of the running stage that has passed.
+func (s *search) stageDone() float64 {
+	if s.Until <= s.Began {
+		return 1
+	}
+	return min((s.Spent-s.Began)/(s.Until-s.Began), 1)
+}
+
+// scoreSeconds is a nominal cost of scoring one design.
+func (s *search) scoreSeconds() float64 {
+	return float64((s.steps()+3*len(s.problem.System.Groups)+10)*len(s.goal.Scenarios())) * 5e-7
+}

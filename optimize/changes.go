@@ -1,0 +1,73 @@
+package optimize
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"example.com/spillway/models"
+)
+
+// Change is one difference between the user's design and the best.
+type Change struct {
+	// Lever is "servers", "layer", "reserve", "omega", "route" or
+	// "traffic_reserve".
+	Lever string `json:"lever"`
+	// Subject names a group or a traffic type, or is empty for the whole system.
+	Subject string `json:"subject,omitempty"`
+	From    string `json:"from"`
+	To      string `json:"to"`
+}
+
+func changes(before, after *models.System) []Change {
+	list := []Change{}
+	note := func(lever, subject, from, to string) {
+		if from != to {
+			list = append(list, Change{lever, subject, from, to})
+		}
+	}
+	omega := func(v int) string {
+		if v == 0 {
+			return "off"
+		}
+		return strconv.Itoa(v)
+	}
+	note("reserve", "", strconv.Itoa(before.Admission.Reserve), strconv.Itoa(after.Admission.Reserve))
+	note("omega", "", omega(before.Admission.Omega), omega(after.Admission.Omega))
+	for g, was := range before.Groups {
+		now := after.Groups[g]
+		note("servers", was.Name, strconv.Itoa(was.Servers), strconv.Itoa(now.Servers))
+		note("layer", was.Name, strconv.Itoa(was.Layer), strconv.Itoa(now.Layer))
+		// A group is listed where the change for the whole system does not tell.
+		a, b := before.AdmissionAt(g), after.AdmissionAt(g)
+		own := func(lever, from, to string, overridden, differs bool) {
+			if overridden && (from != to || differs) {
+				list = append(list, Change{lever, was.Name, from, to})
+			}
+		}
+		own("reserve", strconv.Itoa(a.Reserve), strconv.Itoa(b.Reserve), was.Reserve != nil || now.Reserve != nil, was.Reserve == nil && b.Reserve != after.Admission.Reserve)
+		own("omega", omega(a.Omega), omega(b.Omega), was.Omega != nil || now.Omega != nil, was.Omega == nil && b.Omega != after.Admission.Omega)
+	}
+	for m := range before.Traffic {
+		was, now := &before.Traffic[m], &after.Traffic[m]
+		if !slices.EqualFunc(was.Route, now.Route, func(a, b models.Step) bool { return a.Group == b.Group && a.Any == b.Any && same(a.Groups, b.Groups) }) {
+			list = append(list, Change{"route", was.Name, before.DescribeRoute(m), after.DescribeRoute(m)})
+		}
+		note("traffic_reserve", was.Name, describeReserve(before, was), describeReserve(after, now))
+	}
+	return list
+}
+
+func describeReserve(s *models.System, t *models.Traffic) string {
+	var parts []string
+	for _, at := range t.ReserveAt {
+		if at.Reserve > 0 {
+			parts = append(parts, fmt.Sprintf("%d at %s", at.Reserve, s.Groups[at.Group].Name))
+		}
+	}
+	if parts == nil {
+		return strconv.Itoa(t.Reserve)
+	}
+	return strings.Join(parts, ", ")
+}

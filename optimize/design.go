@@ -1,0 +1,98 @@
+package optimize
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// design is the genome: the choices that the levers make. A nil part stands for
+// the user's own choice, so the zero design is the user's system.
+//
+// Designs share their inner slices. Change one through setRoute and edit, on a
+// clone.
+type design struct {
+	// Routes holds each type's steps: a group's index, or ^i for step i of the
+	// user's own route.
+	Routes [][]int
+	// Genes holds the other levers' numbers, one slice for each slot.
+	Genes [][]int
+}
+
+func (d design) clone() design {
+	return design{Routes: slices.Clone(d.Routes), Genes: slices.Clone(d.Genes)}
+}
+
+// editRoute and editGenes return a slice that belongs to this design alone.
+func (d design) editRoute(m int) []int {
+	d.Routes[m] = slices.Clone(d.Routes[m])
+	return d.Routes[m]
+}
+
+func (d design) editGenes(slot int) []int {
+	d.Genes[slot] = slices.Clone(d.Genes[slot])
+	return d.Genes[slot]
+}
+
+func mix(h, v uint64) uint64 {
+	hi, lo := bits.Mul64(h^v^0xa0761d6478bd642f, 0xe7037ed1a0b428db)
+	return hi ^ lo
+}
+
+// key identifies a design. Unlike hash/maphash it is the same in every process,
+// as a checkpoint needs.
+func (d design) key() uint64 {
+	h := uint64(0)
+	for _, part := range [][][]int{d.Routes, d.Genes} {
+		for _, values := range part {
+			inner := uint64(len(values))
+			for _, v := range values {
+				inner = mix(inner, uint64(v)<<8)
+			}
+			h = mix(bits.RotateLeft64(h, 17), inner)
+		}
+	}
+	return h
+}
+
+func same(a, b []int) bool {
+	return len(a) == len(b) && (len(a) == 0 || &a[0] == &b[0] || slices.Equal(a, b))
+}
+
+// graft returns d with the changes that turn base into changed. It fails if d
+// has its own change in one of those places. Each lever's rules hold for any
+// union of separate changes, except in the first whole slots, which therefore
+// change as a unit.
+func (d design) graft(base, changed design, whole int) (design, bool) {
+	out := d.clone()
+	for m, route := range changed.Routes {
+		if !same(route, base.Routes[m]) {
+			if !same(d.Routes[m], base.Routes[m]) {
+				return d, false
+			}
+			out.Routes[m] = route
+		}
+	}
+	touchesWhole := func(x design) bool { return !slices.EqualFunc(x.Genes[:whole], base.Genes[:whole], same) }
+	if touchesWhole(d) && touchesWhole(changed) {
+		return d, false
+	}
+	for slot, genes := range changed.Genes {
+		if same(genes, base.Genes[slot]) {
+			continue
+		}
+		if slot < whole {
+			out.Genes[slot] = genes
+			continue
+		}
+		edited := out.editGenes(slot)
+		for i, v := range genes {
+			if was := base.Genes[slot][i]; v != was {
+				if edited[i] != was {
+					return d, false
+				}
+				edited[i] = v
+			}
+		}
+	}
+	return out, true
+}

@@ -1,0 +1,106 @@
+package optimize
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+
+	"example.com/spillway/evaluate"
+)
+
+// mostListed is the size of the largest space that is enumerated.
+const mostListed = 50_000
+
+// enumerable reports whether there is budget to score every design.
+func (s *search) enumerable() bool {
+	size := s.space.size()
+	if size > 4*mostListed || size*float64(s.steps()+len(s.problem.System.Groups)) > 2e7 {
+		return false
+	}
+	n := len(s.list())
+	if s.counted() {
+		return n <= mostListed && int64(n) <= s.Evaluations
+	}
+	return n <= mostListed && float64(n)*s.scoreSeconds() < 0.2*s.Budget*s.Pace
+}
+
+// list returns every design, shuffled so that any part is a fair sample.
+func (s *search) list() []design {
+	if s.listed == nil {
+		s.listed = s.space.all()
+		rand.New(rand.NewPCG(s.Seed, 0)).Shuffle(len(s.listed), func(i, j int) { s.listed[i], s.listed[j] = s.listed[j], s.listed[i] })
+	}
+	return s.listed
+}
+
+// planEnumeration solves every design exactly if that fits the budget. No scorer
+// can then mislead, and the best found is the best there is.
+func (s *search) planEnumeration() {
+	allowed := 0.6 * s.searchEnd() * s.Pace
+	if s.counted() {
+		allowed = max(allowed, 10)
+	}
+	for _, d := range s.list() {
+		for _, sys := range s.goal.Systems(s.space.system(d)) {
+			seconds := evaluate.EffortOf(sys).Exact
+			if allowed -= seconds; allowed < 0 || seconds > longestStep {
+				return
+			}
+		}
+	}
+	s.Proven, s.Settled, s.RoundEnd = true, true, s.searchEnd()
+}
+
+func (s *search) enumerate(ctx context.Context) (bool, error) {
+	scorer, size := s.explorer, 64
+	if s.Proven {
+		scorer, size = exactScorer(s.problem.System), min(max(int(0.5/evaluate.EffortOf(s.space.system(s.list()[s.Cursor])).Exact), 4), 64)
+	} else if s.Round > 1 {
+		scorer = s.reviewer
+	}
+	b, err := s.newBatch(ctx, scorer)
+	if err != nil {
+		return false, err
+	}
+	rest := s.list()[s.Cursor:]
+	next, err := b.score(ctx, rest[:min(size, len(rest))])
+	if err != nil {
+		return false, err
+	}
+	b.commit()
+	s.Cursor += len(next)
+	s.Population = append(s.Population, next...)
+	if len(next) > 0 && s.Round == 1 {
+		s.record(slices.MinFunc(s.Population, byMerit).Merit, s.Proven)
+		s.mapAdmission(next)
+	}
+	return len(next) == len(rest) || len(next) == 0, nil
+}
+
+func (s *search) nominateListed() {
+	s.Proven = s.Proven && s.Cursor == len(s.list())
+	s.Cursor = max(s.Cursor, 1) // marks the space as enumerated
+	slices.SortStableFunc(s.Population, byMerit)
+	switch {
+	case s.pareto():
+		s.nominateFront()
+	case s.Proven:
+		for _, c := range s.Population[:min(len(s.Population), 5)] {
+			s.Candidates = append(s.Candidates, c.Design)
+		}
+	default:
+		s.Candidates = diverse(s.Population, s.entrantsAffordable(0.1*s.searchEnd()*s.Pace, 96))
+	}
+	s.Population = s.Population[:min(len(s.Population), 2000)]
+}
+
+// mapAdmission notes the scores over r and Ω*, if they are all that varies.
+func (s *search) mapAdmission(designs []scored) {
+	if v := s.problem.Vary; v.Reserve == nil || v.Omega == nil || len(s.space.levers) > 2 || s.space.perGroup {
+		return
+	}
+	for _, c := range designs {
+		a := s.space.system(c.Design).Admission
+		s.Map = append(s.Map, MapPoint{Reserve: a.Reserve, Omega: a.Omega, Estimate: c.Merit.Blocking})
+	}
+}

@@ -1,0 +1,183 @@
+package optimize
+
+import (
+	"math"
+	"slices"
+
+	"example.com/spillway/models"
+)
+
+// routeLever chooses and orders the groups in each route. A route with hunts or
+// paths is only put in another order.
+type routeLever struct {
+	base *models.System
+	// kept is 1 if the first step stays, and otherwise 0.
+	kept  int
+	types []routeChoice
+}
+
+type routeChoice struct {
+	// own is the user's route, and start the legal route nearest to it.
+	own, start []int
+	// ownSteps is the user's route in the system's terms.
+	ownSteps []models.Step
+	// options lists the steps that the route may use, in rising order.
+	options []int
+	// free says that these are groups, and not only the route's own steps.
+	free bool
+}
+
+func (c *routeChoice) allows(step int) bool {
+	_, ok := slices.BinarySearch(c.options, step)
+	return ok
+}
+
+// newRouteLever also serves the layer lever when routes do not vary; v is then
+// nil.
+func newRouteLever(s *models.System, v *models.VaryRoutes) *routeLever {
+	l := &routeLever{base: s, types: make([]routeChoice, len(s.Traffic))}
+	if v == nil {
+		v = &models.VaryRoutes{}
+	}
+	if v.KeepFirst {
+		l.kept = 1
+	}
+	everywhere := allGroups(s)
+	// In a network of links, a group is no use to traffic between other ends.
+	network := slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return slices.ContainsFunc(t.Route, models.Step.IsPath) })
+	for m := range s.Traffic {
+		t, c := &s.Traffic[m], &l.types[m]
+		c.ownSteps = t.Route
+		for i, step := range t.Route {
+			if c.own = append(c.own, step.Group); len(step.Groups) > 0 {
+				c.own[i] = ^i
+			}
+		}
+		c.free = slices.Min(c.own) >= 0 && (!network || t.Allowed != nil)
+		switch {
+		case !c.free:
+			c.options = slices.Sorted(slices.Values(c.own))
+		case t.Allowed == nil:
+			c.options = everywhere
+		default:
+			c.options = slices.Compact(slices.Sorted(slices.Values(slices.Concat(t.Allowed, c.own[:l.kept]))))
+		}
+		length := len(c.own)
+		if v.Length > 0 {
+			length = v.Length
+		}
+		for _, candidates := range [][]int{c.own, t.Allowed, c.options} {
+			for _, step := range candidates {
+				if len(c.start) == length {
+					break
+				}
+				if c.allows(step) && !slices.Contains(c.start, step) {
+					c.start = append(c.start, step)
+				}
+			}
+		}
+	}
+	return l
+}
+
+// fixed returns the number of leading steps of type m that must stay. A request
+// that exceeds capacity does so at a group, so its route may not start with a
+// path.
+func (l *routeLever) fixed(m int) int {
+	if l.base.Traffic[m].Exceed && !l.types[m].free {
+		return 1
+	}
+	return l.kept
+}
+
+func (l *routeLever) start(d *design) {
+	d.Routes = make([][]int, len(l.types))
+	for m := range l.types {
+		d.Routes[m] = l.types[m].start
+	}
+}
+
+func (l *routeLever) weight() float64 { return 4 }
+
+func (l *routeLever) size() float64 {
+	size := 1.0
+	for m, c := range l.types {
+		for i := l.fixed(m); i < len(c.start) && !math.IsInf(size, 1); i++ {
+			size *= float64(len(c.options) - i)
+		}
+	}
+	return size
+}
+
+func (l *routeLever) each(d design, visit func(design)) {
+	d = d.clone()
+	var fill func(m int, route []int)
+	fill = func(m int, route []int) {
+		switch {
+		case m == len(l.types):
+			visit(d.clone())
+		case len(route) == len(l.types[m].start):
+			d.Routes[m] = slices.Clone(route)
+			fill(m+1, nil)
+		case len(route) < l.fixed(m):
+			fill(m, []int{l.types[m].start[0]})
+		default:
+			for _, step := range l.types[m].options {
+				if !slices.Contains(route, step) {
+					fill(m, append(route, step))
+				}
+			}
+		}
+	}
+	fill(0, nil)
+}
+
+func (l *routeLever) random(d *design, m mover) {
+	for t := range l.types {
+		l.redraw(d, t, m)
+	}
+}
+
+func (l *routeLever) redraw(d *design, t int, m mover) {
+	route, options := d.editRoute(t), l.types[t].options
+	for i := l.fixed(t); i < len(route); i++ {
+		for route[i] = options[m.IntN(len(options))]; slices.Contains(route[:i], route[i]); {
+			route[i] = options[m.IntN(len(options))]
+		}
+	}
+}
+
+// cross takes whole routes: at random, or those of the types that use one group
+// or its neighbours, which keeps a part of the network that works together.
+func (l *routeLever) cross(d *design, other design, m mover) {
+	near := other.Routes[m.IntN(len(l.types))]
+	share := m.Float64() - 0.5
+	for t, route := range other.Routes {
+		if m.chance(share) || share <= 0 && slices.Contains(near, route[0]) {
+			d.Routes[t] = route
+		}
+	}
+}
+
+func (l *routeLever) apply(d design, s *models.System) {
+	total := 0
+	for m, route := range d.Routes {
+		if !same(route, l.types[m].own) {
+			total += len(route)
+		}
+	}
+	steps := make([]models.Step, total)
+	for m, route := range d.Routes {
+		if same(route, l.types[m].own) {
+			continue
+		}
+		for i, step := range route {
+			if step >= 0 {
+				steps[i].Group = step
+			} else {
+				steps[i] = l.types[m].ownSteps[^step]
+			}
+		}
+		s.Traffic[m].Route, steps = steps[:len(route):len(route)], steps[len(route):]
+	}
+}

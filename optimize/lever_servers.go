@@ -1,0 +1,176 @@
+package optimize
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"example.com/spillway/models"
+)
+
+// serverLever chooses the number of servers in each group.
+type serverLever struct {
+	models.VaryServers
+	base *models.System
+	slot int
+}
+
+func (l *serverLever) weight() float64 { return 3 }
+
+func (l *serverLever) start(d *design) {
+	servers := make([]int, len(l.base.Groups))
+	for g := range servers {
+		servers[g] = l.base.Groups[g].Servers
+	}
+	d.Genes[l.slot] = l.fit(servers, rand.New(rand.NewPCG(0, 0)))
+}
+
+// fit brings the numbers within their bounds and to the total, sharing the
+// difference in proportion to size.
+func (l *serverLever) fit(servers []int, rng *rand.Rand) []int {
+	for {
+		sum := 0
+		for g := range servers {
+			servers[g] = min(max(servers[g], l.Min), l.Max)
+			sum += servers[g]
+		}
+		if l.Total == nil || sum == *l.Total {
+			return servers
+		}
+		gap := float64(*l.Total - sum)
+		for _, g := range rng.Perm(len(servers)) {
+			step := math.Ceil(math.Abs(gap) * float64(servers[g]+1) / float64(sum+len(servers)))
+			left := *l.Total - sum
+			moved := min(max(servers[g]+int(math.Copysign(min(step, math.Abs(float64(left))), gap)), l.Min), l.Max) - servers[g]
+			servers[g] += moved
+			sum += moved
+		}
+	}
+}
+
+func (l *serverLever) random(d *design, m mover) {
+	servers := d.editGenes(l.slot)
+	for g := range servers {
+		servers[g] = l.Min + m.IntN(l.Max-l.Min+1)
+	}
+	l.fit(servers, m.Rand)
+}
+
+func (l *serverLever) mutate(d *design, m mover) {
+	servers := d.editGenes(l.slot)
+	if m.chance(m.bold) {
+		l.restaff(*d, servers, m)
+		return
+	}
+	give, take := m.IntN(len(servers)), m.IntN(len(servers))
+	if t := m.pickType(len(l.base.Traffic)); m.chance(0.5) {
+		// Overflow makes the groups of one route stand in for each other.
+		take = l.onRoute(*d, t, m)
+		if m.chance(0.5) {
+			give = l.onRoute(*d, t, m)
+		}
+	}
+	n := m.stride(max(servers[give]-l.Min, servers[take]) / 2)
+	given, taken := min(n, servers[give]-l.Min), min(n, l.Max-servers[take])
+	switch u := m.Float64(); {
+	case l.Total != nil || u < 0.35:
+		given, taken = min(given, taken), min(given, taken)
+	case u < 0.65:
+		taken = 0
+	case u < 0.85:
+		given = 0
+	default: // a dear server for some cheap ones, or the reverse
+		taken = min(1+m.IntN(2*n+1), l.Max-servers[take])
+	}
+	servers[give] -= given
+	servers[take] += taken
+}
+
+func (l *serverLever) onRoute(d design, t int, m mover) int {
+	own := l.base.Traffic[t].Route
+	step := own[m.IntN(len(own))]
+	if d.Routes != nil {
+		if g := d.Routes[t][m.IntN(len(d.Routes[t]))]; g >= 0 {
+			return g
+		}
+	}
+	members := step.Members()
+	return members[m.IntN(len(members))]
+}
+
+// restaff moves every group at once: by a multiple of the square root of its
+// size, or to the square-root rule on its first-choice load.
+func (l *serverLever) restaff(d design, servers []int, m mover) {
+	level := make([]float64, len(servers))
+	safety := m.NormFloat64() * 0.4
+	if m.chance(0.5) {
+		for g, n := range servers {
+			level[g] = float64(n)
+		}
+	} else {
+		safety = 3 * m.Float64()
+		firstChoiceLoad(l.base, d, level)
+	}
+	for g, a := range level {
+		servers[g] = int(min(a+safety*math.Sqrt(a+0.25)+m.Float64(), float64(l.Max)))
+	}
+	l.fit(servers, m.Rand)
+}
+
+// firstChoiceLoad adds to each group the load that tries it first.
+func firstChoiceLoad(s *models.System, d design, load []float64) {
+	for t := range s.Traffic {
+		step, a := s.Traffic[t].Route[0], s.Traffic[t].Load()
+		if d.Routes != nil && d.Routes[t][0] >= 0 {
+			step = models.Step{Group: d.Routes[t][0]}
+		}
+		if step.IsHunt() {
+			a /= float64(len(step.Groups))
+		}
+		for _, g := range step.Members() {
+			load[g] += a
+		}
+	}
+}
+
+// cross picks a point between the parents.
+func (l *serverLever) cross(d *design, other design, m mover) {
+	servers, share := d.editGenes(l.slot), m.Float64()
+	for g, n := range other.Genes[l.slot] {
+		servers[g] += int(math.Floor(share*float64(n-servers[g]) + m.Float64()))
+	}
+	l.fit(servers, m.Rand)
+}
+
+func (l *serverLever) size() float64 {
+	n, span := len(l.base.Groups), float64(l.Max-l.Min+1)
+	if l.Total == nil {
+		return math.Pow(span, float64(n))
+	}
+	// The ways to share out the slack if there were no bound on the other side.
+	slack, ways := min(*l.Total-n*l.Min, n*l.Max-*l.Total), 1.0
+	for i := 1; i < n; i++ {
+		ways = ways * float64(slack+i) / float64(i)
+	}
+	return min(ways, math.Pow(span, float64(n-1)))
+}
+
+func (l *serverLever) each(d design, visit func(design)) {
+	total := -1
+	if l.Total != nil {
+		total = *l.Total
+	}
+	eachVector(len(l.base.Groups), l.Min, l.Max, total, func(servers []int) { visit(d.with(l.slot, servers)) })
+}
+
+func (l *serverLever) apply(d design, s *models.System) {
+	for g, n := range d.Genes[l.slot] {
+		s.Groups[g].Servers = n
+	}
+}
+
+// admits reports whether a system keeps to the bounds.
+func (l *serverLever) admits(s *models.System) bool {
+	outside := func(g models.Group) bool { return g.Servers < l.Min || g.Servers > l.Max }
+	return !slices.ContainsFunc(s.Groups, outside) && (l.Total == nil || *l.Total == s.Servers())
+}

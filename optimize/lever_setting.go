@@ -1,0 +1,135 @@
+package optimize
+
+import (
+	"math"
+	"slices"
+
+	"example.com/spillway/models"
+)
+
+// settingLever chooses a whole number in a range, once or for each of some
+// groups. The admission levers are made from it.
+type settingLever struct {
+	slot, lo, hi int
+	own          []int
+	// kinds labels the groups that are alike. Among many groups a change to one
+	// is too small to measure, so most moves change a kind.
+	kinds []int
+	write func(values []int, s *models.System)
+}
+
+// newSettingLever reads the user's setting at each of the groups, or at −1 for
+// the whole system.
+func newSettingLever(sp *space, r models.Range, groups []int, read func(g int) int, write func([]int, *models.System)) *settingLever {
+	l := &settingLever{slot: sp.newSlot(), lo: r.Min, hi: r.Max, write: write}
+	if !r.PerGroup {
+		groups = []int{-1}
+	}
+	sp.perGroup = sp.perGroup || len(groups) > 1
+	load := make([]float64, len(sp.base.Groups))
+	firstChoiceLoad(sp.base, design{}, load)
+	type kind struct{ size, crowding, layer int }
+	labels := map[kind]int{}
+	for _, g := range groups {
+		l.own = append(l.own, min(max(read(g), l.lo), l.hi))
+		var k kind
+		if g >= 0 {
+			n := float64(sp.base.Groups[g].Servers) + 0.5
+			k = kind{int(4 * math.Log(n)), int(10 * min(load[g]/n, 2)), sp.base.Groups[g].Layer}
+		}
+		if _, ok := labels[k]; !ok {
+			labels[k] = len(labels)
+		}
+		l.kinds = append(l.kinds, labels[k])
+	}
+	return l
+}
+
+func (l *settingLever) start(d *design) { d.Genes[l.slot] = l.own }
+
+func (l *settingLever) weight() float64 { return 1 }
+
+func (l *settingLever) apply(d design, s *models.System) { l.write(d.Genes[l.slot], s) }
+
+func (l *settingLever) size() float64 { return math.Pow(float64(l.hi-l.lo+1), float64(len(l.own))) }
+
+func (l *settingLever) each(d design, visit func(design)) {
+	eachVector(len(l.own), l.lo, l.hi, -1, func(values []int) { visit(d.with(l.slot, values)) })
+}
+
+// draw favours low values, between which the differences matter more.
+func (l *settingLever) draw(m mover) int {
+	if m.chance(0.5) {
+		return l.lo + m.IntN(l.hi-l.lo+1)
+	}
+	return l.lo + int(math.Pow(float64(l.hi-l.lo+2), m.Float64())) - 1
+}
+
+func (l *settingLever) random(d *design, m mover) {
+	byKind := slices.Repeat([]int{l.draw(m)}, len(l.own))
+	for k := 1; k <= slices.Max(l.kinds) && !m.uniform; k++ {
+		byKind[k] = l.draw(m)
+	}
+	values := d.editGenes(l.slot)
+	for i, k := range l.kinds {
+		values[i] = byKind[k]
+	}
+}
+
+func (l *settingLever) mutate(d *design, m mover) {
+	values := d.editGenes(l.slot)
+	chosen := m.IntN(len(values))
+	target := values[chosen] + m.stride(max(values[chosen], 2))*(2*m.IntN(2)-1)
+	if target < l.lo || target > l.hi || m.chance(0.1) {
+		target = l.draw(m)
+	}
+	u := m.Float64()
+	if !m.uniform && u > 0.3+m.bold {
+		values[chosen] = target
+		return
+	}
+	for i, k := range l.kinds {
+		if m.uniform || u < 0.1 || k == l.kinds[chosen] {
+			values[i] = target
+		}
+	}
+}
+
+// cross takes the other's values for about half the kinds.
+func (l *settingLever) cross(d *design, other design, m mover) {
+	values, taken := d.editGenes(l.slot), m.Uint64()
+	for i, k := range l.kinds {
+		if m.uniform {
+			k = 0
+		}
+		if taken>>(k%64)&1 == 1 {
+			values[i] = other.Genes[l.slot][i]
+		}
+	}
+}
+
+func allGroups(s *models.System) []int {
+	groups := make([]int, len(s.Groups))
+	for g := range groups {
+		groups[g] = g
+	}
+	return groups
+}
+
+// writeAdmission sets the system's value if there is one for all, and otherwise
+// overrides it at the groups that differ from the first.
+func writeAdmission(values []int, perGroup bool, s *models.System, system *int, override func(*models.Group) **int) {
+	*system = values[0]
+	for g := 0; g < len(values) && perGroup; g++ {
+		if *override(&s.Groups[g]) = nil; values[g] != *system {
+			*override(&s.Groups[g]) = new(values[g])
+		}
+	}
+}
+
+func admissionAt(s *models.System, g int) models.Admission {
+	if g < 0 {
+		return s.Admission
+	}
+	return s.AdmissionAt(g)
+}

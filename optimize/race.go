@@ -1,0 +1,237 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"example.com/spillway/objectives"
+)
+
+// race simulates the entrants on common random numbers, a little at each step.
+// It drops the clear losers, and narrows the field as its time runs out.
+func (s *search) race(ctx context.Context) (bool, error) {
+	entrants, scoring := s.Race, (*batch)(nil)
+	if s.StageSteps == 0 {
+		designs := s.Candidates
+		if s.stage() == probing {
+			var err error
+			if designs, scoring, err = s.neighbours(ctx); err != nil {
+				return false, err
+			}
+			if len(designs) == 0 {
+				s.Settled = s.Settled || s.Cursor > 0
+				s.chargeWork(s.stageWork() / 100)
+				return true, nil
+			}
+		}
+		entrants = s.enter(designs)
+	}
+	steps := 2 + math.Log2(float64(len(entrants)))
+	entrants, cost, err := s.verify(ctx, entrants, s.stepWork(steps), s.stageWork()/float64(len(entrants)), 2)
+	if err != nil {
+		return false, err
+	}
+	if scoring != nil {
+		scoring.commit()
+	}
+	s.chargeWork(cost)
+	slices.SortStableFunc(entrants, func(a, b entrant) int { return cmp.Or(compareBool(a.Out, b.Out), a.Merit.compare(b.Merit)) })
+	s.Race = entrants
+	return s.dropLosers(float64(s.StageSteps+1) / steps), nil
+}
+
+func compareBool(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return 1
+	}
+	return -1
+}
+
+// enter lines up the standing designs and as many others as there is time for.
+// Of two equal designs the earlier wins, so nothing changes without a gain.
+func (s *search) enter(designs []design) []entrant {
+	var standing []design
+	if s.baselineCompetes && (len(s.Standings) == 0 || s.Proven) {
+		standing = append(standing, s.baseline)
+	}
+	if len(s.Standings) == 0 && !s.Proven {
+		standing = append(standing, s.start)
+	}
+	for i, e := range s.Standings {
+		if i == 0 || !e.Out && (i < 3 || s.pareto()) {
+			standing = append(standing, e.Design)
+		}
+	}
+	room := s.entrantsAffordable(s.stageWork(), 128) + 1
+	if s.Proven || s.pareto() {
+		room = math.MaxInt
+	}
+	var entrants []entrant
+	seen := map[uint64]bool{}
+	for i, d := range slices.Concat(standing, designs) {
+		if key := d.key(); !seen[key] && (len(entrants) < room || i <= len(standing)) {
+			seen[key], entrants = true, append(entrants, entrant{Design: d})
+		}
+	}
+	return entrants
+}
+
+// dropLosers reports whether the race is decided. The entrants are sorted.
+func (s *search) dropLosers(done float64) bool {
+	running := slices.IndexFunc(append(slices.Clip(s.Race), entrant{Out: true}), func(e entrant) bool { return e.Out })
+	verdicts := make([]objectives.Assessment, running)
+	for i := range verdicts {
+		verdicts[i] = s.assess(s.Race[i])
+	}
+	field := max(int(math.Ceil(math.Pow(float64(len(s.Race)), 1-min(done, s.stageDone()+0.2)))), 2)
+	left, open := 0, false
+	for i := range running {
+		e := &s.Race[i]
+		for j := 0; j < i && !e.Clearly && (j == 0 || s.pareto()); j++ {
+			e.Clearly = !s.Race[j].Out && clearlyBetter(s.Race[j], *e, verdicts[j], verdicts[i])
+		}
+		if e.Out = e.Clearly || left >= field && !s.pareto() && !e.exact(); !e.Out {
+			left, open = left+1, open || !e.exact()
+		}
+	}
+	// With constraints, even a lone winner's figures correct the scorer.
+	return !open || left == 1 && (len(s.problem.SubjectTo) == 0 || done > 0.5)
+}
+
+// clearlyBetter reports whether the evidence puts a ahead of b.
+func clearlyBetter(a, b entrant, ofA, ofB objectives.Assessment) bool {
+	if a.exact() && b.exact() {
+		return len(ofA.Objectives) == 1 || a.Merit.covers(b.Merit)
+	}
+	if a.Merit.Violation > 0 {
+		return b.Merit.Violation > 2*a.Merit.Violation+1
+	}
+	if slices.ContainsFunc(ofB.Constraints, func(c objectives.Check) bool { return c.Interval[0] > c.Max }) {
+		return true
+	}
+	// A design that only seems to meet its constraints must not end the others.
+	better := false
+	for k := range ofA.Objectives {
+		gap, margin := difference(ofA.Objectives[k], ofB.Objectives[k], 0.99)
+		if gap < 0 || gap < margin {
+			return false
+		}
+		better = better || gap > 0
+	}
+	return better && ofA.Feasible()
+}
+
+func (s *search) endRace() {
+	s.Candidates = nil
+	if len(s.Race) == 0 {
+		return
+	}
+	standings := s.Race
+	s.Race = nil
+	slices.SortStableFunc(standings, func(a, b entrant) int { return compareBool(a.Out, b.Out) })
+	s.defend(standings)
+	if s.Beaten == nil || len(s.Beaten) > remembered {
+		s.Beaten = map[uint64]bool{}
+	}
+	for _, e := range standings {
+		if e.Clearly {
+			s.Beaten[e.Design.key()] = true
+		}
+		s.mapVerified(e)
+	}
+	kept := 10
+	if s.pareto() {
+		front := s.front(slices.DeleteFunc(slices.Clone(standings), func(e entrant) bool { return e.Out }))
+		if !s.Proven {
+			front = thin(front, frontSize, func(e entrant) merit { return e.Merit })
+		}
+		standings, kept = front, len(front)
+	}
+	s.Standings = slices.Clone(standings[:min(kept, len(standings))])
+	s.Champion, s.Losses = standings[0].Design, nil
+	sum := 0.0
+	for m, t := range standings[0].Results[0].Traffic {
+		sum += t.Blocking * s.problem.System.Traffic[m].Rate
+		s.Losses = append(s.Losses, sum)
+	}
+	s.record(standings[0].Merit, true)
+}
+
+// defend keeps the champion first if it lost only narrowly, in a shorter race
+// than the one that it had won.
+func (s *search) defend(standings []entrant) {
+	i := slices.IndexFunc(standings, func(e entrant) bool { return e.Design.key() == s.Champion.key() })
+	if i <= 0 || len(s.Standings) == 0 || s.pareto() || standings[i].Clearly || standings[i].Merit.Violation > 0 {
+		return
+	}
+	gap, margin := difference(s.assess(standings[0]).Objectives[0], s.assess(standings[i]).Objectives[0], 0.95)
+	if gap < margin && standings[i].Results[0].Arrivals < s.Standings[0].Results[0].Arrivals {
+		standings[0], standings[i] = s.Standings[0], standings[0]
+	}
+}
+
+func (s *search) mapVerified(e entrant) {
+	if len(s.Map) == 0 {
+		return
+	}
+	a := s.space.system(e.Design).Admission
+	for i, p := range s.Map {
+		if r := e.Results[0]; p.Reserve == a.Reserve && p.Omega == a.Omega && r.Arrivals >= p.Arrivals {
+			s.Map[i].Verified, s.Map[i].Arrivals = r.Blocking, r.Arrivals
+		}
+	}
+}
+
+// neighbours picks designs around the leader that have not been beaten: in turn
+// the nearest, the best by the scorer, and one at random. The scorer cannot be
+// trusted to tell them apart, which is why they are simulated.
+func (s *search) neighbours(ctx context.Context) ([]design, *batch, error) {
+	b, err := s.newBatch(ctx, s.reviewer)
+	if err != nil {
+		return nil, nil, err
+	}
+	leader, m := s.leader(), s.mover(0.3)
+	if len(s.problem.System.Groups) > 30 && s.space.perGroup {
+		m.bold = 1
+	}
+	want := s.entrantsAffordable(s.stageWork()/4, 60)
+	seen := map[uint64]bool{leader.key(): true}
+	var drawn []design
+	for range 40 * want {
+		d := s.space.mutate(leader, m)
+		if m.chance(0.3) {
+			d = s.space.mutate(d, m)
+		}
+		if key := d.key(); !seen[key] && !s.Beaten[key] && len(drawn) < 6*want {
+			seen[key], drawn = true, append(drawn, d)
+		}
+	}
+	nearest := slices.Clone(drawn)
+	slices.SortStableFunc(nearest, func(x, y design) int { return cmp.Compare(distance(x, leader), distance(y, leader)) })
+	orders := [][]design{nearest, drawn, nearest}
+	if s.Cursor == 0 && (!s.space.perGroup || len(s.problem.SubjectTo) > 0) {
+		rated, err := b.score(ctx, drawn)
+		if err != nil {
+			return nil, nil, err
+		}
+		if slices.SortStableFunc(rated, byMerit); len(rated) == len(drawn) {
+			best := make([]design, len(rated))
+			for i, c := range rated {
+				best[i] = c.Design
+			}
+			orders = [][]design{best, drawn, best, nearest}
+		}
+	}
+	var picked []design
+	for i := 0; len(picked) < min(want, len(drawn)); i++ {
+		order := orders[i%len(orders)]
+		d := order[slices.IndexFunc(order, func(d design) bool { return seen[d.key()] })]
+		seen[d.key()], picked = false, append(picked, d)
+	}
+	return picked, b, nil
+}

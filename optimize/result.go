@@ -1,0 +1,148 @@
+package optimize
+
+import (
+	"example.com/spillway/evaluate"
+	"example.com/spillway/models"
+	"example.com/spillway/objectives"
+)
+
+// ResultVersion is the version of a Result's JSON.
+const ResultVersion = 1
+
+// Result is what a run found. Its JSON is the file result.json.
+type Result struct {
+	Version int    `json:"version"`
+	Seed    uint64 `json:"seed"`
+	// Evaluations counts the designs scored, and Screened the runs of
+	// neighbours in the search by simulation.
+	Evaluations int64    `json:"evaluations"`
+	Screened    int64    `json:"screened"`
+	Scorer      string   `json:"scorer"`
+	Strategy    Strategy `json:"strategy,omitempty"`
+	Budget      Budget   `json:"budget"`
+	Seconds     float64  `json:"seconds"`
+	Stopped     Reason   `json:"stopped"`
+
+	// Best is the recommended design, or the nearest if none is feasible. On a
+	// Pareto front it is the point with the least first objective.
+	Best     Design `json:"best"`
+	Baseline Design `json:"baseline"`
+	// Finalists starts with Best. The others' figures come from the last race.
+	Finalists []Design `json:"finalists"`
+	// Front is the Pareto front, if there are several objectives.
+	Front   []Design `json:"front,omitempty"`
+	Changes []Change `json:"changes"`
+	// LowerBound is a blocking that no design within the levers can beat.
+	LowerBound float64   `json:"lower_bound"`
+	Headroom   *Headroom `json:"headroom,omitempty"`
+
+	Loads    []LoadPoint    `json:"loads,omitempty"`
+	History  []HistoryPoint `json:"history,omitempty"`
+	Map      []MapPoint     `json:"admission_map,omitempty"`
+	Warnings []string       `json:"warnings"`
+}
+
+// Budget is what a run was given; zero means unbounded.
+type Budget struct {
+	Seconds     float64 `json:"seconds,omitempty"`
+	Evaluations int64   `json:"evaluations,omitempty"`
+}
+
+// Reason is why a run stopped.
+type Reason string
+
+// The reasons.
+const (
+	// BudgetSpent is the usual end.
+	BudgetSpent Reason = "budget"
+	// Exhausted says that every design was solved exactly.
+	Exhausted Reason = "exhausted"
+	// Interrupted says that the run was cancelled.
+	Interrupted Reason = "interrupted"
+)
+
+// Design is a system with the evidence on it.
+type Design struct {
+	Model *models.System `json:"model"`
+	// Estimate is the scorer's figure, and Verified that of simulation or of the
+	// exact chain, both in the first scenario. Either is nil if the run ended
+	// before it was found.
+	Estimate *evaluate.Result `json:"estimate"`
+	Verified *evaluate.Result `json:"verified"`
+	// Unverified says that Verified is nil.
+	Unverified bool `json:"unverified,omitempty"`
+	// Feasible says that verification showed every constraint to be met.
+	Feasible bool `json:"feasible"`
+	objectives.Assessment
+	Scenarios []ScenarioReading `json:"scenarios,omitempty"`
+	Stability *Stability        `json:"stability,omitempty"`
+}
+
+// Reading is an overall blocking with its 95 % interval.
+type Reading struct {
+	Blocking float64    `json:"blocking"`
+	Interval [2]float64 `json:"interval"`
+}
+
+func newReading(r evaluate.Result) *Reading {
+	reading := &Reading{r.Blocking, [2]float64{r.Blocking, r.Blocking}}
+	if r.Interval != nil {
+		reading.Interval = *r.Interval
+	}
+	return reading
+}
+
+// ScenarioReading is a design's blocking in one scenario.
+type ScenarioReading struct {
+	Name string `json:"name"`
+	Reading
+}
+
+// Stability is a design's blocking from a congested start.
+type Stability struct {
+	Congested float64    `json:"congested"`
+	Interval  [2]float64 `json:"interval"`
+	// Bistable says that this is clearly above its blocking from an empty start,
+	// and Collapsed that from either start it is clearly above what it would be
+	// with no overflow at all.
+	Bistable  bool `json:"bistable"`
+	Collapsed bool `json:"collapsed"`
+}
+
+// Headroom brackets the load at which the best design stops meeting its target,
+// as factors on all arrival rates.
+type Headroom struct {
+	// Target is "constraints", or "baseline" if there are none: an objective no
+	// worse than the baseline's at today's load.
+	Target string `json:"target"`
+	// Holds is the highest factor at which simulation showed the target met, and
+	// Breaks the lowest at which it showed it missed, or 0 if none did.
+	Holds  float64 `json:"holds"`
+	Breaks float64 `json:"breaks,omitempty"`
+}
+
+// LoadPoint is the blocking with all arrival rates multiplied by a factor.
+type LoadPoint struct {
+	Factor   float64  `json:"factor"`
+	Best     *Reading `json:"best"`
+	Baseline *Reading `json:"baseline,omitempty"`
+}
+
+// HistoryPoint is the first objective of the leading design, when the given
+// share of the budget was spent.
+type HistoryPoint struct {
+	Done     float64 `json:"done"`
+	Stage    string  `json:"stage"`
+	Value    float64 `json:"value"`
+	Verified bool    `json:"verified"`
+}
+
+// MapPoint is the blocking at one setting of admission control. Omega is 0 for
+// off, and Verified is 0 if the setting was in no race.
+type MapPoint struct {
+	Reserve  int     `json:"reserve"`
+	Omega    int     `json:"omega"`
+	Estimate float64 `json:"estimate"`
+	Verified float64 `json:"verified,omitempty"`
+	Arrivals int64   `json:"arrivals,omitempty"`
+}

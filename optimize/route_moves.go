@@ -1,0 +1,123 @@
+package optimize
+
+import "slices"
+
+func (l *routeLever) mutate(d *design, m mover) {
+	t := m.pickType(len(l.types))
+	for range 8 {
+		if len(d.Routes[t]) > l.fixed(t) && len(l.types[t].options) > l.fixed(t)+1 {
+			break
+		}
+		t = m.IntN(len(l.types))
+	}
+	route, options := d.Routes[t], l.types[t].options
+	open := len(route) - l.fixed(t)
+	if open == 0 {
+		return
+	}
+	i := l.fixed(t) + m.IntN(open)
+	if l.types[t].free && m.chance(m.bold) {
+		l.boldMove(d, route[i], i, m)
+		return
+	}
+	switch u := m.Float64(); {
+	case u < 0.35:
+		l.place(d, t, i, options[m.IntN(len(options))])
+	case u < 0.5: // follow another type, which is how shared last choices grow
+		other := d.Routes[m.IntN(len(l.types))]
+		if step := other[min(i, len(other)-1)]; step >= 0 {
+			l.place(d, t, i, step)
+		}
+	case u < 0.65:
+		l.place(d, t, i, route[l.fixed(t)+m.IntN(open)])
+	case u < 0.7:
+		l.place(d, t, i, options[m.IntN(len(options))])
+		l.place(d, t, l.fixed(t)+m.IntN(open), options[m.IntN(len(options))])
+	default:
+		l.trade(d, t, i, m)
+	}
+}
+
+// place puts a step at position i of a type's route, if that is legal. If the
+// route holds it already, the two change places.
+func (l *routeLever) place(d *design, t, i, step int) {
+	j := slices.Index(d.Routes[t], step)
+	if i < l.fixed(t) || j == i || j >= 0 && j < l.fixed(t) || !l.types[t].allows(step) {
+		return
+	}
+	route := d.editRoute(t)
+	if j >= 0 {
+		route[j] = route[i]
+	}
+	route[i] = step
+}
+
+// trade swaps the groups at one position between two types of like load, which
+// leaves the groups' loads much as they were.
+func (l *routeLever) trade(d *design, t, i int, m mover) {
+	mine, load := d.Routes[t][i], l.base.Traffic[t].Load()
+	for try := range 16 {
+		u := m.IntN(len(l.types))
+		if i >= len(d.Routes[u]) || i < l.fixed(u) {
+			continue
+		}
+		theirs, other := d.Routes[u][i], l.base.Traffic[u].Load()
+		alike := i > 0 || try >= 8 || max(load, other) <= 1.5*min(load, other)
+		if alike && mine != theirs && min(mine, theirs) >= 0 && l.types[t].allows(theirs) && l.types[u].allows(mine) {
+			l.place(d, t, i, theirs)
+			l.place(d, u, i, mine)
+			return
+		}
+	}
+}
+
+// boldMove changes many routes at once around group g, found at position i.
+func (l *routeLever) boldMove(d *design, g, i int, m mover) {
+	switch m.IntN(5) {
+	case 0: // make g a shared last choice
+		share := m.Float64() * m.Float64()
+		for t, route := range d.Routes {
+			if j := slices.Index(route, g); j >= 0 && m.chance(0.8) || m.chance(share) {
+				l.place(d, t, len(route)-1, g)
+			}
+		}
+	case 1: // dissolve it, or hand its role over to another group
+		heir := -1
+		for t, route := range d.Routes {
+			if options := l.types[t].options; i < len(route) && route[i] == g {
+				if heir < 0 || m.chance(0.3) {
+					heir = options[m.IntN(len(options))]
+				}
+				l.place(d, t, i, heir)
+			}
+		}
+	case 2: // two groups swap their overflow
+		h := m.IntN(len(l.base.Groups))
+		for t, route := range d.Routes {
+			if j := slices.IndexFunc(route, func(step int) bool { return step == g || step == h }); j >= max(i, 1) {
+				l.place(d, t, j, g+h-route[j])
+			}
+		}
+	case 3:
+		l.sortByTier(d, l.randomGrading(m, 2+m.IntN(3), l.longest(d)).tier)
+	default:
+		l.regrade(d, l.randomGrading(m, 1+m.IntN(4), l.longest(d)), m.chance(0.3), m.Rand)
+	}
+}
+
+func (l *routeLever) longest(d *design) int {
+	n := 0
+	for _, route := range d.Routes {
+		n = max(n, len(route))
+	}
+	return n
+}
+
+// sortByTier keeps each route's groups and tries the lower tiers first.
+func (l *routeLever) sortByTier(d *design, tier []int) {
+	for t := range d.Routes {
+		if l.types[t].free {
+			slices.SortStableFunc(d.editRoute(t)[l.fixed(t):], func(g, h int) int { return tier[g] - tier[h] })
+		}
+	}
+}

@@ -1,0 +1,78 @@
+package optimize
+
+import (
+	"math/rand/v2"
+
+	"example.com/spillway/evaluate"
+)
+
+// state is everything that a run has learnt: a plain value, from which the next
+// step follows. A step draws its random numbers from the seed and its own
+// number, and changes the state only once it can no longer fail, so an
+// interrupted step leaves no trace.
+//
+// Checkpoints store it by the names of its fields and of theirs. Add fields
+// freely; renaming one, or changing its meaning, needs a new checkpoint version.
+type state struct {
+	Step uint64
+	// Agenda lists the stages still to come in this round; the first is running.
+	Agenda []task
+	// The running stage began and must end at these amounts spent, and has taken
+	// so many steps. The round ends at RoundEnd.
+	Began, Until, RoundEnd float64
+	StageSteps             int
+	Round                  int
+	// Closing says that the search is over, and Settled that more of it could
+	// not help. Proven says that every design was solved exactly.
+	Closing, Settled, Proven bool
+	// Cut says that the time ran out before the verification was complete.
+	Cut bool
+
+	// Spent and Budget are in seconds: of the clock, or nominal ones if the run
+	// is bounded by a count. Pace is nominal seconds for each second spent.
+	Spent, Budget, Pace, Elapsed float64
+	// Proposals counts the designs proposed, and Scored those not remembered.
+	Proposals, Scored, Simulated int64
+
+	// Memory and OldMemory hold the merits that the current scorer has given.
+	Memory, OldMemory map[uint64]merit
+	Calibration       calibration
+
+	Cursor     int
+	Population []scored
+	Walk       walk
+	Polish     polish
+	// Candidates wait for the next race.
+	Candidates []design
+	Race       []entrant
+	// Standings are the entrants of the last race, best first.
+	Standings []entrant
+	// Champion is the best design so far, and Losses what each of its types
+	// loses, summed up as in a mover.
+	Champion design
+	Losses   []float64
+	Beaten   map[uint64]bool
+
+	// Confirmed holds the designs under final verification, the baseline first.
+	Confirmed []entrant
+	// Failed holds those that missed a constraint there.
+	Failed    []entrant
+	Estimates map[uint64]evaluate.Result
+	Stability map[uint64]Stability
+	Loads     []loadTrial
+	History   []HistoryPoint
+	Map       []MapPoint
+}
+
+// scored is a design with the scorer's verdict on it.
+type scored struct {
+	Design design
+	Merit  merit
+}
+
+// stepSeed is different at every step, so no two simulations share numbers.
+func (s *search) stepSeed() uint64 { return mix(mix(s.Seed, 1), s.Step<<8) }
+
+func (s *search) mover(bold float64) mover {
+	return mover{Rand: rand.New(rand.NewPCG(s.Seed, s.stepSeed())), bold: bold, losses: s.Losses, uniform: s.Round == 1 && s.space.perGroup && s.Strategy != Random && !s.Closing}
+}
