@@ -1,0 +1,135 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"example.com/spillway/evaluate"
+	"example.com/spillway/internal/report"
+	"example.com/spillway/models"
+)
+
+// evaluation is what evaluate --json prints.
+type evaluation struct {
+	Version int               `json:"version"`
+	Results []evaluate.Result `json:"results"`
+	Skipped []skippedMethod   `json:"skipped,omitempty"`
+}
+
+type skippedMethod struct {
+	Method string `json:"method"`
+	Reason string `json:"reason"`
+}
+
+func evaluateCommand() *cobra.Command {
+	var asJSON, details bool
+	var methods strings.Builder
+	for _, m := range evaluate.Methods() {
+		fmt.Fprintf(&methods, "\n  %-14s%s", m.Name(), m.Summary())
+	}
+	cmd := &cobra.Command{
+		Use:   "evaluate FILE",
+		Short: "Find the blocking of a system as it is",
+		Long: `Evaluate the system by one or more methods. Only simulate, exact and bounds say
+how near the truth they are; the others can be wrong by orders of magnitude.
+"all" runs every method that applies.
+
+Methods:` + methods.String(),
+		Example: "  spillway evaluate results/best.yaml --precision 0.005\n  spillway evaluate ring.yaml --method all",
+		Args:    oneFile, ValidArgsFunction: completeProblemFiles,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			p, err := readProblem(cmd, args[0])
+			if err != nil {
+				return err
+			}
+			e, err := runMethods(cmd, p)
+			if err != nil {
+				return err
+			}
+			for _, r := range e.Results {
+				for _, w := range r.Warnings {
+					warn(cmd, r.Method+": "+w)
+				}
+			}
+			if asJSON {
+				return printJSON(cmd.OutOrStdout(), e)
+			}
+			var skipped []string
+			for _, s := range e.Skipped {
+				skipped = append(skipped, s.Method+" does not apply: it "+s.Reason)
+			}
+			return report.Evaluation(cmd.OutOrStdout(), e.Results, skipped, details)
+		},
+	}
+	cmd.Flags().Var(&valueFlag{"", "M,M…"}, "method", "methods to run, or all (default iesa+,simulate)")
+	addSimulationFlags(cmd.Flags())
+	cmd.Flags().BoolVar(&details, "details", false, "list every type and group, not only the ten worst")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print the results as JSON")
+	completeMethods(cmd, "method")
+	return cmd
+}
+
+func completeMethods(cmd *cobra.Command, flag string) {
+	var names []string
+	for _, m := range evaluate.Methods() {
+		names = append(names, m.Name()+"\t"+m.Summary())
+	}
+	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp)) // fails only for an unknown flag
+}
+
+// chooseMethods reads a list of methods. Those that the user did not name one by
+// one are optional: they are left out where they do not apply.
+func chooseMethods(list string) (methods []evaluate.Method, optional bool, err error) {
+	if list == "all" {
+		return evaluate.Methods(), true, nil
+	}
+	if optional = list == ""; optional {
+		list = "iesa+,simulate"
+	}
+	for name := range strings.SplitSeq(list, ",") {
+		m, err := evaluate.Lookup(strings.ToLower(strings.TrimSpace(name)))
+		if err != nil {
+			return nil, false, err
+		}
+		methods = append(methods, m)
+	}
+	return methods, optional, nil
+}
+
+func runMethods(cmd *cobra.Command, p *models.Problem) (*evaluation, error) {
+	settings := newSettings(cmd, p.Run)
+	options, err := settings.simulation()
+	if err != nil {
+		return nil, err
+	}
+	methods, optional, err := chooseMethods(settings.text("method"))
+	if err != nil {
+		return nil, err
+	}
+	e := &evaluation{Version: 1}
+	var applicable []evaluate.Method
+	for _, m := range methods {
+		err := m.Check(p.System)
+		if refusal, ok := errors.AsType[*evaluate.RefusalError](err); ok && optional {
+			e.Skipped = append(e.Skipped, skippedMethod{m.Name(), refusal.Reason})
+		} else if err != nil {
+			return nil, err
+		} else {
+			applicable = append(applicable, m)
+		}
+	}
+	bar := newProgress(cmd.ErrOrStderr())
+	defer bar.end()
+	options.Progress = func(done float64) { bar.show(done, "simulating") }
+	for _, m := range applicable {
+		r, err := m.Evaluate(cmd.Context(), p.System, options)
+		if err != nil {
+			return nil, err
+		}
+		e.Results = append(e.Results, r)
+	}
+	return e, nil
+}

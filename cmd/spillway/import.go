@@ -1,0 +1,111 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"example.com/spillway/internal/folder"
+	"example.com/spillway/internal/importer"
+	"example.com/spillway/internal/report"
+	"example.com/spillway/internal/tables"
+)
+
+func importCommand() *cobra.Command {
+	var r importer.Request
+	var out output
+	var columns []string
+	var name string
+	cmd := &cobra.Command{
+		Use:   "import GROUPS [TRAFFIC]",
+		Short: "Make a problem file from CSV, TSV or xlsx tables",
+		Long: `Make a problem file from a table of groups and a table of traffic. With only
+the first, each row gives a group and its own demand. Write FILE.xlsx#SHEET to
+choose a sheet.
+
+Demand is a rate and a holding time, erlangs, an occupancy, or a log with a row
+for each request. Routes come from columns of choices or from coordinates.
+Columns are matched by common headings; check the matches that are printed.`,
+		Example: `  spillway import hospitals.csv --where State=IL --where County=Cook --service 5day --out cook.yaml
+  spillway import stations.csv zones.csv --service 1h --nearest 5 --out city.yaml
+  spillway import teams.xlsx --log calls.csv --column servers="Agents on shift"`,
+		Args: cobra.RangeArgs(1, 2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if r.Groups = args[0]; len(args) > 1 {
+				r.Traffic = args[1]
+			}
+			r.Columns = map[string]string{}
+			for _, c := range columns {
+				role, heading, ok := strings.Cut(c, "=")
+				if r.Columns[strings.ToLower(strings.TrimSpace(role))] = heading; !ok {
+					return badUsage("--column is %q; write it as ROLE=HEADING", c)
+				}
+			}
+			outcome, err := importer.Import(cmd.Context(), r)
+			if err == nil {
+				outcome.Problem.System.Name = name
+			}
+			return writeImported(cmd, &out, outcome, err)
+		},
+	}
+	f := cmd.Flags()
+	f.StringVar(&r.Log, "log", "", "take the demand from this `TABLE` with a row for each request")
+	f.StringArrayVar(&columns, "column", nil, "use a column as `ROLE=HEADING`; the roles are "+strings.Join(importer.Roles(), ", "))
+	f.StringArrayVar(&r.Where, "where", nil, "keep the rows where `COLUMN=VALUE` (or !=, or A|B); may be repeated")
+	f.StringVar(&r.Service, "service", "", "mean holding `TIME` where the table has none, such as 45min or 5day")
+	f.StringVar(&r.RateUnit, "rate-unit", "", "the rates are arrivals in one `UNIT`, such as day")
+	f.StringVar(&r.ServiceUnit, "service-unit", "", "the holding times are in this `UNIT`, such as min")
+	f.StringVar(&r.Period, "period", "", "the `TIME` that the log covers (default: from its first row to its last)")
+	f.Float64Var(&r.MaxOccupancy, "max-occupancy", 0, "lower any occupancy above this `SHARE` to it; otherwise rows at 100 % are left out")
+	f.IntVar(&r.Nearest, "nearest", 3, "a route from coordinates is the nearest `K` groups")
+	f.IntVar(&r.Allowed, "allowed", 8, "the search may use the nearest `K` groups")
+	f.StringSliceVar(&r.Vary, "vary", []string{"routes"}, "`LEVERS` to write: routes, servers")
+	f.StringVar(&name, "name", "", "the problem's `TITLE`")
+	addTableFlags(f, &r.Options)
+	out.addFlags(cmd, "standard output")
+	return cmd
+}
+
+func addTableFlags(f *pflag.FlagSet, o *tables.Options) {
+	f.StringVar(&o.Encoding, "encoding", "", "the `CODEPAGE` of a table that is not Unicode, such as windows-1250 or big5")
+	f.StringVar(&o.Decimal, "decimal", "", "the decimal `MARK` where a number such as 1,250 leaves it open: point or comma")
+	f.StringVar(&o.Dates, "dates", "", "the `ORDER` of dates where the column leaves it open: dmy or mdy")
+}
+
+// writeImported tells the user how the tables were read, even if that failed. The
+// problem file's comments say it too.
+func writeImported(cmd *cobra.Command, out *output, o *importer.Outcome, failure error) error {
+	const listed = 50
+	var comment strings.Builder
+	for _, note := range o.Notes {
+		say(cmd.ErrOrStderr(), "note: %s", note)
+		fmt.Fprintf(&comment, "# %s\n", report.Printable(note))
+	}
+	if n := len(o.Skipped); n > 0 {
+		warn(cmd, fmt.Sprintf("%d row(s) could not be used, and were left out:", n))
+		fmt.Fprintf(&comment, "# %d row(s) could not be used, and were left out.\n", n)
+	}
+	// A long list goes to a file beside the problem, if there is one.
+	toFile := len(o.Skipped) > listed && !out.toStdout() && failure == nil
+	for i, row := range o.Skipped {
+		if i < listed || !toFile && failure == nil {
+			say(cmd.ErrOrStderr(), "  %s", row)
+		}
+	}
+	if failure != nil {
+		return failure
+	}
+	warn(cmd, o.Problem.System.Slips()...)
+	if err := out.writeProblem(cmd, o.Problem, comment.String()); err != nil || out.toStdout() {
+		return err
+	}
+	if toFile {
+		say(cmd.ErrOrStderr(), "  … all are listed in %s.skipped.txt", out.path)
+		if err := folder.WriteFile(out.path+".skipped.txt", []byte(strings.Join(o.Skipped, "\n")+"\n")); err != nil {
+			return err
+		}
+	}
+	return report.Overview(cmd.OutOrStdout(), out.path, o.Problem)
+}

@@ -1,0 +1,145 @@
+package folder
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"example.com/spillway/internal/report"
+	"example.com/spillway/internal/tables"
+	"example.com/spillway/models"
+	"example.com/spillway/optimize"
+)
+
+// WriteResult writes every file of a result. It writes result.json last, so a
+// folder that has it is complete.
+func (f *Folder) WriteResult(p *models.Problem, r *optimize.Result) error {
+	writeProblem := func(name string, s *models.System) error {
+		with := *p
+		with.System = s
+		var b bytes.Buffer
+		if name == bestFile && r.Best.Unverified {
+			b.WriteString("# UNVERIFIED: the run ended before this design was simulated.\n")
+		} else if name == bestFile && !r.Best.Feasible {
+			b.WriteString("# The nearest design found. It is NOT shown to meet the constraints.\n")
+		}
+		if err := with.WriteYAML(&b); err != nil {
+			return err
+		}
+		return WriteFile(f.file(name), b.Bytes())
+	}
+	if err := writeProblem(bestFile, r.Best.Model); err != nil {
+		return err
+	}
+	if err := writeProblem(problemFile, p.System); err != nil {
+		return err
+	}
+	stale, _ := fs.Glob(os.DirFS(f.path), frontFolder+"/point-*.yaml") // the pattern is valid
+	for _, name := range stale {
+		if err := os.Remove(f.file(name)); err != nil {
+			return explain(f.file(name), err)
+		}
+	}
+	for i, d := range r.Front {
+		if err := os.MkdirAll(f.file(frontFolder), 0o777); err != nil {
+			return explain(f.file(frontFolder), err)
+		}
+		if err := writeProblem(fmt.Sprintf("%s/point-%02d.yaml", frontFolder, i+1), d.Model); err != nil {
+			return err
+		}
+	}
+	if err := f.WriteReport(r); err != nil {
+		return err
+	}
+	data, err := json.MarshalIndent(r, "", " ")
+	if err != nil {
+		return err
+	}
+	return WriteFile(f.file(resultFile), append(data, '\n'))
+}
+
+// WriteReport writes the page and the tables.
+func (f *Folder) WriteReport(r *optimize.Result) error {
+	page, err := report.Page(r)
+	if err != nil {
+		return err
+	}
+	sheets := report.Sheets(r)
+	book, err := tables.Workbook(sheets)
+	if err != nil {
+		return err
+	}
+	err = cmp.Or(WriteFile(f.file("report.html"), page), WriteFile(f.file("design.xlsx"), book))
+	for _, s := range sheets {
+		err = cmp.Or(err, WriteFile(f.file(s.Name+".csv"), s.CSV()))
+	}
+	return err
+}
+
+// ReadResult reads the result in a folder.
+func ReadResult(path string) (*optimize.Result, error) {
+	name := filepath.Join(path, resultFile)
+	data, err := os.ReadFile(name)
+	if err != nil {
+		return nil, &models.Error{File: name, Cause: "cannot read the result: " + errors.Unwrap(err).Error(), Remedy: "give a folder that `spillway optimize --out` wrote"}
+	}
+	r, err := ParseResult(data)
+	if fault, ok := errors.AsType[*models.Error](err); ok {
+		fault.File = name
+	}
+	return r, err
+}
+
+// ParseResult reads the content of result.json.
+func ParseResult(data []byte) (*optimize.Result, error) {
+	damaged := func(cause string) error {
+		return &models.Error{Cause: "this is not a whole result: " + cause, Remedy: "write it again with `spillway optimize --resume`"}
+	}
+	data, _, err := models.DecodeText(data, "")
+	if err != nil {
+		return nil, err
+	}
+	var header struct{ Version int }
+	if err := json.Unmarshal(data, &header); err != nil {
+		return nil, damaged(err.Error())
+	}
+	if header.Version > optimize.ResultVersion {
+		return nil, &models.Error{Cause: fmt.Sprintf("the result has format version %d, which is newer than this Spillway's", header.Version), Remedy: "upgrade Spillway"}
+	}
+	var r optimize.Result
+	if err := json.Unmarshal(data, &r); err != nil {
+		return nil, damaged(err.Error())
+	}
+	if !consistent(&r) {
+		return nil, damaged("its designs and their figures do not match")
+	}
+	return &r, nil
+}
+
+// consistent reports whether the lists that a report reads side by side are of
+// the same lengths.
+func consistent(r *optimize.Result) bool {
+	if r.Version < 1 || r.Best.Model == nil {
+		return false
+	}
+	groups, types := len(r.Best.Model.Groups), len(r.Best.Model.Traffic)
+	for _, d := range slices.Concat([]optimize.Design{r.Best, r.Baseline}, r.Finalists, r.Front) {
+		v := d.Verified
+		switch {
+		case d.Model == nil || len(d.Model.Groups) != groups || len(d.Model.Traffic) != types || d.Unverified != (v == nil):
+			return false
+		case v == nil:
+		case v.Interval == nil || len(v.Groups) != groups || len(v.Traffic) != types || len(d.Objectives) == 0:
+			return false
+		case !r.Best.Unverified && (len(d.Objectives) != len(r.Best.Objectives) || len(d.Constraints) != len(r.Best.Constraints) || len(d.Scenarios) != len(r.Best.Scenarios)):
+			return false
+		}
+	}
+	return !slices.ContainsFunc(r.Loads, func(p optimize.LoadPoint) bool { return p.Best == nil })
+}

@@ -1,0 +1,199 @@
+// Package importer turns a planner's tables into a problem.
+package importer
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"example.com/spillway/internal/tables"
+	"example.com/spillway/models"
+)
+
+// Request says what to import and how.
+type Request struct {
+	// Groups is the table of groups. It gives the traffic too unless there is a
+	// table of Traffic or a Log with a row for each request.
+	Groups, Traffic, Log string
+	tables.Options
+	// Columns names the heading of a role, and Where holds the filters.
+	Columns map[string]string
+	Where   []string
+	// Service is the holding time of types that have none, such as "45min".
+	// RateUnit and ServiceUnit serve for columns that do not show theirs.
+	Service, RateUnit, ServiceUnit string
+	// Period is the time that the log covers, if not from its first row to its last.
+	Period string
+	// Occupancy above MaxOccupancy is lowered to it, unless that is 0.
+	MaxOccupancy float64
+	// A route from coordinates is the Nearest groups, of the Allowed nearest.
+	Nearest, Allowed int
+	// Vary names the levers to write: "routes", "servers".
+	Vary []string
+}
+
+// Outcome is a problem, and what its reader should know of how it was made.
+type Outcome struct {
+	Problem *models.Problem
+	Notes   []string
+	// Skipped describes each row that could not be used.
+	Skipped []string
+}
+
+type job struct {
+	Request
+	system       *models.System
+	sheets       []*sheet
+	notes        []string
+	skipped      []string
+	columnsFound map[role]bool
+	filtersUsed  map[int]bool
+	// groupsNamed finds groups by their folded names as they were in the table.
+	groupsNamed map[string][]int
+	// err is the first fault that stops the import.
+	err error
+}
+
+func newJob(r Request) (*job, error) {
+	for name := range r.Columns {
+		if aliases[role(name)] == nil {
+			return nil, &models.Error{Cause: fmt.Sprintf("unknown role %q in --column", name), Remedy: "use one of " + strings.Join(Roles(), ", ")}
+		}
+	}
+	for _, c := range []struct {
+		flag, value string
+		allowed     []string
+	}{{"--decimal", r.Decimal, []string{"point", "comma"}}, {"--dates", r.Dates, []string{"dmy", "mdy"}}} {
+		if c.value != "" && !slices.Contains(c.allowed, c.value) {
+			return nil, &models.Error{Cause: fmt.Sprintf("%s is %q", c.flag, c.value), Remedy: "use " + strings.Join(c.allowed, " or ")}
+		}
+	}
+	return &job{Request: r, system: &models.System{}, columnsFound: map[role]bool{}, filtersUsed: map[int]bool{}, groupsNamed: map[string][]int{}}, nil
+}
+
+// Import reads the tables. If it fails, the outcome may still list rows skipped.
+func Import(ctx context.Context, r Request) (*Outcome, error) {
+	j, err := newJob(r)
+	if err != nil {
+		return &Outcome{}, err
+	}
+	if r.Nearest < 1 || r.Allowed < 1 || !(r.MaxOccupancy >= 0 && r.MaxOccupancy < 1) {
+		return &Outcome{}, &models.Error{Cause: "--nearest and --allowed must be at least 1, and --max-occupancy below 1", Remedy: "correct them"}
+	}
+	p := &models.Problem{System: j.system}
+	if err = j.read(ctx); err == nil {
+		err = j.levers(p)
+	}
+	return j.finish(p, err)
+}
+
+func (j *job) read(ctx context.Context) error {
+	types, err := j.readTables(ctx)
+	if err != nil {
+		return err
+	}
+	if err := j.route(ctx, types); err != nil {
+		return err
+	}
+	return j.settleUnits(types)
+}
+
+func (j *job) finish(p *models.Problem, err error) (*Outcome, error) {
+	o := &Outcome{Skipped: j.skipped}
+	for _, s := range j.sheets {
+		o.Notes = append(o.Notes, fmt.Sprintf("%s: took the %s", s.File, strings.Join(s.used, ", the ")))
+	}
+	o.Notes = append(o.Notes, j.notes...)
+	for _, name := range Roles() {
+		if heading := j.Columns[name]; heading != "" && !j.columnsFound[role(name)] && (err == nil || errors.Is(err, j.err)) {
+			err = &models.Error{Cause: fmt.Sprintf("no table that needs the %s has a column %q", name, heading), Remedy: "check --column"}
+		}
+	}
+	for i, condition := range j.Where {
+		if err == nil && !j.filtersUsed[i] {
+			err = &models.Error{Cause: fmt.Sprintf("no table has the column of the filter %s", condition), Remedy: "check --where"}
+		}
+	}
+	if err = cmp.Or(err, j.err); err == nil {
+		o.Problem, err = p, p.Validate()
+	}
+	return o, err
+}
+
+// each gives the rows to use, and lists those that it rejects.
+func (s *sheet) each(use func(row tables.Row) error) error {
+	used := 0
+	for _, row := range s.Rows {
+		if s.job.err != nil {
+			return s.job.err
+		}
+		var err error
+		if len(row.Cells) > len(s.Header) {
+			err = s.Fault(row, len(s.Header), "", "lies beyond the last heading, so the cells of the row may have shifted")
+		} else {
+			err = use(row)
+		}
+		if _, ambiguous := errors.AsType[*tables.AmbiguousError](err); ambiguous || errors.Is(err, context.Canceled) {
+			return err
+		} else if err != nil {
+			s.job.skipped = append(s.job.skipped, err.Error())
+		} else {
+			used++
+		}
+	}
+	if used == 0 && s.job.err == nil {
+		return s.fault("check the columns that were matched", "no row below the header can be used")
+	}
+	return s.job.err
+}
+
+// name reads a name, and rejects a row of totals.
+func (s *sheet) name(row tables.Row, column int) (string, error) {
+	name := row.Cell(column)
+	if name == "" {
+		return "", s.Fault(row, column, "", "is empty")
+	}
+	if len(name) <= len("grand totals:") && slices.Contains([]string{"total", "totals", "grand total", "sum", "subtotal"}, strings.TrimSuffix(fold(name), ":")) {
+		return "", s.Fault(row, column, "", "marks a row of totals")
+	}
+	return name, nil
+}
+
+// distinct numbers the names that repeat.
+func (j *job) distinct(names []*string, kind string) {
+	taken, seen, renamed := map[string]bool{}, map[string]int{}, 0
+	for _, name := range names {
+		taken[*name] = true
+	}
+	for _, name := range names {
+		base := *name
+		if seen[base]++; seen[base] == 1 {
+			continue
+		}
+		for n := seen[base]; taken[*name]; n++ {
+			*name = fmt.Sprintf("%s (%d)", base, n)
+		}
+		if taken[*name], renamed = true, renamed+1; renamed == 1 {
+			j.notes = append(j.notes, fmt.Sprintf("%s names repeat, so the later ones are numbered, as in %q", kind, *name))
+		}
+	}
+}
+
+func (j *job) levers(p *models.Problem) error {
+	for _, lever := range j.Vary {
+		switch lever {
+		case "routes":
+			p.Vary.Routes = &models.VaryRoutes{KeepFirst: true}
+		case "servers":
+			largest := slices.MaxFunc(p.System.Groups, func(a, b models.Group) int { return a.Servers - b.Servers })
+			p.Vary.Servers = &models.VaryServers{Max: 2 * largest.Servers, Total: new(p.System.Servers())}
+		default:
+			return &models.Error{Cause: fmt.Sprintf("unknown lever %q in --vary", lever), Remedy: "use routes or servers, and add others in the file"}
+		}
+	}
+	p.Minimize = []models.Quantity{{{Metric: models.Blocking, Weight: 1}}}
+	return nil
+}

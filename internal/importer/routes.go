@@ -1,0 +1,121 @@
+package importer
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"example.com/spillway/internal/tables"
+	"example.com/spillway/models"
+)
+
+// listed reads the groups in a row's columns of choices. A cell that is not a
+// name may list several.
+func (s *sheet) listed(row tables.Row, columns []int) ([]int, error) {
+	var route []int
+	for _, c := range columns {
+		names := []string{row.Cell(c)}
+		for _, separator := range []string{"→", "->", ">", ";", "|", ","} {
+			if len(names) == 1 && s.job.groupsNamed[fold(names[0])] == nil {
+				names = strings.Split(names[0], separator)
+			}
+		}
+		for _, name := range names {
+			groups := s.job.groupsNamed[fold(name)]
+			if exact := slices.DeleteFunc(slices.Clone(groups), func(g int) bool { return s.job.system.Groups[g].Name != name }); len(groups) > 1 && len(exact) == 1 &&
+				!slices.ContainsFunc(groups, func(g int) bool { return strings.HasPrefix(s.job.system.Groups[g].Name, name+" (") }) {
+				groups = exact // the names differ only in case
+			}
+			switch {
+			case fold(name) == "":
+			case groups == nil:
+				return nil, s.Fault(row, c, "check it against the table of groups", "names %q, which is not a group", strings.TrimSpace(name))
+			case len(groups) > 1:
+				return nil, &tables.AmbiguousError{Fault: s.Fault(row, c, "give the groups distinct names", "names %q, which several groups are called", name)}
+			case !slices.Contains(route, groups[0]):
+				route = append(route, groups[0])
+			}
+		}
+	}
+	return route, nil
+}
+
+// direction is the point of the unit sphere at a place. Nearer places have nearer
+// points.
+func direction(l *models.Location) [3]float64 {
+	lat, lon := l.Lat*math.Pi/180, l.Lon*math.Pi/180
+	return [3]float64{math.Cos(lat) * math.Cos(lon), math.Cos(lat) * math.Sin(lon), math.Sin(lat)}
+}
+
+// route gives each type that has no listed choices its nearest groups.
+func (j *job) route(ctx context.Context, types []*demand) error {
+	groups := j.system.Groups
+	var candidates []int
+	points, unplaced, empty := make([][3]float64, len(groups)), 0, 0
+	for g, group := range groups {
+		switch {
+		case group.Location == nil:
+			unplaced++
+		case group.Servers == 0 && !slices.Contains(j.Vary, "servers"):
+			empty++
+		default:
+			candidates, points[g] = append(candidates, g), direction(group.Location)
+		}
+	}
+	byDistance, alone := 0, 0
+	for _, d := range types {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		from := d.location
+		if from == nil && d.home >= 0 {
+			from = groups[d.home].Location
+		}
+		switch {
+		case d.route != nil:
+		case from != nil && len(candidates) > 0:
+			d.allowed = nearest(direction(from), d.home, candidates, points, max(j.Allowed, j.Nearest))
+			d.route = d.allowed[:min(j.Nearest, len(d.allowed))]
+			byDistance++
+		case d.home >= 0:
+			d.route = []int{d.home}
+			alone++
+		default:
+			return &models.Error{File: j.Groups, Cause: fmt.Sprintf("%q has coordinates, but no group with servers has", d.name), Remedy: "add columns lat and lon to the groups"}
+		}
+	}
+	note := func(applies bool, format string, args ...any) {
+		if applies {
+			j.notes = append(j.notes, fmt.Sprintf(format, args...))
+		}
+	}
+	note(byDistance > 0, "routes are the %d nearest groups in a straight line, and the search may use the %d nearest", j.Nearest, max(j.Allowed, j.Nearest))
+	note(byDistance > 0 && empty > 0, "%d groups have no servers and are on no route; --vary servers keeps them in play", empty)
+	note(byDistance > 0 && unplaced > 0, "%d groups have no coordinates, and take no overflow", unplaced)
+	note(alone > 0, "%d types have neither choices nor coordinates, and try only their own group", alone)
+	return nil
+}
+
+// nearest returns up to k groups by distance, after the home group if there is
+// one. Of groups equally far, the earlier row comes first.
+func nearest(from [3]float64, home int, candidates []int, points [][3]float64, k int) []int {
+	var found []int
+	var distances []float64
+	if home >= 0 {
+		found, distances = []int{home}, []float64{-1}
+	}
+	for _, g := range candidates {
+		x, y, z := points[g][0]-from[0], points[g][1]-from[1], points[g][2]-from[2]
+		distance, i := x*x+y*y+z*z, len(found)
+		for i > 0 && distances[i-1] > distance {
+			i--
+		}
+		if i < k && g != home {
+			n := min(len(found), k-1)
+			found, distances = slices.Insert(found[:n], i, g), slices.Insert(distances[:n], i, distance)
+		}
+	}
+	return found
+}

@@ -1,0 +1,143 @@
+package importer
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"example.com/spillway/internal/tables"
+	"example.com/spillway/models"
+)
+
+// timed is a rate or a duration in a unit, which is "" if none is known.
+type timed struct {
+	value float64
+	unit  string
+}
+
+func seconds(unit string) float64 {
+	_, s := models.ParseTimeUnit(unit)
+	return cmp.Or(s, 1)
+}
+
+var withUnit = regexp.MustCompile(`^(.*\d)\s*(?:/|per\s)?\s*([A-Za-z]+)$`)
+
+// timed reads a number whose unit is in the cell, the heading or a flag.
+func (s *sheet) timed(row tables.Row, column int, flag string) (timed, error) {
+	text, unit := row.Cell(column), ""
+	if last := len(text) - 1; last > 0 && text[last] > '9' {
+		if m := withUnit.FindStringSubmatch(text); m != nil {
+			if unit, _ = models.ParseTimeUnit(m[2]); unit != "" {
+				text = m[1]
+			}
+		}
+	}
+	v, err := s.NumberIn(row, column, text)
+	if err == nil && v < 0 {
+		err = s.Fault(row, column, "", "is negative")
+	}
+	return timed{v, cmp.Or(unit, s.unitOf(column, flag))}, err
+}
+
+func (s *sheet) unitOf(column int, flag string) string {
+	unit, known := s.units[column]
+	if !known {
+		if _, unit = plain(s.Header[column]); flag != "" {
+			if unit, _ = models.ParseTimeUnit(flag); unit == "" && s.job.err == nil {
+				s.job.err = &models.Error{Cause: fmt.Sprintf("unknown time unit %q", flag), Remedy: "use s, min, h, day, week or year"}
+			}
+		}
+		s.units[column] = unit
+	}
+	return unit
+}
+
+func (s *sheet) rate(row tables.Row, column int) (timed, error) {
+	return s.timed(row, column, s.job.RateUnit)
+}
+
+// duration also reads h:mm:ss.
+func (s *sheet) duration(row tables.Row, column int) (timed, error) {
+	if !strings.Contains(row.Cell(column), ":") {
+		return s.timed(row, column, s.job.ServiceUnit)
+	}
+	fields, total := strings.Split(row.Cell(column), ":"), 0.0
+	for _, field := range fields {
+		v, err := strconv.ParseFloat(field, 64)
+		if err != nil || !(v >= 0 && v < 1e9) || len(fields) > 3 {
+			return timed{}, s.Fault(row, column, "", "holds %.40q, which is not a duration", row.Cell(column))
+		}
+		total = 60*total + v
+	}
+	switch unit := s.unitOf(column, s.job.ServiceUnit); {
+	case len(fields) == 3:
+		return timed{total / 60, "min"}, nil
+	case unit == "h" || unit == "min":
+		return timed{total / 60, unit}, nil
+	}
+	return timed{}, &tables.AmbiguousError{Fault: s.Fault(row, column, "say which with --service-unit h or --service-unit min",
+		"holds %q, which could be hours and minutes or minutes and seconds", row.Cell(column))}
+}
+
+// flagDuration reads a flag such as "45min", or a bare number.
+func flagDuration(flag, text string) (timed, error) {
+	number, unit := text, ""
+	if m := withUnit.FindStringSubmatch(text); m != nil {
+		if unit, _ = models.ParseTimeUnit(m[2]); unit != "" {
+			number = m[1]
+		}
+	}
+	v, err := strconv.ParseFloat(number, 64)
+	if text != "" && (err != nil || !(v > 0 && v < 1e15)) {
+		return timed{}, &models.Error{Cause: fmt.Sprintf("%s is %q", flag, text), Remedy: "give a time such as 45min or 5day"}
+	}
+	return timed{v, unit}, nil
+}
+
+// rounded keeps the file readable; no table is known to more digits.
+func rounded(v float64) float64 {
+	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', 8, 64), 64)
+	return v
+}
+
+// settleUnits brings every type to one unit of time, and adds it to the system.
+func (j *job) settleUnits(types []*demand) error {
+	otherwise, err := flagDuration("--service", j.Service)
+	if err != nil {
+		return err
+	}
+	assumed := false
+	for _, d := range types {
+		switch d.service = cmp.Or(d.service, otherwise); {
+		case d.service.value == 0 && !d.byLoad && (d.rate.value > 0 || j.Log == ""):
+			return &models.Error{Cause: fmt.Sprintf("%q has a rate but no holding time", d.name), Remedy: "give one with --service, such as --service 45min, or name its column with --column service=HEADING"}
+		case d.service.value == 0:
+			d.service, assumed = timed{1, d.rate.unit}, d.byLoad
+		}
+		if !d.byLoad && (d.rate.unit == "") != (d.service.unit == "") {
+			return &models.Error{Cause: fmt.Sprintf("only one of the rate and the holding time of %q has a unit", d.name), Remedy: "give the other's with --rate-unit or --service-unit"}
+		}
+		j.system.TimeUnit = cmp.Or(j.system.TimeUnit, d.rate.unit, d.service.unit)
+	}
+	unit := seconds(j.system.TimeUnit)
+	for _, d := range types {
+		if d.service.unit == "" && j.system.TimeUnit != "" {
+			return &models.Error{Cause: fmt.Sprintf("the times of %q have no unit, while others have", d.name), Remedy: "give it with --rate-unit and --service-unit"}
+		}
+		t := models.Traffic{Name: d.name, Rate: d.rate.value * unit / seconds(d.rate.unit), Service: d.service.value * seconds(d.service.unit) / unit,
+			Route: models.Route(d.route...), Allowed: d.allowed, Location: d.location}
+		if d.byLoad {
+			t.Rate = d.erlangs / t.Service
+		}
+		t.Rate, t.Service = rounded(t.Rate), rounded(t.Service)
+		j.system.Traffic = append(j.system.Traffic, t)
+	}
+	if assumed {
+		j.notes = append(j.notes, "no holding time was given, so it is 1 and each rate is a load in erlangs; blocking is the same for any holding time that all share")
+	} else if j.system.TimeUnit == "" {
+		j.notes = append(j.notes, "the rates and holding times show no unit, and were taken to be in the same one")
+	}
+	return nil
+}

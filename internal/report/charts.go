@@ -1,0 +1,171 @@
+package report
+
+import (
+	"bytes"
+	"html/template"
+	"math"
+	"slices"
+
+	"example.com/spillway/internal/chart"
+	"example.com/spillway/optimize"
+)
+
+// The palette's colours for the two designs, as the page's style has them too.
+const (
+	bestColor = iota
+	baselineColor
+	otherColor
+)
+
+// inline returns a chart for the page. The SVG canvas escapes all text.
+func inline(c chart.Chart) (template.HTML, error) {
+	if len(c.Series) == 0 {
+		return "", nil
+	}
+	svg, err := c.Render("svg", 560, 230)
+	if err != nil {
+		return "", err
+	}
+	return template.HTML(svg[bytes.Index(svg, []byte("<svg")):]), nil //nolint:gosec // see above
+}
+
+func point(x float64, r *optimize.Reading) chart.Point {
+	return chart.Point{X: x, Y: r.Blocking, Low: r.Interval[0], High: r.Interval[1]}
+}
+
+func loadChart(r *optimize.Result) chart.Chart {
+	best, baseline := chart.Series{Name: "best design", Color: bestColor}, chart.Series{Name: "your design", Color: baselineColor, Dash: 1}
+	for _, p := range r.Loads {
+		if p.Baseline != nil {
+			best.Points, baseline.Points = append(best.Points, point(100*p.Factor, p.Best)), append(baseline.Points, point(100*p.Factor, p.Baseline))
+		}
+	}
+	if !slices.ContainsFunc(slices.Concat(best.Points, baseline.Points), func(p chart.Point) bool { return p.Y > 0 }) {
+		return chart.Chart{}
+	}
+	return chart.Chart{X: "load, % of today's", Y: "blocking", LogY: true, Series: []chart.Series{baseline, best}}
+}
+
+func historyChart(r *optimize.Result) chart.Chart {
+	if len(r.History) < 2 || r.Best.Unverified {
+		return chart.Chart{}
+	}
+	c := chart.Chart{X: "% of the run", Y: r.Best.Objectives[0].Name, LogY: r.Best.Objectives[0].Name != "cost"}
+	verified := chart.Series{Name: "verified leader", Color: bestColor}
+	name, stage := "scorer's best", ""
+	for _, p := range r.History {
+		at := chart.Point{X: 100 * p.Done, Y: p.Value}
+		if p.Verified {
+			verified.Points, stage = append(verified.Points, at), ""
+			continue
+		}
+		// Stages use different scorers, so each has a line of its own.
+		if p.Stage != stage {
+			c.Series, name, stage = append(c.Series, chart.Series{Name: name, Color: otherColor, NoMarks: true}), "", p.Stage
+		}
+		last := &c.Series[len(c.Series)-1]
+		last.Points = append(last.Points, at)
+	}
+	verified.Points = append(verified.Points, chart.Point{X: 100, Y: r.Best.Objectives[0].Value})
+	c.Series = append(c.Series, verified)
+	return c
+}
+
+func frontChart(r *optimize.Result) chart.Chart {
+	if len(r.Front) == 0 {
+		return chart.Chart{}
+	}
+	at := func(d optimize.Design) chart.Point {
+		y := d.Objectives[1]
+		return chart.Point{X: d.Objectives[0].Value, Y: y.Value, Low: y.Interval[0], High: y.Interval[1]}
+	}
+	front := chart.Series{Name: "Pareto front", Color: bestColor, NoLine: len(r.Best.Objectives) > 2}
+	for _, d := range r.Front {
+		front.Points = append(front.Points, at(d))
+	}
+	// Blocking spans decades; a cost does not.
+	spans := func(k int) bool {
+		lo, hi := math.Inf(1), 0.0
+		for _, d := range r.Front {
+			lo, hi = min(lo, d.Objectives[k].Value), max(hi, d.Objectives[k].Value)
+		}
+		return lo > 1e-30 && hi > 30*lo
+	}
+	c := chart.Chart{X: r.Best.Objectives[0].Name, Y: r.Best.Objectives[1].Name, LogX: spans(0), LogY: spans(1), Series: []chart.Series{front}}
+	if !r.Baseline.Unverified {
+		c.Series = append(c.Series, chart.Series{Name: "your design", Color: baselineColor, Dash: 1, NoLine: true, Points: []chart.Point{at(r.Baseline)}})
+	}
+	return c
+}
+
+// admissionMap is blocking over r and Ω*, a row for each Ω*.
+type admissionMap struct {
+	Reserves []int
+	Rows     []admissionRow
+}
+
+type admissionRow struct {
+	Omega string
+	Cells []admissionCell
+}
+
+type admissionCell struct {
+	Estimate, Verified string
+	// Shade runs from 0 at the best setting to 1 at twice its blocking.
+	Shade float64
+	Best  bool
+}
+
+func newAdmissionMap(r *optimize.Result) *admissionMap {
+	if len(r.Map) == 0 {
+		return nil
+	}
+	m := &admissionMap{}
+	chosen, cells := r.Best.Model.Admission, map[[2]int]optimize.MapPoint{}
+	var omegas []int
+	lowest := math.Inf(1)
+	for _, p := range r.Map {
+		cells[[2]int{p.Reserve, p.Omega}], m.Reserves, omegas, lowest = p, append(m.Reserves, p.Reserve), append(omegas, p.Omega), min(lowest, p.Estimate)
+	}
+	m.Reserves = slices.Compact(slices.Sorted(slices.Values(m.Reserves)))
+	m.Reserves = thinned(m.Reserves, 8, chosen.Reserve)
+	omegas = slices.Compact(slices.Sorted(slices.Values(omegas)))
+	if omegas = thinned(omegas, 16, chosen.Omega); omegas[0] == 0 {
+		omegas = append(omegas[1:], 0)
+	}
+	for _, omega := range omegas {
+		row := admissionRow{Omega: omegaText(omega)}
+		for _, reserve := range m.Reserves {
+			var cell admissionCell
+			if p, ok := cells[[2]int{reserve, omega}]; ok {
+				cell = admissionCell{Estimate: number(p.Estimate), Best: reserve == chosen.Reserve && omega == chosen.Omega}
+				value := p.Estimate
+				if p.Verified > 0 {
+					value, cell.Verified = p.Verified, number(p.Verified)
+				}
+				cell.Shade = math.Round(100*min(max(math.Log2((value+1e-30)/(lowest+1e-30)), 0), 1)) / 100
+			}
+			row.Cells = append(row.Cells, cell)
+		}
+		m.Rows = append(m.Rows, row)
+	}
+	return m
+}
+
+// thinned keeps about n of some rising values: the first ones, then ever fewer,
+// and always the chosen one.
+func thinned(values []int, n, chosen int) []int {
+	if len(values) <= n {
+		return values
+	}
+	var kept []int
+	growth, next := math.Pow(float64(len(values))/float64(n/2), 2/float64(n)), 0.0
+	for i, v := range values {
+		if float64(i) >= next || v == chosen || i == len(values)-1 {
+			if kept = append(kept, v); i >= n/2 {
+				next = float64(i) * growth
+			}
+		}
+	}
+	return kept
+}

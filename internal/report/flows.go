@@ -1,0 +1,181 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"example.com/spillway/models"
+	"example.com/spillway/optimize"
+)
+
+// The side of a picture of flows, its margin, and the most arrows that stay
+// legible in it.
+const (
+	side, margin = 400.0, 38.0
+	mostArrows   = 90
+	mostLabels   = 24
+)
+
+// flowPicture shows one design's groups and the overflow between them.
+type flowPicture struct {
+	Title, Note string
+	Nodes       []flowNode
+	Arrows      []flowArrow
+}
+
+type flowNode struct {
+	X, Y, Radius, LabelX, LabelY float64
+	Fill, Label, Tip             string
+}
+
+type flowArrow struct {
+	Path, Head, Tip string
+	Width           float64
+}
+
+type spot struct{ x, y float64 }
+
+// layout places the groups by their coordinates if all have them, in a ring if
+// they are few, and otherwise in rows by layer.
+func layout(s *models.System) (spots []spot, mapped bool) {
+	n := len(s.Groups)
+	spots = make([]spot, n)
+	if !slices.ContainsFunc(s.Groups, func(g models.Group) bool { return g.Location == nil }) {
+		lo, hi := spot{math.Inf(1), math.Inf(1)}, spot{math.Inf(-1), math.Inf(-1)}
+		for g, group := range s.Groups {
+			p := spot{group.Location.Lon * math.Cos(s.Groups[0].Location.Lat*math.Pi/180), -group.Location.Lat}
+			spots[g], lo, hi = p, spot{min(lo.x, p.x), min(lo.y, p.y)}, spot{max(hi.x, p.x), max(hi.y, p.y)}
+		}
+		if span := max(hi.x-lo.x, hi.y-lo.y); span > 1e-9 {
+			for g, p := range spots {
+				spots[g] = spot{side/2 + (p.x-(lo.x+hi.x)/2)/span*(side-2*margin), side/2 + (p.y-(lo.y+hi.y)/2)/span*(side-2*margin)}
+			}
+			return spots, true
+		}
+	}
+	order := make([]int, n)
+	for g := range order {
+		order[g] = g
+	}
+	slices.SortStableFunc(order, func(g, h int) int { return s.Groups[g].Layer - s.Groups[h].Layer })
+	columns := math.Ceil(math.Sqrt(float64(n)))
+	for i, g := range order {
+		angle, radius := 2*math.Pi*float64(i)/float64(n), side/2-margin-14
+		if spots[g] = (spot{side/2 + radius*math.Sin(angle), side/2 - radius*math.Cos(angle)}); n > 64 {
+			spots[g] = spot{10 + (math.Mod(float64(i), columns)+0.5)/columns*(side-20), 10 + (math.Floor(float64(i)/columns)+0.5)/columns*(side-20)}
+		}
+	}
+	return spots, false
+}
+
+// overflows returns the erlangs that leave each first choice, by the second
+// choice that they try next, and the erlangs that overflow in random hunts.
+func overflows(d optimize.Design) (flows map[[2]int]float64, hunted float64) {
+	flows = map[[2]int]float64{}
+	for m, t := range d.Model.Traffic {
+		result := d.Verified.Traffic[m]
+		load := t.Load() * (result.Overflow + result.Blocking)
+		switch {
+		case t.Attempts() < 2 || load == 0:
+		case t.Route[0].IsHunt() || t.Route[1].IsHunt():
+			hunted += load
+		default:
+			for _, to := range t.Route[1].Members() {
+				flows[[2]int{t.Route[0].Members()[0], to}] += load
+			}
+		}
+	}
+	return flows, hunted
+}
+
+func flowPictures(r *optimize.Result) []flowPicture {
+	if r.Best.Unverified || r.Baseline.Unverified {
+		return nil
+	}
+	spots, mapped := layout(r.Best.Model)
+	designs := []optimize.Design{r.Baseline, r.Best}
+	widest, largest := 0.0, 1
+	for _, d := range designs {
+		flows, _ := overflows(d)
+		for _, load := range flows {
+			widest = max(widest, load)
+		}
+		for _, g := range d.Model.Groups {
+			largest = max(largest, g.Servers)
+		}
+	}
+	pictures := []flowPicture{{Title: "Your design"}, {Title: "Best design"}}
+	for i, d := range designs {
+		pictures[i].addNodes(d, spots, mapped, largest)
+		pictures[i].addArrows(d, widest)
+	}
+	return pictures
+}
+
+func (p *flowPicture) addNodes(d optimize.Design, spots []spot, mapped bool, largest int) {
+	n := len(spots)
+	fullest := min(13, 0.45*(side-20)/math.Ceil(math.Sqrt(float64(n))))
+	if n <= 64 || mapped {
+		fullest = min(fullest, max(420/float64(n), 5))
+	}
+	var labelled []spot
+	for g, at := range spots {
+		group, use := d.Model.Groups[g], d.Verified.Groups[g].Utilization
+		node := flowNode{X: at.x, Y: at.y, Radius: max(fullest*math.Sqrt(float64(group.Servers)/float64(largest)), min(2, fullest)),
+			Fill: shade(use), Tip: fmt.Sprintf("%s: %s, %.0f %% busy", group.Name, count(group.Servers, "server", "servers"), 100*use)}
+		label := spot{at.x, at.y - node.Radius - 3}
+		if !mapped && at.y > side/2+1 {
+			label.y = at.y + node.Radius + 10
+		}
+		if n <= mostLabels && !slices.ContainsFunc(labelled, func(l spot) bool { return math.Abs(l.x-label.x) < 60 && math.Abs(l.y-label.y) < 10 }) {
+			if node.Label = group.Name; len([]rune(group.Name)) > 14 {
+				node.Label = string([]rune(group.Name)[:13]) + "…"
+			}
+			node.LabelX, node.LabelY, labelled = label.x, label.y, append(labelled, label)
+		}
+		p.Nodes = append(p.Nodes, node)
+	}
+}
+
+// shade runs from near white when idle to dark blue when full. Most of its range
+// goes to the busy end, where the differences matter.
+func shade(utilization float64) string {
+	t := math.Pow(min(max(utilization, 0), 1), 3)
+	return fmt.Sprintf("#%02x%02x%02x", int(240-232*t), int(246-198*t), int(252-145*t))
+}
+
+func (p *flowPicture) addArrows(d optimize.Design, widest float64) {
+	flows, hunted := overflows(d)
+	pairs := slices.SortedFunc(maps.Keys(flows), func(a, b [2]int) int { return cmp.Or(cmp.Compare(flows[b], flows[a]), a[0]-b[0], a[1]-b[1]) })
+	total := hunted
+	for _, pair := range pairs {
+		total += flows[pair]
+	}
+	p.Note = fmt.Sprintf("%s erlangs overflow.", number(total))
+	if len(pairs) > mostArrows {
+		p.Note, pairs = p.Note+fmt.Sprintf(" The %d largest of %s flows are drawn.", mostArrows, grouped(int64(len(pairs)))), pairs[:mostArrows]
+	}
+	if hunted > 0 {
+		p.Note += " Random hunts have no fixed direction, and no arrows."
+	}
+	for _, pair := range pairs {
+		from, to := p.Nodes[pair[0]], p.Nodes[pair[1]]
+		dx, dy := to.X-from.X, to.Y-from.Y
+		if math.Hypot(dx, dy) < 1 {
+			continue
+		}
+		// Bending to one side keeps opposite flows apart.
+		bend, width := spot{from.X + dx/2 - dy/7, from.Y + dy/2 + dx/7}, 0.4+4.6*flows[pair]/widest
+		length := math.Hypot(to.X-bend.x, to.Y-bend.y)
+		ux, uy, size := (to.X-bend.x)/length, (to.Y-bend.y)/length, 3.5+1.3*width
+		tip := spot{to.X - ux*to.Radius, to.Y - uy*to.Radius}
+		base := spot{tip.x - ux*size, tip.y - uy*size}
+		p.Arrows = append(p.Arrows, flowArrow{Width: width,
+			Path: fmt.Sprintf("M%.1f %.1fQ%.1f %.1f %.1f %.1f", from.X, from.Y, bend.x, bend.y, base.x, base.y),
+			Head: fmt.Sprintf("%.1f,%.1f %.1f,%.1f %.1f,%.1f", tip.x, tip.y, base.x-uy*size/2, base.y+ux*size/2, base.x+uy*size/2, base.y-ux*size/2),
+			Tip:  fmt.Sprintf("%s → %s: %s erlangs", d.Model.Groups[pair[0]].Name, d.Model.Groups[pair[1]].Name, number(flows[pair]))})
+	}
+}

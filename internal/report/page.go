@@ -1,0 +1,183 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"embed"
+	"errors"
+	"fmt"
+	"html/template"
+	"slices"
+	"strconv"
+	"sync"
+	"time"
+
+	"example.com/spillway/evaluate"
+	"example.com/spillway/optimize"
+)
+
+//go:embed *.html
+var pageFiles embed.FS
+
+var templates = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("").Funcs(template.FuncMap{"short": func(v float64) string { return strconv.FormatFloat(v, 'f', 1, 64) }}).ParseFS(pageFiles, "*.html"))
+})
+
+// A long list shows so many rows, folds so many more away, and leaves the rest to
+// the tables.
+const (
+	openRows   = 15
+	foldedRows = 500
+)
+
+// list is rows split for display.
+type list[T any] struct {
+	Open, Folded []T
+	Omitted      int
+}
+
+func newList[T any](rows []T) list[T] {
+	open := len(rows)
+	if open > 2*openRows {
+		open = openRows
+	}
+	end := min(len(rows), open+foldedRows)
+	return list[T]{rows[:open], rows[open:end], len(rows) - end}
+}
+
+// barRow is a figure of both designs, with bars in per cent of a full cell.
+type barRow struct {
+	Name, Detail, Before, After string
+	BeforeBar, AfterBar         float64
+}
+
+type barTable struct {
+	Subject, Detail string
+	list[barRow]
+}
+
+type finalistRow struct{ Name, Objective, Estimate, Verified, Congested string }
+
+type page struct {
+	Title, Verdict, Tally, Command, Facts string
+	Trouble                               bool
+	Comparisons                           []comparison
+	HasConstraints                        bool
+	Evidence, Warnings                    []string
+	Actions                               list[string]
+	Flows                                 []flowPicture
+	Types, Groups                         barTable
+	Scorer, Objective                     string
+	Finalists                             []finalistRow
+	Front                                 [][]string
+	Map                                   *admissionMap
+	LoadChart, HistoryChart, FrontChart   template.HTML
+}
+
+// Page returns the report as one HTML file that needs no network and no script.
+func Page(r *optimize.Result) ([]byte, error) {
+	p := page{Title: cmp.Or(r.Best.Model.Name, "Spillway design"), Verdict: verdict(r), Tally: tally(r.Changes), Command: command(r), Scorer: r.Scorer,
+		Trouble: r.Best.Unverified || !r.Best.Feasible, Comparisons: comparisons(r), HasConstraints: len(r.Best.Constraints) > 0,
+		Evidence: evidence(r), Warnings: r.Warnings, Flows: flowPictures(r), Map: newAdmissionMap(r)}
+	s := r.Baseline.Model
+	p.Facts = fmt.Sprintf("%s in %s; %s erlangs from %s", count(s.Servers(), "server", "servers"), count(len(s.Groups), "group", "groups"),
+		digits(s.Load(), 4), count(len(s.Traffic), "traffic type", "traffic types"))
+	actions := make([]string, len(r.Changes))
+	for i, c := range r.Changes {
+		actions[i] = action(c)
+	}
+	p.Actions = newList(actions)
+	if len(r.Front) > 0 {
+		p.Front = frontRows(r)
+	}
+	if !r.Best.Unverified {
+		p.addFinalists(r)
+	}
+	if !r.Best.Unverified && !r.Baseline.Unverified {
+		p.Types, p.Groups = typeBars(r), groupBars(r)
+	}
+	var errs [3]error
+	p.LoadChart, errs[0] = inline(loadChart(r))
+	p.HistoryChart, errs[1] = inline(historyChart(r))
+	p.FrontChart, errs[2] = inline(frontChart(r))
+	var b bytes.Buffer
+	err := errors.Join(append(errs[:], templates().ExecuteTemplate(&b, "report.html", p))...)
+	return b.Bytes(), err
+}
+
+// command runs the search again in the output folder.
+func command(r *optimize.Result) string {
+	line := fmt.Sprintf("spillway optimize problem.yaml --seed %d --scorer %s", r.Seed, r.Scorer)
+	if r.Budget.Evaluations > 0 {
+		line += fmt.Sprintf(" --evaluations %d", r.Budget.Evaluations)
+	}
+	if r.Budget.Seconds > 0 {
+		line += " --time " + time.Duration(r.Budget.Seconds*float64(time.Second)).String()
+	}
+	if r.Strategy != optimize.Staged {
+		line += " --strategy " + string(r.Strategy)
+	}
+	return line + " --out again"
+}
+
+func (p *page) addFinalists(r *optimize.Result) {
+	if name := r.Best.Objectives[0].Name; name != "blocking" || len(r.Best.Scenarios) > 0 {
+		p.Objective = name
+	}
+	for i, d := range append(slices.Clone(r.Finalists), r.Baseline) {
+		if d.Unverified {
+			continue
+		}
+		row := finalistRow{Name: "finalist " + strconv.Itoa(i+1), Objective: figure(d.Objectives[0]), Estimate: "–", Congested: "–", Verified: uncertain(d.Verified.Blocking, *d.Verified.Interval)}
+		if i == len(r.Finalists) {
+			row.Name = "your design"
+		} else if i == 0 {
+			row.Name = "best design"
+		}
+		if !d.Feasible {
+			row.Name += " (constraints not met)"
+		}
+		if d.Estimate != nil {
+			row.Estimate = number(d.Estimate.Blocking)
+		}
+		if st := d.Stability; st != nil {
+			row.Congested = uncertain(st.Congested, st.Interval)
+		}
+		p.Finalists = append(p.Finalists, row)
+	}
+}
+
+// ranked makes a table of rows, the highest first, with bars that fill at full.
+func ranked(subject, detail string, rows []barRow, full float64) barTable {
+	slices.SortStableFunc(rows, func(a, b barRow) int {
+		return cmp.Compare(max(b.BeforeBar, b.AfterBar), max(a.BeforeBar, a.AfterBar))
+	})
+	full = max(full, rows[0].BeforeBar, rows[0].AfterBar)
+	for i := range rows {
+		rows[i].BeforeBar, rows[i].AfterBar = 100*rows[i].BeforeBar/full, 100*rows[i].AfterBar/full
+	}
+	return barTable{subject, detail, newList(rows)}
+}
+
+func typeBars(r *optimize.Result) barTable {
+	show := func(t evaluate.TrafficResult) string { return blocking(t.Blocking, t.Interval, nil, nil, 3) }
+	var rows []barRow
+	for m, after := range r.Best.Verified.Traffic {
+		before := r.Baseline.Verified.Traffic[m]
+		rows = append(rows, barRow{after.Name, number(r.Best.Model.Traffic[m].Load()), show(before), show(after), before.Blocking, after.Blocking})
+	}
+	return ranked("Traffic", "Erlangs", rows, 1e-300)
+}
+
+func groupBars(r *optimize.Result) barTable {
+	show := func(g evaluate.GroupResult) string { return fmt.Sprintf("%.0f %%", 100*g.Utilization) }
+	var rows []barRow
+	for g, after := range r.Best.Verified.Groups {
+		before, servers := r.Baseline.Verified.Groups[g], strconv.Itoa(r.Best.Model.Groups[g].Servers)
+		if was := strconv.Itoa(r.Baseline.Model.Groups[g].Servers); was != servers {
+			servers = was + " → " + servers
+		}
+		rows = append(rows, barRow{after.Name, servers, show(before), show(after), before.Utilization, after.Utilization})
+	}
+	return ranked("Group", "Servers", rows, 1)
+}

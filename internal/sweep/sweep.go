@@ -1,0 +1,193 @@
+// Package sweep evaluates a system across one or two settings.
+package sweep
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot"
+
+	"example.com/spillway/evaluate"
+	"example.com/spillway/internal/chart"
+	"example.com/spillway/internal/grid"
+	"example.com/spillway/internal/report"
+	"example.com/spillway/internal/tables"
+	"example.com/spillway/models"
+)
+
+// Sweep is the results at every point of a grid.
+type Sweep struct {
+	Version  int      `json:"version"`
+	Settings []string `json:"settings"`
+	Methods  []string `json:"methods"`
+	Points   []Point  `json:"points"`
+	// Warnings holds each distinct one, with the first point that gave it.
+	Warnings []string `json:"warnings"`
+
+	axes []grid.Axis
+}
+
+// Point has a result for each method that applies there.
+type Point struct {
+	Values  []float64         `json:"values"`
+	Results []evaluate.Result `json:"results"`
+}
+
+func (p Point) result(method string) (evaluate.Result, bool) {
+	i := slices.IndexFunc(p.Results, func(r evaluate.Result) bool { return r.Method == method })
+	if i < 0 {
+		return evaluate.Result{}, false
+	}
+	return p.Results[i], true
+}
+
+// Run evaluates every point, all on the same seed. A method that applies nowhere
+// is an error unless the methods are optional.
+func Run(ctx context.Context, s *models.System, axes []grid.Axis, methods []evaluate.Method, optional bool, o evaluate.Options) (*Sweep, error) {
+	points, err := grid.Points(axes)
+	if err != nil {
+		return nil, err
+	}
+	systems := make([]*models.System, len(points))
+	for i, values := range points {
+		if systems[i], err = grid.Apply(s, axes, values); err != nil {
+			return nil, err
+		}
+	}
+	sw := &Sweep{Version: 1, axes: axes, Warnings: []string{}}
+	for _, a := range axes {
+		sw.Settings = append(sw.Settings, a.Setting)
+	}
+	var applicable []evaluate.Method
+	for _, m := range methods {
+		if slices.ContainsFunc(systems, func(s *models.System) bool { return m.Check(s) == nil }) {
+			applicable, sw.Methods = append(applicable, m), append(sw.Methods, m.Name())
+		} else if !optional {
+			return nil, m.Check(systems[0])
+		}
+	}
+	progress, seen := o.Progress, map[string]bool{}
+	o.Progress = nil
+	for i, values := range points {
+		point := Point{Values: values, Results: []evaluate.Result{}}
+		for _, m := range applicable {
+			r, err := m.Evaluate(ctx, systems[i], o)
+			if refusal, ok := errors.AsType[*evaluate.RefusalError](err); ok {
+				r.Warnings = []string{"it " + refusal.Reason + ", so some points are missing"}
+			} else if err != nil {
+				return nil, err
+			} else {
+				point.Results = append(point.Results, r)
+			}
+			for _, w := range r.Warnings {
+				// Warnings of a kind differ only in their figures.
+				if kind := m.Name() + w[:strings.IndexAny(w+"0", "0123456789")]; !seen[kind] {
+					seen[kind], sw.Warnings = true, append(sw.Warnings, fmt.Sprintf("%s, first at %s: %s", m.Name(), strings.Join(sw.labels(point, true), ", "), w))
+				}
+			}
+		}
+		if sw.Points = append(sw.Points, point); progress != nil {
+			progress(float64(i+1) / float64(len(points)))
+		}
+	}
+	return sw, nil
+}
+
+func (sw *Sweep) labels(p Point, named bool) []string {
+	labels := make([]string, len(sw.axes))
+	for i, a := range sw.axes {
+		if labels[i] = a.Label(p.Values[i]); named {
+			labels[i] = a.Setting + " " + labels[i]
+		}
+	}
+	return labels
+}
+
+// Rows returns a table for a terminal, with a column for each method.
+func (sw *Sweep) Rows() [][]string {
+	rows := [][]string{slices.Concat(sw.Settings, sw.Methods)}
+	for _, p := range sw.Points {
+		row := sw.labels(p, false)
+		for _, method := range sw.Methods {
+			if r, ok := p.result(method); ok {
+				row = append(row, report.Blocking(r))
+			} else {
+				row = append(row, "–")
+			}
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func interval(r evaluate.Result) (low, high float64, ok bool) {
+	switch {
+	case r.Interval != nil:
+		return r.Interval[0], r.Interval[1], true
+	case r.Upper != nil:
+		return *r.Lower, *r.Upper, true
+	}
+	return 0, 0, false
+}
+
+// Sheet returns a table with a row for each point and method.
+func (sw *Sweep) Sheet() tables.Sheet {
+	rows := [][]tables.Value{tables.Texts(slices.Concat(sw.Settings, []string{"method", "blocking", "low", "high"})...)}
+	for _, p := range sw.Points {
+		for _, r := range p.Results {
+			ends := make([]tables.Value, 2)
+			if low, high, ok := interval(r); ok {
+				ends = tables.Numbers(low, high)
+			}
+			rows = append(rows, slices.Concat(tables.Texts(append(sw.labels(p, false), r.Method)...), tables.Numbers(r.Blocking), ends))
+		}
+	}
+	return tables.Sheet{Name: "sweep", Rows: rows}
+}
+
+// Chart plots blocking against the first setting. With two settings, colour shows
+// the second and the style of line the method.
+func (sw *Sweep) Chart(title string) chart.Chart {
+	first := sw.axes[0]
+	c := chart.Chart{Title: title, X: first.Setting, Y: "blocking", LogY: true}
+	position := func(v float64) float64 { return v }
+	if first.Setting == "load" {
+		c.X = "load, as a factor on every rate"
+	} else {
+		// Whole numbers get their own ticks, and "off" stands past the highest.
+		highest := slices.Max(first.Values)
+		position = func(v float64) float64 {
+			if v == 0 && first.Setting == "omega" {
+				return highest + max(1, highest/8)
+			}
+			return v
+		}
+		for i, v := range first.Values {
+			if i%(1+len(first.Values)/14) == 0 || position(v) != v {
+				c.Ticks = append(c.Ticks, plot.Tick{Value: position(v), Label: first.Label(v)})
+			}
+		}
+	}
+	lines := len(sw.Points) / len(first.Values)
+	for line := range lines {
+		for m, method := range sw.Methods {
+			s := chart.Series{Name: method, Color: m, Dash: m}
+			if len(sw.axes) > 1 {
+				s.Name, s.Color = sw.labels(sw.Points[line], true)[1]+", "+method, line
+			}
+			for i := line; i < len(sw.Points); i += lines {
+				if r, ok := sw.Points[i].result(method); ok {
+					low, high, _ := interval(r)
+					s.Points = append(s.Points, chart.Point{X: position(sw.Points[i].Values[0]), Y: r.Blocking, Low: low, High: high})
+				}
+			}
+			slices.SortFunc(s.Points, func(a, b chart.Point) int { return cmp.Compare(a.X, b.X) })
+			c.Series = append(c.Series, s)
+		}
+	}
+	return c
+}
