@@ -53,7 +53,7 @@ func (s *search) anneal(ctx context.Context) (bool, error) {
 	// with the number of types that share the losses.
 	temperature := w.Heat * hottest * math.Pow(coolest/hottest, cooled) / w.Current.Merit.Spread
 	m := s.mover(0.02)
-	if s.StageSteps < 3 {
+	if s.StageSteps < 3 && !s.correcting() || s.scarce() && s.stageDone() < 0.7 {
 		m.bold = 0.5
 	}
 	moves := make([]design, annealBatch)
@@ -80,6 +80,9 @@ func (s *search) anneal(ctx context.Context) (bool, error) {
 // walkStarts are the designs among which a walk starts from the best. For the
 // second opinion they include all that the explorer liked.
 func (s *search) walkStarts() []design {
+	if s.correcting() && s.stage() == refining && !s.Anchor[0].Design.isUsers() {
+		return []design{s.Anchor[0].Design}
+	}
 	starts := append([]design{s.leader()}, s.Candidates...)
 	for _, c := range s.Population[:min(len(s.Population), populationSize)] {
 		starts = append(starts, c.Design)
@@ -94,6 +97,9 @@ func (s *search) newWalk(first scored) walk {
 		proposals = s.stageWork() / s.proposalSeconds()
 	}
 	cycles := proposals / (proposalsPerChoice * float64(s.steps()+len(s.problem.System.Groups)))
+	if s.correcting() {
+		cycles = min(cycles, 0.05) // stay where the correction holds
+	}
 	return walk{Current: first, Best: first, Cycles: int(min(max(cycles, 1), 6)), Heat: min(cycles, 1) + 1e-3}
 }
 

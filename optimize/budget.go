@@ -26,7 +26,7 @@ func (s *search) budget() float64 {
 
 // timeLimit leaves a little of the time for writing the result.
 func (s *search) timeLimit() float64 {
-	size := float64(len(s.problem.System.Traffic) + len(s.problem.System.Groups))
+	size := float64(len(s.problem.System.Traffic)+len(s.problem.System.Groups)) + float64(s.steps())/40
 	return max(s.Time.Seconds()*0.98-0.15-size*5e-4, s.Time.Seconds()*0.7)
 }
 

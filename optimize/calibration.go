@@ -41,10 +41,14 @@ func (c calibration) cautious(i int, part evaluate.Estimate) float64 {
 	return part.Value * c.Margins[i]
 }
 
-// calibrate compares the scorer with the latest simulation of the champion.
+// calibrate compares the scorer with the latest simulation of the design that
+// the search will set out from.
 func (s *search) calibrate(ctx context.Context, scorer evaluate.Scorer) (calibration, error) {
 	var c calibration
 	known := s.Standings
+	if len(s.Anchor) > 0 && s.stage() != probing {
+		known = s.Anchor
+	}
 	if len(s.Failed) > 0 {
 		known = s.Failed[len(s.Failed)-1:]
 	}

@@ -8,6 +8,7 @@ import (
 
 	"example.com/spillway/evaluate"
 	"example.com/spillway/models"
+	"example.com/spillway/objectives"
 )
 
 // record adds to the history, at most about 200 times in a run.
@@ -102,6 +103,14 @@ func (s *search) conclude(ctx context.Context, interrupted bool) *Result {
 			r.Loads = append(r.Loads, t.LoadPoint)
 		}
 		slices.SortFunc(r.Loads, func(a, b LoadPoint) int { return cmp.Compare(a.Factor, b.Factor) })
+	}
+	if !r.Best.Unverified && !r.Baseline.Unverified {
+		after, before := r.Best.Objectives[0], r.Baseline.Objectives[0]
+		if len(s.Confirmed) == 0 || len(s.Failed) > 0 { // they ran on different numbers
+			after.Samples = nil
+		}
+		gain, margin := difference(after, before, 0.975)
+		r.Gain = &objectives.Figure{Name: after.Name, Value: gain, Interval: [2]float64{gain - margin, gain + margin}}
 	}
 	r.Warnings = s.warnings(r, best)
 	return r

@@ -79,6 +79,9 @@ func (s *search) breed(ctx context.Context) (bool, error) {
 		return false, err
 	}
 	m := s.mover(0.25)
+	if s.scarce() {
+		m.bold = 0.9
+	}
 	var population []scored
 	if s.StageSteps == 0 {
 		population, err = b.score(ctx, s.founders(m))

@@ -71,7 +71,7 @@ func Run(ctx context.Context, p *models.Problem, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	err = s.run(ctx)
+	err = contain(func() error { return s.run(ctx) })
 	if err != nil && ctx.Err() == nil {
 		return nil, err
 	}

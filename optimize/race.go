@@ -27,6 +27,11 @@ func (s *search) race(ctx context.Context) (bool, error) {
 			}
 		}
 		entrants = s.enter(designs)
+		// Under constraints the scorer's favourite is often just infeasible. Only
+		// by learning how much can the next round do better.
+		if len(s.problem.SubjectTo) > 0 && s.stage() == racing && len(designs) > 0 && !s.pareto() {
+			entrants[slices.IndexFunc(entrants, func(e entrant) bool { return e.Design.key() == designs[0].key() })].Anchors = true
+		}
 	}
 	steps := 2 + math.Log2(float64(len(entrants)))
 	entrants, cost, err := s.verify(ctx, entrants, s.stepWork(steps), s.stageWork()/float64(len(entrants)), 2)
@@ -100,7 +105,7 @@ func (s *search) dropLosers(done float64) bool {
 		}
 	}
 	// With constraints, even a lone winner's figures correct the scorer.
-	return !open || left == 1 && (len(s.problem.SubjectTo) == 0 || done > 0.5)
+	return !open || left == 1 && (len(s.problem.SubjectTo) == 0 || s.stageDone() > 0.7)
 }
 
 // clearlyBetter reports whether the evidence puts a ahead of b.
@@ -141,6 +146,10 @@ func (s *search) endRace() {
 	for _, e := range standings {
 		if e.Clearly {
 			s.Beaten[e.Design.key()] = true
+		}
+		if e.Anchors {
+			e.Out, e.Clearly, e.Anchors = false, false, false
+			s.Anchor = []entrant{e}
 		}
 		s.mapVerified(e)
 	}

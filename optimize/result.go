@@ -32,6 +32,10 @@ type Result struct {
 	// Front is the Pareto front, if there are several objectives.
 	Front   []Design `json:"front,omitempty"`
 	Changes []Change `json:"changes"`
+	// Gain is how much lower the best design's first objective is than the
+	// baseline's, or nil if either is unverified. They were simulated on the same
+	// random numbers, so its interval is narrower than theirs would suggest.
+	Gain *objectives.Figure `json:"gain,omitempty"`
 	// LowerBound is a blocking that no design within the levers can beat.
 	LowerBound float64   `json:"lower_bound"`
 	Headroom   *Headroom `json:"headroom,omitempty"`

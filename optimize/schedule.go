@@ -105,7 +105,7 @@ func (s *search) advance(ctx context.Context) error {
 	s.Step++
 	s.StageSteps++
 	if late && s.Closing {
-		s.Cut = true
+		s.Cut = s.Cut || s.stage() == confirming || s.stage() == stressing // the rest only refine
 	} else if late {
 		s.Settled = true
 	}
@@ -142,6 +142,24 @@ func (s *search) pareto() bool { return len(s.problem.Minimize) > 1 }
 // measure only blocking, and too roughly to decide on constraints.
 func (s *search) polishes() bool {
 	return s.Strategy == Staged && s.effort.Width > 1 && len(s.problem.SubjectTo) == 0 && !s.pareto() && s.needsOnlyBlocking()
+}
+
+// correcting reports whether the search is closing in on the constraints near one
+// design. Every fourth round explores afresh instead, if there is time to close
+// in again.
+func (s *search) correcting() bool {
+	exploring := s.Round%4 == 1 && s.RoundEnd < 0.6*s.searchEnd()
+	return len(s.Anchor) > 0 && (s.Closing || !exploring)
+}
+
+// scarce reports whether the budget allows less than one proposal for each choice.
+// Only moves that change much at once can then show a gain.
+func (s *search) scarce() bool {
+	proposals := s.Budget * s.Pace / s.scoreSeconds()
+	if s.counted() {
+		proposals = float64(s.Evaluations)
+	}
+	return proposals < float64(s.steps())
 }
 
 // scorerShare is the part of a round that goes to the scorers. Among many
@@ -192,6 +210,8 @@ func (s *search) plan() {
 		s.Agenda = []task{{spreading, a}, {racing, 1 - a}}
 	case s.Strategy == ScorerOnly:
 		s.Agenda = []task{{breeding, a / 4}, {annealing, 3 * a / 4}, {racing, (1 - a) / 4}}
+	case s.correcting():
+		s.Agenda = []task{{refining, a}, {racing, 1.5 * (1 - a)}}
 	case s.polishes():
 		s.Agenda = []task{{breeding, a * 0.15}, {annealing, a * 0.05}, {refining, a * 0.8}, {racing, 0.07}}
 	default:
@@ -223,7 +243,7 @@ func (s *search) planClosing() {
 	if s.counted() {
 		s.RoundEnd = s.Spent + s.Budget - s.searchEnd()
 	}
-	s.Agenda = []task{{confirming, 0.6}, {estimating, 0.05}, {stressing, 0.15}, {loading, 0.2}}
+	s.Agenda = []task{{confirming, 0.55}, {stressing, 0.15}, {estimating, 0.05}, {loading, 0.25}}
 	if len(s.problem.SubjectTo) > 0 && !s.pareto() && !s.Proven {
 		s.Agenda[3].Weight = 0.7 // time held back for repairs
 	}

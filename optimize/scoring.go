@@ -2,6 +2,8 @@ package optimize
 
 import (
 	"context"
+	"fmt"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -19,7 +21,7 @@ func (s *search) forEach(ctx context.Context, n int, do func(i int) error) error
 	errs := make([]error, n)
 	work := func() {
 		for i := int(next.Add(1)) - 1; i < n && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
-			errs[i] = do(i)
+			errs[i] = contain(func() error { return do(i) })
 		}
 	}
 	var wg sync.WaitGroup
@@ -32,6 +34,17 @@ func (s *search) forEach(ctx context.Context, n int, do func(i int) error) error
 		return errs[i]
 	}
 	return ctx.Err()
+}
+
+// contain turns a panic into an error, so that a defect met by one search does not
+// end a whole night's batch.
+func contain(do func() error) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("internal error: %v\n%s", p, debug.Stack())
+		}
+	}()
+	return do()
 }
 
 // batch scores the designs of one step. Nothing enters the state until commit.

@@ -47,6 +47,9 @@ type state struct {
 	Race       []entrant
 	// Standings are the entrants of the last race, best first.
 	Standings []entrant
+	// Anchor holds the design by whose simulation the scorer is corrected, if
+	// that is not the champion.
+	Anchor []entrant
 	// Champion is the best design so far, and Losses what each of its types
 	// loses, summed up as in a mover.
 	Champion design

@@ -21,6 +21,8 @@ type entrant struct {
 	// Out says that it has been dropped from its race, and Clearly that this was
 	// on evidence and not for lack of time.
 	Out, Clearly bool
+	// Anchors says that it runs to the end of its race, however it does.
+	Anchors bool
 }
 
 func (e entrant) exact() bool {
@@ -65,7 +67,7 @@ func (s *search) verify(ctx context.Context, entrants []entrant, work, allowance
 	var solved, simulated []int
 	cost := 0.0
 	for i, e := range entrants {
-		if e.Out || e.exact() {
+		if e.Out && !e.Anchors || e.exact() {
 			continue
 		}
 		systems[i] = s.goal.Systems(s.space.system(e.Design))

@@ -41,7 +41,7 @@ func (s *search) warnings(r *Result, best entrant) []string {
 	if r.Baseline.Verified == nil || s.pareto() {
 		return list
 	}
-	gain, margin := difference(r.Best.Objectives[0], r.Baseline.Objectives[0], 0.975)
+	gain, margin := r.Gain.Value, r.Gain.Interval[1]-r.Gain.Value
 	switch changed := len(r.Changes) > 0; {
 	case changed && !s.baselineCompetes && gain < 0 && r.Baseline.Feasible:
 		warn("the best design is worse than yours, which breaks the bounds on servers and so could not be kept")

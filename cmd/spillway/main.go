@@ -78,7 +78,7 @@ usage, 3 no design meets the constraints, 130 interrupted.`,
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	root.AddCommand(optimizeCommand(), evaluateCommand(), checkCommand(), initCommand(), schemaCommand(),
-		generateCommand(), sweepCommand(), importCommand(), reportCommand())
+		generateCommand(), sweepCommand(), importCommand(), reportCommand(), batchCommand(), workerCommand())
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return exitDone

@@ -110,7 +110,7 @@ func (f *optimizeFlags) open(cmd *cobra.Command, p *models.Problem, options *opt
 		}
 	case f.force:
 		err = dir.Clear()
-	case dir.Used():
+	case folder.Used(f.out):
 		err = badUsage("%s holds an earlier run; go on with --resume, start afresh with --force, or choose another folder", f.out)
 	}
 	if err != nil {

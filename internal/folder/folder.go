@@ -58,8 +58,9 @@ func (f *Folder) has(name string) bool {
 	return err == nil
 }
 
-// Used reports whether the folder holds anything from an earlier run.
-func (f *Folder) Used() bool {
+// Used reports whether a folder holds anything from an earlier run.
+func Used(path string) bool {
+	f := Folder{path: path}
 	return f.has(resultFile) || f.has(bestFile) || f.has(checkpointFile) || f.has(previousFile)
 }
 

@@ -164,7 +164,7 @@ func (s *sheet) columnLike(r role, other int) int {
 	if len(found) > 1 && s.job.err == nil {
 		s.job.err = s.fault(fmt.Sprintf("choose with --column %s=HEADING", r), "both %q and %q could be the %s", s.Header[found[0]], s.Header[found[1]], r)
 	}
-	if match := fmt.Sprintf("%s from %q", r, s.Header[found[0]]); !slices.Contains(s.used, match) {
+	if match := fmt.Sprintf("%s = %q", r, s.Header[found[0]]); !slices.Contains(s.used, match) {
 		s.used = append(s.used, match)
 	}
 	return found[0]
@@ -199,7 +199,7 @@ func (s *sheet) choices() []int {
 		}
 		return nil
 	}
-	s.used = append(s.used, fmt.Sprintf("route from %d columns, starting at %q", len(columns), s.Header[columns[0]]))
+	s.used = append(s.used, fmt.Sprintf("route = %d columns from %q on", len(columns), s.Header[columns[0]]))
 	return columns
 }
 

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -104,7 +105,7 @@ func (j *job) read(ctx context.Context) error {
 func (j *job) finish(p *models.Problem, err error) (*Outcome, error) {
 	o := &Outcome{Skipped: j.skipped}
 	for _, s := range j.sheets {
-		o.Notes = append(o.Notes, fmt.Sprintf("%s: took the %s", s.File, strings.Join(s.used, ", the ")))
+		o.Notes = append(o.Notes, fmt.Sprintf("columns of %s: %s", filepath.Base(s.File), strings.Join(s.used, ", ")))
 	}
 	o.Notes = append(o.Notes, j.notes...)
 	for _, name := range Roles() {

@@ -98,7 +98,7 @@ func verdict(r *optimize.Result) string {
 	case baseline.Unverified:
 		fmt.Fprintf(&b, "The best design so far has %s %s.", best.Objectives[0].Name, figure(best.Objectives[0]))
 	default:
-		b.WriteString(gain(baseline.Objectives[0], best.Objectives[0]))
+		b.WriteString(gain(baseline.Objectives[0], best.Objectives[0], r.Gain != nil && r.Gain.Interval[0] > 0))
 		if !baseline.Feasible {
 			b.WriteString(" It meets every constraint, which yours is not shown to do.")
 		}
@@ -106,14 +106,14 @@ func verdict(r *optimize.Result) string {
 	return b.String()
 }
 
-func gain(before, after objectives.Figure) string {
+func gain(before, after objectives.Figure, shown bool) string {
 	switch {
 	case after.Value > before.Value:
 		return fmt.Sprintf("The new design raises %s from %s to %s.", after.Name, number(before.Value), number(after.Value))
 	case after.Value == before.Value:
 		return fmt.Sprintf("The new design leaves %s at %s.", after.Name, figure(after))
-	case after.Interval[1] >= before.Interval[0]:
-		return fmt.Sprintf("The new design seems to cut %s from %s to %s, but their intervals overlap.", after.Name, number(before.Value), number(after.Value))
+	case !shown:
+		return fmt.Sprintf("The new design seems to cut %s from %s to %s, but that is within the noise.", after.Name, number(before.Value), number(after.Value))
 	case after.Interval[0] == 0 && after.Interval[1] > 0:
 		return fmt.Sprintf("The new design cuts %s from %s to %s.", after.Name, number(before.Value), figure(after))
 	}
@@ -209,6 +209,9 @@ func evidence(r *optimize.Result) []string {
 		lines = append(lines, "The best design's figures are exact, from its full Markov chain.")
 	default:
 		lines = append(lines, fmt.Sprintf("Ranges are 95 %% intervals, from %s simulated arrivals for the best design.", grouped(v.Arrivals)))
+	}
+	if g := r.Gain; g != nil && g.Interval[0] > 0 && r.Best.Objectives[0].Interval[1] >= r.Baseline.Objectives[0].Interval[0] {
+		lines = append(lines, fmt.Sprintf("The intervals overlap, but on the same requests the gain is %s.", figure(*g)))
 	}
 	if r.Best.Unverified && r.Best.Estimate != nil {
 		lines = append(lines, fmt.Sprintf("The scorer %s estimates its blocking at %s.", r.Scorer, number(r.Best.Estimate.Blocking)))
