@@ -45,7 +45,9 @@ func by(t testing.TB, name string, s *models.System, o evaluate.Options) evaluat
 	return r
 }
 
-func exact(t testing.TB, s *models.System) float64 { return by(t, "exact", s, evaluate.Options{}).Blocking }
+func exact(t testing.TB, s *models.System) float64 {
+	return by(t, "exact", s, evaluate.Options{}).Blocking
+}
 
 func skewed(t testing.TB) *models.Problem {
 	s, err := models.Layered{Groups: []int{10}, Attempts: []int{3}, Servers: 6, Types: 24, Load: 42, Skew: 0.7, Seed: 2}.Generate()

@@ -1,0 +1,139 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+
+	"example.com/spillway/models"
+	"example.com/spillway/optimize"
+)
+
+func TestUncertain(t *testing.T) {
+	for want, v := range map[string][3]float64{
+		"0.00105 (0.00104 to 0.00106)": {0.00105, 0.00104, 0.00106}, "0.2110 (0.2108 to 0.2112)": {0.211, 0.2108, 0.2112},
+		"at most 0.000036": {1e-6, 0, 3.6e-5}, "1313": {1313, 1313, 1313}, "0.01838": {0.0183846, 0.0183846, 0.0183846},
+	} {
+		if got := uncertain(v[0], [2]float64{v[1], v[2]}); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+var awkwardNames = []string{"<script>alert(1)</script>", "=1+1", `St. Mary's, "East"`, "no", "1.10", "瑪麗醫院"}
+
+func awkwardProblem() *models.Problem {
+	s := &models.System{Name: "</title><img src=x>"}
+	for g, name := range awkwardNames {
+		s.Groups = append(s.Groups, models.Group{Name: name, Servers: 2, Layer: 1, Cost: 1})
+		s.Traffic = append(s.Traffic, models.Traffic{Name: name, Rate: 0.3 * float64(1+g), Service: 1, Route: models.Route(g, (g+1)%6)})
+	}
+	// The pattern reaches the charts' labels.
+	return &models.Problem{System: s, Vary: models.Vary{Servers: &models.VaryServers{Min: 1, Max: 3}},
+		Minimize: []models.Quantity{{{Metric: models.Cost, Weight: 1}}, {{Metric: models.Blocking, Traffic: awkwardNames[0], Weight: 1}}}}
+}
+
+func browser(t *testing.T) context.Context {
+	path, err := exec.LookPath("chromium")
+	if err != nil && os.Getenv("REQUIRE_BROWSER") != "" {
+		t.Fatal(err)
+	} else if err != nil {
+		t.Skip("chromium is not installed")
+	}
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.WSURLReadTimeout(time.Minute),
+		chromedp.Flag("disable-component-update", true), chromedp.Flag("disable-quic", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
+	ctx, stop := chromedp.NewExecAllocator(context.Background(), options...)
+	t.Cleanup(stop)
+	ctx, stop = chromedp.NewContext(ctx)
+	t.Cleanup(stop)
+	return ctx
+}
+
+// watch collects the page's requests and whatever it complains of.
+func watch(t *testing.T, ctx context.Context) func() []string {
+	var mu sync.Mutex
+	var seen []string
+	err := chromedp.Listen(ctx, func(event any) {
+		mu.Lock()
+		defer mu.Unlock()
+		switch e := event.(type) {
+		case *network.EventRequestWillBeSent:
+			seen = append(seen, e.Request.URL)
+		case *log.EventEntryAdded:
+			seen = append(seen, "log: "+e.Entry.Text)
+		case *runtime.EventExceptionThrown:
+			seen = append(seen, "exception: "+e.ExceptionDetails.Text)
+		}
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return func() []string {
+		mu.Lock()
+		defer mu.Unlock()
+		taken := seen
+		seen = nil
+		return taken
+	}
+}
+
+func TestPageInBrowser(t *testing.T) {
+	ctx := browser(t)
+	if err := chromedp.Do(ctx, chromedp.EmulateViewport(1000, 800)); err != nil {
+		t.Fatal(err)
+	}
+	seen := watch(t, ctx)
+	large, _ := models.Layered{Groups: []int{500}, Attempts: []int{2}, Servers: 3, Types: 600, Load: 900}.Generate()
+	cells, _ := models.Hunt{Groups: 12, Servers: 6, Attempts: 3, Load: 45}.Generate()
+	cells.OverflowPenalty = []float64{1, 2, 3}
+	for name, c := range map[string]struct {
+		*models.Problem
+		shows []string
+		texts []string
+	}{
+		"small":     {awkwardProblem(), []string{"#front svg", "#flows circle", "#flows .arrow", "#load svg"}, append(slices.Clone(awkwardNames), "</title><img src=x>", "Pareto front")},
+		"large":     {&models.Problem{System: large, Vary: models.Vary{Routes: &models.VaryRoutes{}}}, []string{"#history svg", "details"}, []string{"cuts blocking", "largest of"}},
+		"admission": {&models.Problem{System: cells, Vary: models.Vary{Reserve: &models.Range{Max: 2}, Omega: &models.Range{Min: 2, Max: 30}}}, []string{"#map .best"}, []string{"Set the"}},
+	} {
+		result, err := optimize.Run(t.Context(), c.Problem, optimize.Options{Evaluations: 800})
+		if err != nil {
+			t.Fatal(err)
+		}
+		page, err := Page(result)
+		path := filepath.Join(t.TempDir(), "report.html")
+		if err != nil || os.WriteFile(path, page, 0o600) != nil {
+			t.Fatal(err)
+		}
+		if err := chromedp.Do(ctx, chromedp.Navigate("file://"+path)); err != nil {
+			t.Fatal(err)
+		}
+		checks := []string{"!document.querySelector('script, img')", "document.documentElement.scrollWidth <= 1000", "document.body.scrollHeight < 7000",
+			"!/NaN|ZgotmplZ|[+-]Inf/.test(document.body.innerHTML)", "document.querySelector('#verdict').getBoundingClientRect().top < 200"}
+		for _, selector := range append(c.shows, "#comparison td", "#finalists td", "#warnings") {
+			checks = append(checks, fmt.Sprintf("document.querySelector(%q).getBoundingClientRect().width > 0", selector))
+		}
+		for _, text := range c.texts {
+			checks = append(checks, fmt.Sprintf("document.body.innerText.includes(%q)", text))
+		}
+		for _, check := range checks {
+			if ok, err := chromedp.Run(ctx, chromedp.Evaluate[bool](check)); !ok || err != nil {
+				t.Errorf("%s: not %s (%v)", name, check, err)
+			}
+		}
+		if got := seen(); !slices.Equal(got, []string{"file://" + path}) {
+			t.Errorf("%s: requests and errors: %s", name, strings.Join(got, "; "))
+		}
+	}
+}
