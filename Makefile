@@ -1,0 +1,51 @@
+VERSION ?= 0.1.0
+LINTER := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+
+.PHONY: build example test lint bench fuzz accuracy papers generate dist clean
+
+build:
+	go build -o bin/spillway ./cmd/spillway
+
+example: build
+	bin/spillway optimize configs/hospitals.yaml --out results --force
+
+test:
+	go test ./...
+
+lint:
+	go vet -tags cases ./...
+	go run $(LINTER) run
+
+bench:
+	go test -p 1 -run '^$$' -bench . ./...
+
+fuzz:
+	go test -run '^$$' -fuzz FuzzRead -fuzztime 30s ./models
+	go test -run '^$$' -fuzz FuzzParse -fuzztime 30s ./internal/tables
+	go test -run '^$$' -fuzz FuzzImport -fuzztime 30s ./internal/importer
+
+# Rewrites the tables and plots of docs/accuracy.md, in about six minutes.
+accuracy:
+	go run ./internal/study methods docs
+	go run ./internal/study search docs
+
+papers:
+	go run ./internal/study papers
+
+generate:
+	go generate ./...
+
+dist:
+	rm -rf dist
+	set -e; for platform in $(PLATFORMS); do \
+		os=$${platform%/*}; arch=$${platform#*/}; name=spillway-$(VERSION)-$$os-$$arch; \
+		CGO_ENABLED=0 GOOS=$$os GOARCH=$$arch go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o dist/$$name/ ./cmd/spillway; \
+		cp -R README.md docs dist/$$name; \
+		tar -C dist -czf dist/$$name.tar.gz $$name; \
+		rm -r dist/$$name; \
+	done
+	cd dist && (sha256sum *.tar.gz 2>/dev/null || shasum -a 256 *.tar.gz) > SHA256SUMS
+
+clean:
+	rm -rf bin dist
