@@ -101,7 +101,8 @@ type writer struct {
 
 func newWriter(s *System) writer {
 	w := writer{s, make([]int, len(s.Groups))}
-	for start, end := 0, 0; start < len(s.Groups); start = end {
+	var end int
+	for start := 0; start < len(s.Groups); start = end {
 		model := s.Groups[start]
 		intact := model.Pool != ""
 		for end = start; end < len(s.Groups) && s.Groups[end].Pool == model.Pool; end++ {

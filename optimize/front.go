@@ -99,10 +99,12 @@ func (s *search) nominateFront() {
 	room := s.entrantsAffordable((s.RoundEnd-s.Spent)*s.Pace, 3*frontSize)
 	if !s.Proven {
 		front = thin(front, min(frontSize, max(room, 8)), func(c scored) merit { return c.Merit })
-		for behind := []scored(nil); len(rest) > 0; front = append(front, behind...) {
+		for len(rest) > 0 {
+			var behind []scored
 			if behind, rest = undominated(rest); len(front)+len(behind) > room {
 				break
 			}
+			front = append(front, behind...)
 		}
 	}
 	for _, c := range front {

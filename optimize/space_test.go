@@ -90,11 +90,12 @@ func checkLegal(t *rapid.T, p *models.Problem, s *models.System) {
 		}
 		keeps := v.Routes != nil && v.Routes.KeepFirst
 		require(!keeps || traffic.Route[0].Group == was.Route[0].Group && traffic.Route[0].Any == was.Route[0].Any, "the first choice")
-		if was.Route[0].IsHunt() {
+		switch {
+		case was.Route[0].IsHunt():
 			require(traffic.Attempts() == was.Attempts(), "a hunt's attempts")
-		} else if v.Routes != nil && v.Routes.Length > 0 {
+		case v.Routes != nil && v.Routes.Length > 0:
 			require(len(traffic.Route) <= v.Routes.Length, "length")
-		} else {
+		default:
 			require(len(traffic.Route) <= len(was.Route), "own length")
 		}
 		for i, step := range traffic.Route {

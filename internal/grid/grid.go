@@ -45,8 +45,8 @@ func Parse(text string) (Axis, error) {
 // Values reads a list whose items are numbers or ranges FROM:TO[:STEP]. A range
 // of whole numbers steps by 1 by default, and any other in ten steps.
 func Values(text string, whole bool) ([]float64, error) {
-	bad := func(cause string) ([]float64, error) {
-		return nil, &models.Error{Cause: fmt.Sprintf("the values %q %s", text, cause), Remedy: "write a list such as 1,2,5, or FROM:TO:STEP"}
+	bad := func(cause string) error {
+		return &models.Error{Cause: fmt.Sprintf("the values %q %s", text, cause), Remedy: "write a list such as 1,2,5, or FROM:TO:STEP"}
 	}
 	var values []float64
 	for item := range strings.SplitSeq(text, ",") {
@@ -54,9 +54,9 @@ func Values(text string, whole bool) ([]float64, error) {
 		for field := range strings.SplitSeq(item, ":") {
 			v, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
 			if err != nil || !(v >= 0 && v <= 1e15) {
-				return bad("are not all numbers of 0 or more")
+				return nil, bad("are not all numbers of 0 or more")
 			} else if whole && v != math.Trunc(v) {
-				return bad("are not all whole numbers")
+				return nil, bad("are not all whole numbers")
 			}
 			parts = append(parts, v)
 		}
@@ -67,9 +67,9 @@ func Values(text string, whole bool) ([]float64, error) {
 			step = (to - from) / 10
 		}
 		if len(parts) > 3 || step == 0 || to < from {
-			return bad("hold a range that does not rise")
+			return nil, bad("hold a range that does not rise")
 		} else if (to-from)/step+float64(len(values)) >= MaxPoints {
-			return bad(fmt.Sprintf("number more than the limit of %d", MaxPoints))
+			return nil, bad(fmt.Sprintf("number more than the limit of %d", MaxPoints))
 		}
 		for n := 0.0; n <= (to-from)/step+1e-9; n++ {
 			v, _ := strconv.ParseFloat(strconv.FormatFloat(from+n*step, 'g', 15, 64), 64) // 0.3, not 0.30000000000000004

@@ -26,7 +26,8 @@ func inline(c chart.Chart) (template.HTML, error) {
 	if err != nil {
 		return "", err
 	}
-	return template.HTML(svg[bytes.Index(svg, []byte("<svg")):]), nil //nolint:gosec // see above
+	_, element, _ := bytes.Cut(svg, []byte("<svg"))
+	return "<svg" + template.HTML(element), nil
 }
 
 func point(x float64, r *optimize.Reading) chart.Point {

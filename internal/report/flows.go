@@ -71,14 +71,17 @@ func layout(s *models.System) (spots []spot, mapped bool) {
 	return spots, false
 }
 
+// overflowing returns the erlangs of a type that its first choice refuses.
+func overflowing(d optimize.Design, m int) float64 {
+	return d.Model.Traffic[m].Load() * (d.Verified.Traffic[m].Overflow + d.Verified.Traffic[m].Blocking)
+}
+
 // overflows returns the erlangs that leave each first choice, by the second
 // choice that they try next, and the erlangs that overflow in random hunts.
 func overflows(d optimize.Design) (flows map[[2]int]float64, hunted float64) {
 	flows = map[[2]int]float64{}
 	for m, t := range d.Model.Traffic {
-		result := d.Verified.Traffic[m]
-		load := t.Load() * (result.Overflow + result.Blocking)
-		switch {
+		switch load := overflowing(d, m); {
 		case t.Attempts() < 2 || load == 0:
 		case t.Route[0].IsHunt() || t.Route[1].IsHunt():
 			hunted += load

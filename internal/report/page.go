@@ -64,7 +64,7 @@ type page struct {
 	Comparisons                           []comparison
 	HasConstraints                        bool
 	Evidence, Warnings                    []string
-	Actions                               list[string]
+	Actions                               list[action]
 	Flows                                 []flowPicture
 	Types, Groups                         barTable
 	Scorer, Objective                     string
@@ -82,11 +82,7 @@ func Page(r *optimize.Result) ([]byte, error) {
 	s := r.Baseline.Model
 	p.Facts = fmt.Sprintf("%s in %s; %s erlangs from %s", count(s.Servers(), "server", "servers"), count(len(s.Groups), "group", "groups"),
 		digits(s.Load(), 4), count(len(s.Traffic), "traffic type", "traffic types"))
-	actions := make([]string, len(r.Changes))
-	for i, c := range r.Changes {
-		actions[i] = action(c)
-	}
-	p.Actions = newList(actions)
+	p.Actions = newList(actions(r))
 	if len(r.Front) > 0 {
 		p.Front = frontRows(r)
 	}

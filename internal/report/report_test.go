@@ -17,6 +17,7 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
+	"example.com/spillway/evaluate"
 	"example.com/spillway/models"
 	"example.com/spillway/optimize"
 )
@@ -29,6 +30,16 @@ func TestUncertain(t *testing.T) {
 		if got := uncertain(v[0], [2]float64{v[1], v[2]}); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
+	}
+}
+
+func TestBusiestRoutesAreListedFirst(t *testing.T) {
+	s := &models.System{Traffic: []models.Traffic{{Name: "quiet", Rate: 9, Service: 1}, {Name: "busy", Rate: 2, Service: 1}}}
+	d := optimize.Design{Model: s, Verified: &evaluate.Result{Traffic: []evaluate.TrafficResult{{Overflow: 0.01}, {Overflow: 0.5}}}}
+	got := actions(&optimize.Result{Best: d, Baseline: d, Changes: []optimize.Change{
+		{Lever: "route", Subject: "quiet", From: "A", To: "B"}, {Lever: "route", Subject: "busy", From: "B", To: "A"}, {Lever: "servers", Subject: "A", From: "5", To: "3"}}})
+	if want := []action{{"Remove 2 servers at A", "5 to 3"}, {"Route busy: A", "was B"}, {"Route quiet: B", "was A"}}; !slices.Equal(got, want) {
+		t.Errorf("got %q", got)
 	}
 }
 

@@ -74,12 +74,12 @@ func Summary(w io.Writer, r *optimize.Result, folder string) error {
 	if len(r.Changes) > 0 {
 		t.Line("")
 		t.Line("What to change (%s):", tally(r.Changes))
-		listed := r.Changes
+		listed := actions(r)
 		if len(listed) > 2*shown {
 			listed = listed[:shown]
 		}
-		for _, c := range listed {
-			t.Line("  %s", action(c))
+		for _, a := range listed {
+			t.Line("  %s (%s).", a.Do, a.Was)
 		}
 		if rest := len(r.Changes) - len(listed); rest > 0 {
 			t.Line("  … and %d more.", rest)
@@ -139,13 +139,13 @@ func Evaluation(w io.Writer, results []evaluate.Result, skipped []string, everyt
 		}
 	}
 	rows := [][]string{{"method", "blocking", "", "seconds"}}
-	comparable := checked && len(results) > 1 && reference.Blocking > 0 && !reference.UpperBoundOnly
-	if comparable {
+	judged := checked && len(results) > 1 && reference.Blocking > 0 && !reference.UpperBoundOnly
+	if judged {
 		rows[0][2] = "error against " + reference.Method
 	}
 	for _, r := range results {
 		row := []string{r.Method, Blocking(r), "", digits(r.Seconds, 2)}
-		if comparable && r.Method != reference.Method && r.Upper == nil {
+		if judged && r.Method != reference.Method && r.Upper == nil {
 			row[2] = relativeError(r.Blocking / reference.Blocking)
 		}
 		rows = append(rows, row)

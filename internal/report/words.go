@@ -3,7 +3,6 @@ package report
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -42,10 +41,10 @@ func digits(v float64, n int) string {
 // uncertain shows a value with its interval, in as many digits as tell its ends
 // apart.
 func uncertain(value float64, interval [2]float64) string {
-	switch {
-	case interval[0] == interval[1]:
+	switch interval[0] {
+	case interval[1]:
 		return digits(value, 4)
-	case interval[0] == 0:
+	case 0:
 		return "at most " + digits(interval[1], 2)
 	}
 	n := 3
@@ -71,13 +70,6 @@ func grouped(n int64) string {
 		s = s[:i] + "," + s[i:]
 	}
 	return s
-}
-
-func capital(s string) string {
-	if s == "" {
-		return s
-	}
-	return strings.ToUpper(s[:1]) + s[1:]
 }
 
 // verdict is the result in a sentence or two.
@@ -233,45 +225,6 @@ func evidence(r *optimize.Result) []string {
 		lines = append(lines, line+".")
 	}
 	return lines
-}
-
-// action puts a change as something to do.
-func action(c optimize.Change) string {
-	where := ""
-	if c.Subject != "" {
-		where = " at " + c.Subject
-	}
-	switch c.Lever {
-	case "servers":
-		from, _ := strconv.Atoi(c.From)
-		to, _ := strconv.Atoi(c.To)
-		if to > from {
-			return fmt.Sprintf("Add %s%s (%d to %d).", count(to-from, "server", "servers"), where, from, to)
-		}
-		return fmt.Sprintf("Remove %s%s (%d to %d).", count(from-to, "server", "servers"), where, from, to)
-	case "layer":
-		return fmt.Sprintf("Move %s from layer %s to layer %s.", c.Subject, c.From, c.To)
-	case "reserve":
-		return fmt.Sprintf("Set the reserve r against overflow%s to %s (was %s).", where, c.To, c.From)
-	case "omega":
-		return fmt.Sprintf("Set the threshold Ω*%s to %s (was %s).", where, c.To, c.From)
-	case "traffic_reserve":
-		return fmt.Sprintf("Set the reserve against %s to %s (was %s).", c.Subject, c.To, c.From)
-	}
-	return fmt.Sprintf("Route %s: %s (was %s).", c.Subject, c.To, c.From)
-}
-
-// tally counts the changes by lever, as in "3 routes, 2 server counts".
-func tally(changes []optimize.Change) string {
-	var parts []string
-	for _, kind := range [][3]string{{"reserve", "reserve", "reserves"}, {"omega", "threshold", "thresholds"}, {"servers", "server count", "server counts"},
-		{"layer", "group's layer", "groups' layers"}, {"route", "route", "routes"}, {"traffic_reserve", "type's reserve", "types' reserves"}} {
-		others := slices.DeleteFunc(slices.Clone(changes), func(c optimize.Change) bool { return c.Lever == kind[0] })
-		if n := len(changes) - len(others); n > 0 {
-			parts = append(parts, count(n, kind[1], kind[2]))
-		}
-	}
-	return strings.Join(parts, ", ")
 }
 
 func omegaText(omega int) string {

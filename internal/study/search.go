@@ -31,7 +31,7 @@ func search(docs string) {
 		head := []string{p.name, fmt.Sprintf("%.3g", start)}
 		for j, strategy := range []optimize.Strategy{optimize.Staged, optimize.ScorerOnly, optimize.Random} {
 			label := [...]string{"staged", "IESA alone", "random"}[j]
-			row, line := append(head, label), chart.Series{Name: [...]string{"town", "skewed", "wide"}[i] + ", " + label, Color: j, Dash: i}
+			row, line := []string{head[0], head[1], label}, chart.Series{Name: [...]string{"town", "skewed", "wide"}[i] + ", " + label, Color: j, Dash: i}
 			for _, budget := range budgets {
 				problem := &models.Problem{System: p.System, Vary: models.Vary{Routes: &models.VaryRoutes{KeepFirst: i == 0}}}
 				found := judge(must(optimize.Run(context.Background(), problem, optimize.Options{Seed: 1, Time: budget, Strategy: strategy})).Best.Model)

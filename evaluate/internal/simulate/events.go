@@ -99,7 +99,7 @@ func (e *events) Congest() {
 func (e *events) Run(ctx context.Context, arrivals int64, tally *Tally) error {
 	began := e.now
 	for done := int64(0); done < arrivals; {
-		m := 0
+		var m int
 		if len(e.agenda) > 0 && e.agenda[0].at < e.nextDue {
 			next := e.agenda.pop()
 			if e.now = next.at; next.id >= 0 {
