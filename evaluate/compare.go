@@ -90,16 +90,15 @@ func (c Comparison) oneByOne(ctx context.Context, plan *simulate.Plan, designs [
 	for i, d := range designs {
 		starts[i] = plan.Prepare(d)
 	}
-	return parallel(c.Threads, len(designs)*c.Replications, func(task int) error {
+	return parallel(c.Threads, len(designs)*c.Replications, func(task int) (err error) {
 		i, rep := task/c.Replications, task%c.Replications
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		run := starts[i](c.Seed, rep)
-		if err := warmUp(ctx, plan, designs[i], run, c.Congested); err != nil {
+		if tallies[i][rep], err = plan.WarmUp(ctx, designs[i], run, c.Seed, rep, c.Congested); err != nil {
 			return err
 		}
-		tallies[i][rep] = simulate.NewTally(designs[i])
 		return run.Run(ctx, share(c.Arrivals, c.Replications, rep), tallies[i][rep])
 	})
 }
@@ -118,8 +117,15 @@ func (r *Result) Extend(ctx context.Context, s *models.System, more Result) Resu
 			continue
 		}
 		// Beyond that, replications are pooled into batches of like size.
-		shortest := slices.MinFunc(tallies, func(a, b *simulate.Tally) int { return cmp.Compare(a.Arrivals, b.Arrivals) })
+		size := func(other *simulate.Tally) float64 {
+			if other.Side != t.Side {
+				return math.Inf(1)
+			}
+			return other.Arrivals
+		}
+		shortest := slices.MinFunc(tallies, func(a, b *simulate.Tally) int { return cmp.Compare(size(a), size(b)) })
 		batch := simulate.NewTally(s)
+		batch.Side = t.Side
 		addTally(batch, shortest)
 		addTally(batch, t)
 		tallies[slices.Index(tallies, shortest)] = batch
@@ -168,9 +174,9 @@ func exactSeconds(s *models.System) float64 {
 	if featuresOf(s)&^method.represents != 0 {
 		return math.Inf(1)
 	}
-	states, size := exact.Size(s)
+	states, _, seconds := exact.Size(s)
 	if states > mostVerifiedStates || exact.Objection(s) != "" {
 		return math.Inf(1)
 	}
-	return 2e-5 + size*5e-7 + states*float64(len(s.Traffic))*6e-8
+	return seconds
 }

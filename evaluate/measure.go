@@ -111,17 +111,39 @@ func measureSimulated(tallies []*simulate.Tally, s *models.System, metric models
 		e.Samples[i] = e.Value + (e.Samples[i]-e.Value*bases[i])*float64(n)/base
 	}
 	half := studentT()[n-1] * stat.StdDev(e.Samples, nil) / math.Sqrt(float64(n))
-	e.Low, e.High = e.Value-half, e.Value+half
+	low, high := sides(tallies, e)
+	e.Low, e.High = low-half, high+half
 	if events < fewEvents || seen < min(fewReplications, n) || e.Low <= 0 {
 		// Losses come in bursts, so a Poisson bound applies to the bursts. In a
 		// loss system at its busiest one holds about √load of them.
 		burst := 1 + math.Sqrt(load)
 		e.Low, e.High, e.UpperBoundOnly = 0, max(e.High, burst*poissonUpper(events/burst)/base), true
 	}
-	if metric != models.Excess {
-		e.High = min(e.High, 1)
+	if metric == models.Excess {
+		return e
 	}
+	if others := base - events; others < fewEvents { // in deep overload it is service that is rare
+		e.Low = max(min(e.Low, 1-poissonUpper(max(others, 0))/base), 0)
+	}
+	e.High = min(e.High, 1)
 	return e
+}
+
+// sides returns the lower and the higher mean of the replications that began
+// with and without the slow traffic. After a full warm-up both are the value.
+func sides(tallies []*simulate.Tally, e Estimate) (low, high float64) {
+	var sum, n [simulate.With + 1]float64
+	for i, t := range tallies {
+		sum[t.Side] += e.Samples[i]
+		n[t.Side]++
+	}
+	low, high = e.Value, e.Value
+	for _, side := range []simulate.Side{simulate.Without, simulate.With} {
+		if n[side] > 0 {
+			low, high = min(low, sum[side]/n[side]), max(high, sum[side]/n[side])
+		}
+	}
+	return low, high
 }
 
 // poissonUpper returns the 97.5 % upper limit on the mean of a Poisson count.

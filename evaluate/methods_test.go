@@ -226,3 +226,20 @@ func TestEstimateBelowTheBoundWarns(t *testing.T) {
 	confined := parse(t, "groups: [{name: a, servers: 10}, {name: b, servers: 500}]\ntraffic: [{name: x, rate: 5, route: [a]}, {name: y, rate: 5, route: [b, a]}]")
 	near(t, "bound", evaluate.LowerBound(confined), 0.01838457034/2, 1e-8)
 }
+
+// Under full availability two groups are one, whatever the holding times.
+func TestExactOnWidelyUnequalHoldingTimes(t *testing.T) {
+	for _, ratio := range []float64{3, 1e3, 1e7} {
+		s := parse(t, fmt.Sprintf(`groups: [{name: a, servers: 5}, {name: b, servers: 5}]
+traffic: [{name: x, rate: 4, route: [a, b]}, {name: y, rate: %g, service: %g, route: [b, a]}, {name: z, rate: %g, service: %g, route: [a, b]}]`,
+			3/ratio, ratio, 1/ratio/ratio, ratio*ratio))
+		near(t, fmt.Sprint("ratio ", ratio), run(t, "exact", s).Blocking, erlang10at8, 1e-8)
+		s.Groups[0].Servers = 10
+		for m := range s.Traffic {
+			s.Traffic[m].Route = models.Route(0)
+		}
+		r := run(t, "exact", s)
+		near(t, "one group", r.Blocking, erlang10at8, 1e-12)
+		near(t, "carried", r.Traffic[1].Carried, 3*(1-erlang10at8), 1e-12)
+	}
+}

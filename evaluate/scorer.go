@@ -10,7 +10,8 @@ import (
 
 // Scorer is a method in the service of a search. Where [Method.Evaluate] would
 // refuse a feature it approximates it, since simulation has the last word. It
-// does not validate the designs.
+// does not validate the designs, but returns a [*RefusalError] for one that lacks
+// the structure that the method assumes.
 type Scorer struct{ method Method }
 
 // Scorer returns the method as a scorer for designs like s. The warning names
@@ -36,13 +37,13 @@ func (m Method) Scorer(s *models.System) (scorer Scorer, warning string, err err
 // Score returns a quick estimate: it has fewer digits than [Scorer.Estimate],
 // and it ignores the layers, so that no design gains by relabelling them.
 func (sc Scorer) Score(ctx context.Context, s *models.System) (Result, error) {
-	return sc.method.run(ctx, sc.method.simplify(s), request{quick: true})
+	return sc.run(ctx, s, request{quick: true})
 }
 
 // Estimate is [Method.Evaluate] without the refusals.
 func (sc Scorer) Estimate(ctx context.Context, s *models.System) (Result, error) {
 	start := time.Now()
-	r, err := sc.method.run(ctx, sc.method.simplify(s), request{})
+	r, err := sc.run(ctx, s, request{})
 	if err != nil {
 		return Result{}, err
 	}
@@ -52,6 +53,19 @@ func (sc Scorer) Estimate(ctx context.Context, s *models.System) (Result, error)
 		r.Warnings = append(r.Warnings, fmt.Sprintf("this estimate leaves out %s", missing))
 	}
 	return r, nil
+}
+
+func (sc Scorer) run(ctx context.Context, s *models.System, req request) (Result, error) {
+	m := sc.method
+	if s = m.simplify(s); m.requires != nil {
+		if reason := m.requires(s); reason != "" {
+			general := func(other Method) bool {
+				return other.scores && other.requires == nil && featuresOf(s)&^other.represents&paths == 0
+			}
+			return Result{}, &RefusalError{m.name, "cannot score every design that the levers allow: for one of them it " + reason, names(general)}
+		}
+	}
+	return m.run(ctx, s, req)
 }
 
 // simplify removes the features that the method cannot represent.

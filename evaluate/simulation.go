@@ -38,13 +38,6 @@ func share(arrivals int64, replications, i int) int64 {
 	return (arrivals + int64(replications-1-i)) / int64(replications)
 }
 
-func warmUp(ctx context.Context, plan *simulate.Plan, s *models.System, rep simulate.Replication, congested bool) error {
-	if congested {
-		rep.Congest()
-	}
-	return rep.Run(ctx, plan.Warmup, simulate.NewTally(s))
-}
-
 // idleResult is the simulation of a system with no traffic.
 func idleResult(s *models.System) Result {
 	r := newResult(s, flow.NewOutcome(s))
@@ -77,10 +70,10 @@ func runSimulation(ctx context.Context, s *models.System, req request) (Result, 
 	var early []float64
 	var r Result
 	for done, target := int64(0), min((limit+1)/2, int64(n)*max(plan.Warmup, 2000)); ; {
-		err := parallel(req.Threads, n, func(i int) error {
+		err := parallel(req.Threads, n, func(i int) (err error) {
 			if reps[i] == nil {
-				reps[i], tallies[i] = start(req.Seed, i), simulate.NewTally(s)
-				if err := warmUp(ctx, plan, s, reps[i], req.Congested); err != nil {
+				reps[i] = start(req.Seed, i)
+				if tallies[i], err = plan.WarmUp(ctx, s, reps[i], req.Seed, i, req.Congested); err != nil {
 					return err
 				}
 			}
@@ -145,7 +138,7 @@ func summarize(s *models.System, tallies []*simulate.Tally) Result {
 	all := s.Match("")
 	overall := r.Measure(s, models.Blocking, all)
 	r.Blocking, r.Interval, r.UpperBoundOnly = overall.Value, &[2]float64{overall.Low, overall.High}, overall.UpperBoundOnly
-	if r.UpperBoundOnly {
+	if r.UpperBoundOnly && tallies[0].Side == simulate.Settled {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("too few losses (%.0f) to give more than an upper bound of %.2g; give more arrivals", floats.Sum(total.Lost), overall.High))
 	}
 	for m := 0; m < len(all) && tallies[0].Busy != nil; m++ {
@@ -167,7 +160,7 @@ func addTally(sum, t *simulate.Tally) {
 // review adds the warnings that concern the system and not the sample.
 func (r *Result) review(ctx context.Context, s *models.System, plan *simulate.Plan) {
 	if plan.Cut {
-		r.Warnings = append(r.Warnings, "the warm-up is under 5 of the longest holding times, because arrivals are so much faster; slow traffic may not have settled")
+		r.Warnings = append(r.Warnings, "some traffic is too slow to settle in a warm-up among so many arrivals; the intervals span runs that began with it and without it, so rely on them and not on the middle figure")
 	}
 	if plan.Sluggish && featuresOf(s)&bursts == 0 {
 		r.noteCollapse(ctx, s, r.Interval[0])

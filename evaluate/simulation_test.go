@@ -34,7 +34,7 @@ func TestBothSimulatorsAgreeWithExact(t *testing.T) {
 		want, viaEvents := run(t, "exact", s), s.Clone()
 		viaEvents.Traffic[1].Holding = models.Holding{Distribution: models.Gamma, CV: 1}
 		for _, sys := range []*models.System{s, viaEvents} {
-			got, what := runWith(t, "simulate", sys, evaluate.Options{Seed: seed, Arrivals: 200_000}), fmt.Sprint("seed ", seed)
+			got, what := runWith(t, "simulate", sys, evaluate.Options{Seed: seed, Arrivals: 300_000}), fmt.Sprint("seed ", seed)
 			for m, x := range got.Traffic {
 				covers(t, what+" blocking", x.Blocking, *x.Interval, want.Traffic[m].Blocking)
 				near(t, what+" carried", 1+x.Carried, 1+want.Traffic[m].Carried, 0.015)
@@ -114,5 +114,33 @@ func TestCompareAndExtend(t *testing.T) {
 	paired, apart := stat.StdDev(floats.SubTo(make([]float64, len(x)), x, y), nil), math.Hypot(stat.StdDev(x, nil), stat.StdDev(y, nil))
 	if sums[0].Arrivals != 2_500_000 || paired > apart/2 {
 		t.Errorf("%d arrivals; differences vary by %v paired and %v apart", sums[0].Arrivals, paired, apart)
+	}
+}
+
+// One group's blocking is Erlang's whatever the holding times: B(10, 8) here.
+const erlang10at8 = 0.12166106425295149
+
+func TestIntervalSpansTrafficTooSlowToSettle(t *testing.T) {
+	s := parse(t, "groups: [{name: a, servers: 10}]\ntraffic: [{name: fast, rate: 2, route: [a]}, {name: slow, rate: 6e-9, service: 1e9, route: [a]}]")
+	r := runWith(t, "simulate", s, evaluate.Options{Arrivals: 200_000})
+	if r.Interval[0] > erlang10at8 || r.Interval[1] < erlang10at8 || len(r.Warnings) != 1 {
+		t.Errorf("got %v, warnings %q", r.Interval, r.Warnings)
+	}
+}
+
+func TestIntervalCoversInOverload(t *testing.T) {
+	for _, c := range []struct {
+		traffic string
+		want    float64
+	}{{"rate: 2000, holding: {distribution: deterministic}", 0.995002513}, {"rate: 50000", 0.999800004}} {
+		s, covered := parse(t, "groups: [{name: a, servers: 10}]\ntraffic: [{name: x, route: [a], "+c.traffic+"}]"), 0
+		for seed := range uint64(20) {
+			if r := runWith(t, "simulate", s, evaluate.Options{Seed: seed, Arrivals: 4000}); r.Interval[0] <= c.want && c.want <= r.Interval[1] {
+				covered++
+			}
+		}
+		if covered < 17 {
+			t.Errorf("%s: covered in %d of 20 runs", c.traffic, covered)
+		}
 	}
 }

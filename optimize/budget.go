@@ -52,7 +52,7 @@ func (s *search) rebudget() {
 	switch {
 	case s.Budget > before && s.Closing && !s.Proven:
 		s.Closing, s.Settled, s.Cut, s.Agenda = false, false, false, nil
-		s.Confirmed, s.Failed, s.Loads, s.Stability, s.Race = nil, nil, nil, nil, nil
+		s.Confirmed, s.Failed, s.Loads, s.Stability, s.Unstable, s.Race = nil, nil, nil, nil, nil, nil
 		s.StageSteps = 0
 	case s.Budget < before && s.Spent > s.searchEnd():
 		// What has been spent cannot be given back, and the result must be verified.

@@ -54,7 +54,11 @@ func (s *search) outcome() (best entrant, finalists []entrant) {
 
 func (s *search) conclude(ctx context.Context, interrupted bool) *Result {
 	// An estimate that is still missing may take only a moment.
-	ctx, cancel := context.WithTimeout(ctx, 300*time.Millisecond)
+	moment := 300 * time.Millisecond
+	if s.Time > 0 {
+		moment = min(moment, max(s.Time-time.Duration(s.Elapsed*float64(time.Second)), 0)/2+s.Time/50)
+	}
+	ctx, cancel := context.WithTimeout(ctx, moment)
 	defer cancel()
 	best, finalists := s.outcome()
 	baseline := entrant{Design: s.baseline}

@@ -54,7 +54,7 @@ func (s *search) planEnumeration() {
 func (s *search) enumerate(ctx context.Context) (bool, error) {
 	scorer, size := s.explorer, 64
 	if s.Proven {
-		scorer, size = exactScorer(s.problem.System), min(max(int(0.5/evaluate.EffortOf(s.space.system(s.list()[s.Cursor])).Exact), 4), 64)
+		scorer, size = exactScorer(), min(max(int(0.5/evaluate.EffortOf(s.space.system(s.list()[s.Cursor])).Exact), 4), 64)
 	} else if s.Round > 1 {
 		scorer = s.reviewer
 	}

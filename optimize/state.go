@@ -62,6 +62,7 @@ type state struct {
 	Failed    []entrant
 	Estimates map[uint64]evaluate.Result
 	Stability map[uint64]Stability
+	Unstable  []instability
 	Loads     []loadTrial
 	History   []HistoryPoint
 	Map       []MapPoint

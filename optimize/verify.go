@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -29,9 +30,10 @@ func (e entrant) exact() bool {
 	return e.Results != nil && !slices.ContainsFunc(e.Results, func(r evaluate.Result) bool { return r.Method != "exact" })
 }
 
-func exactScorer(s *models.System) evaluate.Scorer {
+// exactScorer serves designs whose effort says that they can be solved.
+func exactScorer() evaluate.Scorer {
 	method, _ := evaluate.Lookup("exact")
-	scorer, _, _ := method.Scorer(s) // the callers have asked its effort
+	scorer, _, _ := method.Scorer(&models.System{}) // nothing to object to
 	return scorer
 }
 
@@ -89,7 +91,7 @@ func (s *search) verify(ctx context.Context, entrants []entrant, work, allowance
 	}
 	err := s.forEach(ctx, len(solved)*scenarios, func(task int) (err error) {
 		i, sc := solved[task/scenarios], task%scenarios
-		entrants[i].Results[sc], err = exactScorer(systems[i][sc]).Estimate(ctx, systems[i][sc])
+		entrants[i].Results[sc], err = exactScorer().Estimate(ctx, systems[i][sc])
 		return err
 	})
 	for sc := 0; sc < scenarios && len(simulated) > 0 && err == nil; sc++ {
@@ -107,19 +109,12 @@ func (s *search) verify(ctx context.Context, entrants []entrant, work, allowance
 		cost += each * float64(len(designs))
 	}
 	if err != nil || ctx.Err() != nil {
-		return nil, 0, firstError(err, ctx.Err())
+		return nil, 0, cmp.Or(err, ctx.Err())
 	}
 	for _, i := range slices.Concat(solved, simulated) {
 		entrants[i].Merit = s.verifiedMerit(entrants[i], s.goal.Assess(systems[i], entrants[i].Results))
 	}
 	return entrants, cost, nil
-}
-
-func firstError(a, b error) error {
-	if a != nil {
-		return a
-	}
-	return b
 }
 
 // verifiedMerit counts a constraint as met if the final verification shows it,

@@ -21,6 +21,16 @@ func (s *search) warnings(r *Result, best entrant) []string {
 	for _, w := range r.Best.Verified.Warnings {
 		warn("best design: %s", w)
 	}
+	for i, name := range s.goal.Scenarios()[1:] {
+		for _, w := range best.Results[i+1].Warnings {
+			if !slices.Contains(r.Best.Verified.Warnings, w) {
+				warn("best design, in the scenario %q: %s", name, w)
+			}
+		}
+	}
+	if s.Scored <= 1 && s.Simulated == 0 && s.space.size() > 1 {
+		warn("there was no time to try other designs, so this says nothing of what could be gained; give more time")
+	}
 	for _, c := range r.Best.Constraints {
 		where := ""
 		if c.Scenario != "" {
@@ -38,6 +48,9 @@ func (s *search) warnings(r *Result, best entrant) []string {
 		warn("the scorer and the verification disagree on the best design: %s says %.3g, %s %.3g; rely on the second", e.Method, e.Blocking, v.Method, v.Blocking)
 	}
 	list = append(list, s.stabilityWarnings(r)...)
+	if s.baseline.isUsers() && slices.ContainsFunc(r.Front, func(d Design) bool { return len(changes(s.problem.System, d.Model)) == 0 }) {
+		warn("your design is on the front, though it lies outside the levers' bounds")
+	}
 	if r.Baseline.Verified == nil || s.pareto() {
 		return list
 	}
@@ -81,6 +94,9 @@ func (s *search) stabilityWarnings(r *Result) (list []string) {
 		case i == 0 && d.Verified.Collapsed:
 			list = append(list, fmt.Sprintf("%s has collapsed: overflow feeds on itself, and its blocking of %.3g is far above what it would be with no overflow at all", name, d.Verified.Blocking))
 		}
+	}
+	for _, u := range s.Unstable {
+		list = append(list, fmt.Sprintf("the best design can collapse in the scenario %q: its blocking is %.3g from an empty start but %.3g from a congested one, where its figures do not hold; set a reserve or Ω*", u.Scenario, u.Calm, u.Congested))
 	}
 	return list
 }

@@ -126,10 +126,14 @@ func runMethods(cmd *cobra.Command, p *models.Problem) (*evaluation, error) {
 	options.Progress = func(done float64) { bar.show(done, "simulating") }
 	for _, m := range applicable {
 		r, err := m.Evaluate(cmd.Context(), p.System, options)
-		if err != nil {
+		switch {
+		case err == nil:
+			e.Results = append(e.Results, r)
+		case optional && cmd.Context().Err() == nil && m.Name() != "simulate":
+			e.Skipped = append(e.Skipped, skippedMethod{m.Name(), "failed (" + err.Error() + ")"})
+		default:
 			return nil, err
 		}
-		e.Results = append(e.Results, r)
 	}
 	return e, nil
 }

@@ -21,18 +21,22 @@ const (
 	maxSize   = 20_000_000
 )
 
-// Size returns the number of states, and that times the number of counts in a
-// state. Both are +Inf if they are too great to count.
-func Size(s *models.System) (states, size float64) {
+// Size returns the number of states, that times the number of counts in a state,
+// and the nominal seconds to solve them. All are +Inf if too great to count.
+func Size(s *models.System) (states, size, seconds float64) {
 	parts, ok := split(s)
 	if !ok {
-		return math.Inf(1), math.Inf(1)
+		return math.Inf(1), math.Inf(1), math.Inf(1)
 	}
 	for i := 0; i < len(parts) && states <= MaxStates; i++ {
-		n := parts[i].states(MaxStates)
-		states, size = states+n, size+n*float64(len(parts[i].counts))
+		p, perCount := parts[i], 5e-7
+		if slices.ContainsFunc(p.counts, func(c count) bool { return c.holding != p.counts[0].holding }) {
+			perCount *= 3 // it takes more sweeps
+		}
+		n, counts := p.states(MaxStates), float64(len(p.counts))
+		states, size, seconds = states+n, size+n*counts, seconds+n*(counts*perCount+float64(len(p.types))*6e-8)
 	}
-	return states, size
+	return states, size, 2e-5 + seconds
 }
 
 // Objection says why the chain cannot be solved, or returns "".
@@ -42,7 +46,7 @@ func Objection(s *models.System) string {
 			return fmt.Sprintf("cannot represent the route of %q, where a later step names a group of a hunt", s.Traffic[m].Name)
 		}
 	}
-	switch states, size := Size(s); {
+	switch states, size, _ := Size(s); {
 	case math.IsInf(states, 1):
 		return fmt.Sprintf("would need more than its limit of %d states", MaxStates)
 	case states > MaxStates:
@@ -107,7 +111,12 @@ func (p *model) solve(ctx context.Context, outcome *flow.Outcome) error {
 		return err
 	}
 	pi := slices.Repeat([]float64{1}, chain.Len())
-	if err := markov.NewSolver(chain).Solve(ctx, pi, 1e-10); err != nil {
+	solver, holdings := markov.NewSolver(chain), make([]float64, len(p.counts))
+	for c := range holdings {
+		holdings[c] = p.counts[c].holding
+	}
+	solver.SetScales(holdings)
+	if err := solver.Solve(ctx, pi, 1e-10); err != nil {
 		return err
 	}
 	// By group: the mean number above capacity, and the load forced in by each type.

@@ -77,6 +77,7 @@ const mostCounts = 2000
 
 // split returns the independent parts, unless one is plainly too large.
 func split(s *models.System) (parts []*model, ok bool) {
+	s = merged(s)
 	rules, top := flow.NewRules(s), make([]int, len(s.Groups))
 	reach, forced := make([][]int, len(s.Traffic)), make([]float64, len(s.Groups))
 	for m := range s.Traffic {

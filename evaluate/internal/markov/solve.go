@@ -20,6 +20,7 @@ type Solver struct {
 	chain       *Chain
 	stay, image []float64
 	mixer       *anderson.Mixer
+	lumps       *lumping
 }
 
 // NewSolver returns a solver for the chain.
@@ -35,12 +36,11 @@ func (s *Solver) Solve(ctx context.Context, pi []float64, tol float64) error {
 		pi[0] = 1
 		return nil
 	}
-	n, band := float64(c.Len()), float64(c.band)
-	if n*band*band <= 300*float64(len(c.Rate)) {
+	if c.eliminationWork() <= 300*float64(len(c.Rate)) {
 		return c.eliminate(ctx, pi)
 	}
 	err := s.iterate(ctx, pi, tol)
-	if errors.Is(err, ErrNotConverged) && n*band*band < 2e10 && n*band < 2e7 {
+	if errors.Is(err, ErrNotConverged) && c.eliminationWork() < 2e10 && c.Len()*c.band < 2e7 {
 		return c.eliminate(ctx, pi)
 	}
 	return err
@@ -50,13 +50,7 @@ func (s *Solver) Solve(ctx context.Context, pi []float64, tol float64) error {
 // sweeps, which keep every value positive, then settle the rare ones.
 func (s *Solver) iterate(ctx context.Context, pi []float64, tol float64) error {
 	c := s.chain
-	clear(s.stay)
-	for t, i := range c.from {
-		s.stay[i] += c.Rate[t]
-	}
-	for i, out := range s.stay {
-		s.stay[i] = 1 / out
-	}
+	s.noteRates()
 	if s.mixer == nil {
 		s.mixer = anderson.New(c.Len(), 8)
 	}
@@ -67,7 +61,9 @@ func (s *Solver) iterate(ctx context.Context, pi []float64, tol float64) error {
 			return err
 		}
 		copy(s.image, pi)
-		s.sweep(s.image)
+		if err := s.cycle(ctx, s.image); err != nil {
+			return err
+		}
 		moved, settled := 0.0, true
 		for i, p := range s.image {
 			d := math.Abs(p - pi[i])
@@ -94,6 +90,27 @@ func (s *Solver) iterate(ctx context.Context, pi []float64, tol float64) error {
 	return ErrNotConverged
 }
 
+// noteRates finds the mean stay in each state.
+func (s *Solver) noteRates() {
+	clear(s.stay)
+	for t, i := range s.chain.from {
+		s.stay[i] += s.chain.Rate[t]
+	}
+	for i, out := range s.stay {
+		s.stay[i] = 1 / out
+	}
+}
+
+func (s *Solver) cycle(ctx context.Context, pi []float64) error {
+	if s.lumps != nil {
+		if err := s.lumps.rebalance(ctx, s.chain, pi); err != nil {
+			return err
+		}
+	}
+	s.sweep(pi)
+	return nil
+}
+
 func (s *Solver) sweep(pi []float64) {
 	c := s.chain
 	balance := func(i int) {
@@ -112,6 +129,10 @@ func (s *Solver) sweep(pi []float64) {
 		balance(i)
 	}
 	floats.Scale(1/floats.Sum(pi), pi)
+}
+
+func (c *Chain) eliminationWork() float64 {
+	return float64(c.Len()) * float64(c.band) * float64(c.band)
 }
 
 // eliminate is the direct method of Grassmann, Taksar and Heyman on the band of

@@ -40,6 +40,15 @@ func newCounts(p *Plan, r *router, table aliasTable, rng wyrand) *counts {
 
 func (c *counts) Congest() { copy(c.busy, c.fresh) }
 
+func (c *counts) offer(m int, _ uint64, _ *Tally) {
+	for _, at := range c.fixed[m] {
+		if c.busy[at.group] < at.limit {
+			c.busy[at.group]++
+			return
+		}
+	}
+}
+
 func (c *counts) Run(ctx context.Context, arrivals int64, tally *Tally) error {
 	err := drive(ctx, arrivals, c.busy, tally, c.step)
 	for m := range c.fixed {

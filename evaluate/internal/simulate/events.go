@@ -96,6 +96,8 @@ func (e *events) Congest() {
 	}
 }
 
+func (e *events) offer(m int, _ uint64, tally *Tally) { e.arrive(m, tally) }
+
 func (e *events) Run(ctx context.Context, arrivals int64, tally *Tally) error {
 	began := e.now
 	for done := int64(0); done < arrivals; {

@@ -23,6 +23,7 @@ type Tally struct {
 	Offered, Lost, Overflowed, Held, Excess []float64
 	// Busy is the mean number in service at each group, times Arrivals.
 	Busy []float64
+	Side Side
 }
 
 // NewTally returns a tally of zeros.
@@ -37,6 +38,8 @@ type Replication interface {
 	Run(ctx context.Context, arrivals int64, tally *Tally) error
 	// Congest fills the servers with the requests that hold them longest.
 	Congest()
+	// offer puts a request of type m to the system, with no time passing.
+	offer(m int, seed uint64, tally *Tally)
 }
 
 // Engine is a way to simulate.
@@ -69,13 +72,25 @@ type Plan struct {
 	slots    []int   // the most servers that any design gives each group
 	shortest float64 // holding time
 	demand   *models.System
+	// stretch is the rate of all arrivals times the highest overflow penalty.
+	stretch float64
 }
 
 // The length of the warm-up in holding times.
 const (
 	warmupHoldings   = 20
 	sluggishHoldings = 30
+	settlingHoldings = 5 // the least that will do
 )
+
+// lingering is the mean time that a type's requests in service have still to go,
+// or its mean holding time if that is more.
+func lingering(t *models.Traffic) float64 { return t.Service * max(1, (1+t.Holding.CV*t.Holding.CV)/2) }
+
+// tooSlow reports whether a type outlasts the warm-up.
+func (p *Plan) tooSlow(t models.Traffic) bool {
+	return t.Rate > 0 && settlingHoldings*lingering(&t)*p.stretch > float64(p.Warmup)
+}
 
 // NewPlan chooses the engine and the warm-up.
 func NewPlan(designs ...*models.System) *Plan {
@@ -97,7 +112,7 @@ func NewPlan(designs ...*models.System) *Plan {
 			rate, attempts = rate+t.Rate, max(attempts, t.Attempts())
 			p.Sluggish = p.Sluggish || t.Attempts() > 1 && (highest > lowest || slices.ContainsFunc(t.Route, models.Step.IsPath))
 			p.shortest = min(p.shortest, t.Service*lowest)
-			longest = max(longest, t.Service*highest*max(1, (1+t.Holding.CV*t.Holding.CV)/2))
+			longest = max(longest, lingering(t)*highest)
 		}
 	}
 	if longest != p.shortest {
@@ -117,7 +132,8 @@ func NewPlan(designs ...*models.System) *Plan {
 	if p.Sluggish {
 		wanted = sluggishHoldings * longest * rate
 	}
-	p.Warmup, p.Cut = 100+int64(min(wanted, affordable)), wanted > 4*affordable
+	p.Warmup, p.stretch = 100+int64(min(wanted, affordable)), highest*rate
+	p.Cut = slices.ContainsFunc(s.Traffic, p.tooSlow)
 	return p
 }
 

@@ -51,6 +51,11 @@ func (s *slots) Congest() {
 	}
 }
 
+func (s *slots) offer(m int, seed uint64, tally *Tally) {
+	s.tally = tally
+	s.arrive(m, seed)
+}
+
 func (s *slots) Run(ctx context.Context, arrivals int64, tally *Tally) error {
 	s.tally = tally
 	return drive(ctx, arrivals, s.busy, tally, s.step)

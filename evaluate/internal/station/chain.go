@@ -95,6 +95,7 @@ func newShape(ctx context.Context, holdings []float64, limits []int, maxStates i
 		return nil
 	}
 	sh := &shape{Chain: c, solver: markov.NewSolver(c), holdings: holdings, top: slices.Max(limits), busy: make([]int32, c.Len()), parent: make([]arrival, c.Len())}
+	sh.solver.SetScales(holdings)
 	for i := range sh.busy {
 		sh.busy[i] = sum(c.State(i))
 	}
