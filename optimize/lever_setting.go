@@ -59,7 +59,7 @@ func (l *settingLever) each(d design, visit func(design)) {
 
 // draw favours low values, between which the differences matter more.
 func (l *settingLever) draw(m mover) int {
-	if m.chance(0.5) {
+	if m.chance(0.25) {
 		return l.lo + m.IntN(l.hi-l.lo+1)
 	}
 	return l.lo + int(math.Pow(float64(l.hi-l.lo+2), m.Float64())) - 1
@@ -80,7 +80,8 @@ func (l *settingLever) mutate(d *design, m mover) {
 	values := d.editGenes(l.slot)
 	chosen := m.IntN(len(values))
 	target := values[chosen] + m.stride(max(values[chosen], 2))*(2*m.IntN(2)-1)
-	if target < l.lo || target > l.hi || m.chance(0.1) {
+	// Among high values a step changes almost nothing, so leaps are likelier.
+	if target < l.lo || target > l.hi || m.chance(min(0.1+float64(values[chosen]-l.lo)/40, 0.7)) {
 		target = l.draw(m)
 	}
 	u := m.Float64()

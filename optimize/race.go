@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/spillway/evaluate"
 	"example.com/spillway/objectives"
 )
 
@@ -25,6 +26,9 @@ func (s *search) race(ctx context.Context) (bool, error) {
 				s.chargeWork(s.stageWork() / 100)
 				return true, nil
 			}
+		}
+		if len(designs) == 0 && s.surveys() {
+			designs = s.bestSighted(6)
 		}
 		entrants = s.enter(designs)
 		// Under constraints the scorer's favourite is often just infeasible. Only
@@ -100,12 +104,22 @@ func (s *search) dropLosers(done float64) bool {
 		for j := 0; j < i && !e.Clearly && (j == 0 || s.pareto()); j++ {
 			e.Clearly = !s.Race[j].Out && clearlyBetter(s.Race[j], *e, verdicts[j], verdicts[i])
 		}
+		e.Clearly = e.Clearly || i > 0 && twins(s.Race[i-1], *e)
 		if e.Out = e.Clearly || left >= field && !s.pareto() && !e.exact(); !e.Out {
 			left, open = left+1, open || !e.exact()
 		}
 	}
 	// With constraints, even a lone winner's figures correct the scorer.
 	return !open || left == 1 && (len(s.problem.SubjectTo) == 0 || s.stageDone() > 0.7)
+}
+
+// twins reports whether two designs met the same requests with the same outcome,
+// as settings that never come into play do. Racing both would only waste time.
+func twins(a, b entrant) bool {
+	alike := func(x, y evaluate.Result) bool {
+		return x.Arrivals > 0 && !x.UpperBoundOnly && x.Blocking == y.Blocking && slices.Equal(x.Groups, y.Groups)
+	}
+	return slices.Equal(a.Merit.Objectives, b.Merit.Objectives) && slices.EqualFunc(a.Results, b.Results, alike)
 }
 
 // clearlyBetter reports whether the evidence puts a ahead of b.
@@ -139,6 +153,9 @@ func (s *search) endRace() {
 	standings := s.Race
 	s.Race = nil
 	slices.SortStableFunc(standings, func(a, b entrant) int { return compareBool(a.Out, b.Out) })
+	if s.surveys() {
+		s.noteSightings(standings)
+	}
 	s.defend(standings)
 	if s.Beaten == nil || len(s.Beaten) > remembered {
 		s.Beaten = map[uint64]bool{}
@@ -194,53 +211,4 @@ func (s *search) mapVerified(e entrant) {
 			s.Map[i].Verified, s.Map[i].Arrivals = r.Blocking, r.Arrivals
 		}
 	}
-}
-
-// neighbours picks designs around the leader that have not been beaten: in turn
-// the nearest, the best by the scorer, and one at random. The scorer cannot be
-// trusted to tell them apart, which is why they are simulated.
-func (s *search) neighbours(ctx context.Context) ([]design, *batch, error) {
-	b, err := s.newBatch(ctx, s.reviewer)
-	if err != nil {
-		return nil, nil, err
-	}
-	leader, m := s.leader(), s.mover(0.3)
-	if len(s.problem.System.Groups) > 30 && s.space.perGroup {
-		m.bold = 1
-	}
-	want := s.entrantsAffordable(s.stageWork()/4, 60)
-	seen := map[uint64]bool{leader.key(): true}
-	var drawn []design
-	for range 40 * want {
-		d := s.space.mutate(leader, m)
-		if m.chance(0.3) {
-			d = s.space.mutate(d, m)
-		}
-		if key := d.key(); !seen[key] && !s.Beaten[key] && len(drawn) < 6*want {
-			seen[key], drawn = true, append(drawn, d)
-		}
-	}
-	nearest := slices.Clone(drawn)
-	slices.SortStableFunc(nearest, func(x, y design) int { return cmp.Compare(distance(x, leader), distance(y, leader)) })
-	orders := [][]design{nearest, drawn, nearest}
-	if s.Cursor == 0 && (!s.space.perGroup || len(s.problem.SubjectTo) > 0) {
-		rated, err := b.score(ctx, drawn)
-		if err != nil {
-			return nil, nil, err
-		}
-		if slices.SortStableFunc(rated, byMerit); len(rated) == len(drawn) {
-			best := make([]design, len(rated))
-			for i, c := range rated {
-				best[i] = c.Design
-			}
-			orders = [][]design{best, drawn, best, nearest}
-		}
-	}
-	var picked []design
-	for i := 0; len(picked) < min(want, len(drawn)); i++ {
-		order := orders[i%len(orders)]
-		d := order[slices.IndexFunc(order, func(d design) bool { return seen[d.key()] })]
-		seen[d.key()], picked = false, append(picked, d)
-	}
-	return picked, b, nil
 }

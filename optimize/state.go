@@ -52,9 +52,10 @@ type state struct {
 	Anchor []entrant
 	// Champion is the best design so far, and Losses what each of its types
 	// loses, summed up as in a mover.
-	Champion design
-	Losses   []float64
-	Beaten   map[uint64]bool
+	Champion  design
+	Losses    []float64
+	Beaten    map[uint64]bool
+	Sightings []sighting
 
 	// Confirmed holds the designs under final verification, the baseline first.
 	Confirmed []entrant

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"example.com/spillway/internal/tables"
 	"example.com/spillway/models"
 )
@@ -203,8 +205,11 @@ func (s *sheet) choices() []int {
 	return columns
 }
 
-// fold makes texts equal that differ only in case and spacing.
-func fold(s string) string { return strings.ToLower(strings.Join(strings.Fields(s), " ")) }
+// fold makes texts equal that differ only in case, in spacing, and in how their
+// letters are encoded.
+func fold(s string) string {
+	return strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(s)), " "))
+}
 
 // filter keeps the rows that pass each COLUMN=VALUE or COLUMN!=VALUE. A value may
 // list alternatives as A|B.

@@ -5,11 +5,15 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
-// tidyNumber removes what people put in and around numbers, other than points and
-// commas.
-var tidyNumber = strings.NewReplacer(" ", "", "\u00a0", "", "\u202f", "", "\u2009", "", "'", "", "’", "", "−", "-", "$", "", "€", "", "£", "", "¥", "", "°", "")
+// tidy removes what people put in and around numbers, other than points and
+// commas, and narrows full-width digits.
+func tidy(s string) string { return trimmings.Replace(width.Fold.String(s)) }
+
+var trimmings = strings.NewReplacer(" ", "", "\u00a0", "", "\u202f", "", "\u2009", "", "'", "", "’", "", "−", "-", "$", "", "€", "", "£", "", "¥", "", "°", "")
 
 var (
 	numeral = regexp.MustCompile(`^[-+]?[\d.,]*\d[.,]?(?:[eE][-+]?\d+)?$`)
@@ -43,7 +47,7 @@ func (t *Table) decimalMark(column int) byte {
 	for _, row := range t.all[:min(len(t.all), 20_000)] {
 		for c, cell := range row.Cells {
 			if c == column || column < 0 {
-				mark := evidence(strings.TrimSuffix(tidyNumber.Replace(cell), "%"))
+				mark := evidence(strings.TrimSuffix(tidy(cell), "%"))
 				points, commas = points || mark == '.', commas || mark == ','
 			}
 		}
@@ -75,7 +79,7 @@ func (t *Table) NumberIn(row Row, column int, text string) (float64, error) {
 	if text == "" {
 		return 0, t.Fault(row, column, "", "is empty")
 	}
-	s, percent := strings.CutSuffix(tidyNumber.Replace(text), "%")
+	s, percent := strings.CutSuffix(tidy(text), "%")
 	mark := evidence(s)
 	if eitherWay.MatchString(s) {
 		if mark = t.settle(s, column); mark == 0 {

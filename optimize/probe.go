@@ -1,0 +1,67 @@
+package optimize
+
+import (
+	"cmp"
+	"context"
+	"slices"
+)
+
+// neighbours picks designs around the leader that have not been beaten: in turn
+// the nearest, the best by the scorer, and one at random. The scorer cannot be
+// trusted to tell them apart, which is why they are simulated. In a listed space
+// most come from the survey instead.
+func (s *search) neighbours(ctx context.Context) ([]design, *batch, error) {
+	b, err := s.newBatch(ctx, s.reviewer)
+	if err != nil {
+		return nil, nil, err
+	}
+	leader, m := s.leader(), s.mover(0.3)
+	if len(s.problem.System.Groups) > 30 && s.space.perGroup {
+		m.bold = 1
+	}
+	want := s.entrantsAffordable(s.stageWork()/4, 60)
+	seen := map[uint64]bool{leader.key(): true}
+	var drawn []design
+	for range 40 * want {
+		d := s.space.mutate(leader, m)
+		if m.chance(0.3) {
+			d = s.space.mutate(d, m)
+		}
+		if key := d.key(); !seen[key] && !s.Beaten[key] && len(drawn) < 6*want {
+			seen[key], drawn = true, append(drawn, d)
+		}
+	}
+	nearest := slices.Clone(drawn)
+	slices.SortStableFunc(nearest, func(x, y design) int { return cmp.Compare(distance(x, leader), distance(y, leader)) })
+	orders := [][]design{nearest, drawn, nearest}
+	if s.surveys() && len(s.Sightings) > 0 {
+		want = s.entrantsAffordable(s.stageWork()/2, 60)
+		promising := s.promising(want)
+		for _, d := range promising {
+			if !seen[d.key()] {
+				seen[d.key()], drawn, nearest = true, append(drawn, d), append(nearest, d)
+			}
+		}
+		promising = append(promising, nearest...)
+		orders = [][]design{promising, promising, nearest, promising}
+	} else if s.Cursor == 0 && (!s.space.perGroup || len(s.problem.SubjectTo) > 0) {
+		rated, err := b.score(ctx, drawn)
+		if err != nil {
+			return nil, nil, err
+		}
+		if slices.SortStableFunc(rated, byMerit); len(rated) == len(drawn) {
+			best := make([]design, len(rated))
+			for i, c := range rated {
+				best[i] = c.Design
+			}
+			orders = [][]design{best, drawn, best, nearest}
+		}
+	}
+	var picked []design
+	for i := 0; len(picked) < min(want, len(drawn)); i++ {
+		order := orders[i%len(orders)]
+		d := order[slices.IndexFunc(order, func(d design) bool { return seen[d.key()] })]
+		seen[d.key()], picked = false, append(picked, d)
+	}
+	return picked, b, nil
+}

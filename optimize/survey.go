@@ -1,0 +1,132 @@
+package optimize
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
+// A listed space is small enough to survey by simulation, and must be: its best
+// design can lie on a narrow ridge beside a collapse, far from the scorer's
+// favourite and from every neighbour of that. A Gaussian process over the
+// logarithm of the objective says where to look next.
+
+// sighting is what the races have found of one design: the logarithm of its
+// objective, and the inverse of that figure's variance.
+type sighting struct {
+	Design           design
+	Value, Precision float64
+}
+
+func (s sighting) atMost() float64 { return s.Value + 1/math.Sqrt(s.Precision) }
+
+const (
+	mostSightings, mostSurveyed = 200, 600
+	// The process has this standard deviation, and forgets over this distance.
+	surveySpread, surveyReach = 0.1, 0.6
+)
+
+func (s *search) surveys() bool {
+	return s.Cursor > 0 && len(s.problem.SubjectTo) == 0 && !s.pareto() && s.Strategy == Staged
+}
+
+// noteSightings pools a race's figures with those of earlier ones. The winner ran
+// longest, so its variance is the one to scale.
+func (s *search) noteSightings(standings []entrant) {
+	lead, noise := s.assess(standings[0]).Objectives[0], 0.0
+	if len(lead.Samples) > 1 && lead.Value > 0 {
+		noise = stat.Variance(lead.Samples, nil) / float64(len(lead.Samples)) / (lead.Value * lead.Value) * float64(standings[0].Results[0].Arrivals)
+	}
+	for _, e := range standings {
+		if e.Design.isUsers() || e.Merit.Objectives[0] <= 0 {
+			continue
+		}
+		seen := sighting{e.Design, math.Log(e.Merit.Objectives[0]), 1e6}
+		if n := e.Results[0].Arrivals; n > 0 {
+			seen.Precision = 1 / (noise/float64(n) + 1e-6)
+		}
+		if i := slices.IndexFunc(s.Sightings, func(x sighting) bool { return x.Design.key() == e.Design.key() }); i >= 0 {
+			was := s.Sightings[i]
+			seen.Precision += was.Precision
+			seen.Value += (was.Value - seen.Value) * was.Precision / seen.Precision
+			s.Sightings = slices.Delete(s.Sightings, i, i+1)
+		}
+		s.Sightings = append(s.Sightings, seen)
+	}
+	s.Sightings = s.Sightings[max(len(s.Sightings)-mostSightings, 0):]
+}
+
+// bestSighted returns the n designs that the races have best shown to be good.
+func (s *search) bestSighted(n int) (designs []design) {
+	for _, seen := range slices.SortedStableFunc(slices.Values(s.Sightings), func(a, b sighting) int { return cmp.Compare(a.atMost(), b.atMost()) }) {
+		designs = append(designs, seen.Design)
+	}
+	return designs[:min(len(designs), n)]
+}
+
+// promising returns up to n unbeaten designs, by the lower end of what the process
+// expects of them. Each choice counts as seen, so that the next lies elsewhere.
+func (s *search) promising(n int) []design {
+	var designs []design
+	best := math.Inf(1)
+	for _, seen := range s.Sightings {
+		designs, best = append(designs, seen.Design), min(best, seen.atMost())
+	}
+	for _, c := range s.Population[:min(len(s.Population), mostSurveyed)] {
+		designs = append(designs, c.Design)
+	}
+	p := newProcess(designs, best+surveySpread)
+	for i, seen := range s.Sightings {
+		// A collapse says no more of its neighbours than a mild loss does.
+		p.observe(i, min(seen.Value, best+2*surveySpread), 1/seen.Precision)
+	}
+	var picked []design
+	taken := map[uint64]bool{s.leader().key(): true}
+	for range n {
+		choice, lowest := -1, math.Inf(1)
+		for i, d := range designs {
+			if hope := p.mean[i] - 2*math.Sqrt(max(p.variance[i], 0)); hope < lowest && !taken[d.key()] && !s.Beaten[d.key()] {
+				choice, lowest = i, hope
+			}
+		}
+		if choice < 0 {
+			break
+		}
+		picked, taken[designs[choice].key()] = append(picked, designs[choice]), true
+		p.observe(choice, p.mean[choice], 1e-4)
+	}
+	return picked
+}
+
+// process is a Gaussian process over some designs. Each observation adds a row to
+// the Cholesky factor of its covariance.
+type process struct {
+	designs        []design
+	mean, variance []float64
+	factor         [][]float64
+}
+
+func newProcess(designs []design, mean float64) *process {
+	return &process{designs: designs, mean: slices.Repeat([]float64{mean}, len(designs)),
+		variance: slices.Repeat([]float64{surveySpread * surveySpread}, len(designs))}
+}
+
+func (p *process) observe(at int, value, noise float64) {
+	row := make([]float64, len(p.designs))
+	for i, d := range p.designs {
+		row[i] = surveySpread * surveySpread * math.Exp(-distance(d, p.designs[at])/surveyReach)
+	}
+	for _, earlier := range p.factor {
+		floats.AddScaled(row, -earlier[at], earlier)
+	}
+	scale := 1 / math.Sqrt(max(p.variance[at], 0)+noise)
+	floats.Scale(scale, row)
+	floats.AddScaled(p.mean, (value-p.mean[at])*scale, row)
+	for i, v := range row {
+		p.variance[i] -= v * v
+	}
+	p.factor = append(p.factor, row)
+}
