@@ -8,9 +8,11 @@ import (
 
 // neighbours picks designs around the leader that have not been beaten: in turn
 // the nearest, the best by the scorer, and one at random. The scorer cannot be
-// trusted to tell them apart, which is why they are simulated. In a listed space
-// most come from the survey instead.
+// trusted to tell them apart, which is why they are simulated.
 func (s *search) neighbours(ctx context.Context) ([]design, *batch, error) {
+	if s.surveys() && len(s.Sightings) > 0 {
+		return s.promising(s.entrantsAffordable(1.5*s.stageWork(), 60)), nil, nil
+	}
 	b, err := s.newBatch(ctx, s.reviewer)
 	if err != nil {
 		return nil, nil, err
@@ -34,17 +36,7 @@ func (s *search) neighbours(ctx context.Context) ([]design, *batch, error) {
 	nearest := slices.Clone(drawn)
 	slices.SortStableFunc(nearest, func(x, y design) int { return cmp.Compare(distance(x, leader), distance(y, leader)) })
 	orders := [][]design{nearest, drawn, nearest}
-	if s.surveys() && len(s.Sightings) > 0 {
-		want = s.entrantsAffordable(s.stageWork()/2, 60)
-		promising := s.promising(want)
-		for _, d := range promising {
-			if !seen[d.key()] {
-				seen[d.key()], drawn, nearest = true, append(drawn, d), append(nearest, d)
-			}
-		}
-		promising = append(promising, nearest...)
-		orders = [][]design{promising, promising, nearest, promising}
-	} else if s.Cursor == 0 && (!s.space.perGroup || len(s.problem.SubjectTo) > 0) {
+	if s.Cursor == 0 && (!s.space.perGroup || len(s.problem.SubjectTo) > 0) {
 		rated, err := b.score(ctx, drawn)
 		if err != nil {
 			return nil, nil, err

@@ -38,6 +38,9 @@ func (s *search) race(ctx context.Context) (bool, error) {
 		}
 	}
 	steps := 2 + math.Log2(float64(len(entrants)))
+	if s.glimpsing() {
+		steps = 2
+	}
 	entrants, cost, err := s.verify(ctx, entrants, s.stepWork(steps), s.stageWork()/float64(len(entrants)), 2)
 	if err != nil {
 		return false, err
@@ -48,6 +51,9 @@ func (s *search) race(ctx context.Context) (bool, error) {
 	s.chargeWork(cost)
 	slices.SortStableFunc(entrants, func(a, b entrant) int { return cmp.Or(compareBool(a.Out, b.Out), a.Merit.compare(b.Merit)) })
 	s.Race = entrants
+	if s.glimpsing() {
+		return s.dropLosers(float64(s.StageSteps+1)/4) || s.StageSteps > 0, nil
+	}
 	return s.dropLosers(float64(s.StageSteps+1) / steps), nil
 }
 
@@ -77,7 +83,10 @@ func (s *search) enter(designs []design) []entrant {
 		}
 	}
 	room := s.entrantsAffordable(s.stageWork(), 128) + 1
-	if s.Proven || s.pareto() {
+	if s.glimpsing() {
+		standing = standing[:1]
+	}
+	if s.Proven || s.pareto() || s.glimpsing() {
 		room = math.MaxInt
 	}
 	var entrants []entrant

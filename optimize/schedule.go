@@ -226,8 +226,8 @@ func (s *search) plan() {
 	case s.polishes() && s.Cursor == 0 && s.Agenda[0].Stage != enumerating:
 		s.Agenda = append(s.Agenda, task{polishing, 0.89 - a}, task{racing, 0.04})
 	case len(s.problem.SubjectTo) == 0 && (s.Cursor > 0 || s.Agenda[0].Stage == enumerating):
-		s.Agenda = append(s.Agenda, slices.Repeat([]task{{probing, (1 - a) / 2}}, 3)...)
-		s.Agenda = append(s.Agenda, task{racing, (1 - a) / 2})
+		s.Agenda = append(s.Agenda, slices.Repeat([]task{{probing, (1 - a) / 3}}, 5)...)
+		s.Agenda = append(s.Agenda, task{racing, 1 - a})
 	default:
 		s.Agenda = append(s.Agenda, task{probing, (1 - a) / 4}, task{probing, (1 - a) / 4})
 	}

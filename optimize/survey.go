@@ -33,6 +33,10 @@ func (s *search) surveys() bool {
 	return s.Cursor > 0 && len(s.problem.SubjectTo) == 0 && !s.pareto() && s.Strategy == Staged
 }
 
+// glimpsing reports whether the running race only adds to the survey. It is kept
+// short, and the round's last race decides among the best that were seen.
+func (s *search) glimpsing() bool { return s.surveys() && s.stage() == probing && len(s.Sightings) > 0 }
+
 // noteSightings pools a race's figures with those of earlier ones. The winner ran
 // longest, so its variance is the one to scale.
 func (s *search) noteSightings(standings []entrant) {
@@ -68,7 +72,7 @@ func (s *search) bestSighted(n int) (designs []design) {
 }
 
 // promising returns up to n unbeaten designs, by the lower end of what the process
-// expects of them. Each choice counts as seen, so that the next lies elsewhere.
+// expects of them: in turn one near the good and one far from all. Each choice counts as seen, so that the next lies elsewhere.
 func (s *search) promising(n int) []design {
 	var designs []design
 	best := math.Inf(1)
@@ -85,10 +89,10 @@ func (s *search) promising(n int) []design {
 	}
 	var picked []design
 	taken := map[uint64]bool{s.leader().key(): true}
-	for range n {
-		choice, lowest := -1, math.Inf(1)
+	for turn := range n {
+		choice, lowest, daring := -1, math.Inf(1), [...]float64{1.5, 5}[turn%2]
 		for i, d := range designs {
-			if hope := p.mean[i] - 2*math.Sqrt(max(p.variance[i], 0)); hope < lowest && !taken[d.key()] && !s.Beaten[d.key()] {
+			if hope := p.mean[i] - daring*math.Sqrt(max(p.variance[i], 0)); hope < lowest && !taken[d.key()] && !s.Beaten[d.key()] {
 				choice, lowest = i, hope
 			}
 		}
