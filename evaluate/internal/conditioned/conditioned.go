@@ -18,6 +18,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/interp"
 
 	"example.com/spillway/evaluate/internal/flow"
@@ -197,6 +198,7 @@ func (p *part) report(knots []*knot, quick bool, served, lost []float64) {
 		}
 		likeliest.mass = 1
 	}
+	var taken []float64
 	for i, s := range p.streams {
 		blocking := p.fullMass
 		for _, k := range knots {
@@ -205,18 +207,35 @@ func (p *part) report(knots []*knot, quick bool, served, lost []float64) {
 			}
 		}
 		blocking = min(blocking, 1)
-		sum := 0.0
+		taken = slices.Grow(taken[:0], s.end-s.start)[:s.end-s.start]
+		clear(taken)
 		for _, k := range knots {
-			reaching := k.mass * (float64(k.n) + 0.5)
-			for c := s.start; c < s.end && k.mass > 1e-3; c++ {
-				b := p.cellBlocking(c, k.blocking)
-				served[p.origin[c]] += reaching * (1 - b)
-				reaching, sum = reaching*b, sum+reaching*(1-b)
+			if k.mass > 1e-3 {
+				p.follow(s, k.blocking, k.mass*(float64(k.n)+0.5), taken)
 			}
 		}
-		for c := s.start; c < s.end && sum > 0; c++ {
-			served[p.origin[c]] *= s.load * (1 - blocking) / sum
+		if sum := floats.Sum(taken); sum > 0 {
+			floats.Scale(s.load*(1-blocking)/sum, taken)
+		}
+		for n, origin := range p.origin[s.start:s.end] {
+			served[origin] = taken[n]
 		}
 		lost[s.origin] = s.load * blocking
+	}
+}
+
+// follow sends a load along a stream's route, and adds what each attempt takes.
+func (p *part) follow(s stream, blocking []float64, load float64, taken []float64) {
+	if p.lift != nil {
+		for n := range taken {
+			b := p.cellBlocking(s.start+n, blocking)
+			taken[n] += load * (1 - b)
+			load *= b
+		}
+		return
+	}
+	for n, g := range p.group[s.start:][:len(taken)] {
+		taken[n] += load * (1 - blocking[g])
+		load *= blocking[g]
 	}
 }

@@ -179,15 +179,17 @@ func (p *part) condition(k *knot) {
 		idle, variance = idle+p.idle[g], variance+p.variance[g]
 	}
 	total := float64(p.servers - k.n)
+	blocking, idles, variances := k.blocking, p.idle[:len(k.blocking)], p.variance[:len(k.blocking)]
 	whole := logStretchedPoisson(total, idle, variance)
 	for i, s := range p.streams {
-		product, restIdle, restVariance, restServers := 1.0, idle, variance, p.servers
-		for c := s.start; c < s.end; c++ {
-			g := p.group[c]
-			product *= p.cellBlocking(c, k.blocking)
-			restIdle, restVariance, restServers = restIdle-p.idle[g], restVariance-p.variance[g], restServers-p.sizes[g]
+		product, restIdle, restVariance := 1.0, idle, variance
+		for _, g := range p.group[s.start:s.end] {
+			product, restIdle, restVariance = product*blocking[g], restIdle-idles[g], restVariance-variances[g]
 		}
-		if restServers < p.servers-k.n || restIdle <= 1e-12*idle || restVariance <= 1e-12*variance || product == 0 {
+		for c := s.start; p.lift != nil && c < s.end; c++ {
+			product *= (1 + p.lift[c]) / (1 + blocking[p.group[c]]*p.lift[c])
+		}
+		if s.servers > k.n || restIdle <= 1e-12*idle || restVariance <= 1e-12*variance || product == 0 {
 			continue
 		}
 		k.lost[i] = min(product*math.Exp(logStretchedPoisson(total, restIdle, restVariance)-whole), (1+product)/2)

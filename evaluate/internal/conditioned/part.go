@@ -32,6 +32,8 @@ type stream struct {
 	origin, start, end int
 	load               float64
 	sampled            bool
+	// servers is the number in all its groups.
+	servers int
 }
 
 func split(net *flow.Network) []*part {
@@ -61,7 +63,7 @@ func split(net *flow.Network) []*part {
 			}
 			partOf[component[routes[i][0]]], parts = p, append(parts, p)
 		}
-		start := len(p.group)
+		start, servers := len(p.group), 0
 		for c := s.Start; c < s.End; c++ {
 			g := net.Class[c]
 			if groups[g].Servers == 0 {
@@ -72,8 +74,9 @@ func split(net *flow.Network) []*part {
 				index[g] = int32(len(p.sizes))
 			}
 			p.group, p.origin = append(p.group, index[g]-1), append(p.origin, int32(c))
+			servers += groups[g].Servers
 		}
-		p.streams, p.load = append(p.streams, stream{i, start, len(p.group), s.Load, s.Sampled}), p.load+s.Load
+		p.streams, p.load = append(p.streams, stream{i, start, len(p.group), s.Load, s.Sampled, servers}), p.load+s.Load
 	}
 	for _, p := range parts {
 		n := len(p.sizes)

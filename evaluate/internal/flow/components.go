@@ -15,8 +15,14 @@ func Components(n int, sets [][]int) []int {
 		return g
 	}
 	for _, set := range sets {
-		for _, g := range set {
-			label[root(g)] = root(set[0])
+		if len(set) == 0 {
+			continue
+		}
+		first := root(set[0])
+		for _, g := range set[1:] {
+			if label[g] != first {
+				label[root(g)] = first
+			}
 		}
 	}
 	for g := range label {
