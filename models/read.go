@@ -16,6 +16,9 @@ func ReadFile(path string) (p *Problem, warnings []string, err error) {
 		return nil, nil, unreadable(path, err)
 	}
 	defer func() { _ = f.Close() }()
+	if info, err := f.Stat(); err == nil && info.Size() > maxFileBytes {
+		return nil, nil, tooLarge(path)
+	}
 	return Read(f, path)
 }
 
@@ -26,8 +29,7 @@ func Read(in io.Reader, name string) (p *Problem, warnings []string, err error) 
 		return nil, nil, unreadable(name, err)
 	}
 	if len(data) > maxFileBytes {
-		return nil, nil, &Error{File: name, Cause: fmt.Sprintf("the file is larger than the limit of %d MB", maxFileBytes>>20),
-			Remedy: "check that it is a problem file; `spillway import` reads large tables"}
+		return nil, nil, tooLarge(name)
 	}
 	text, warning, err := DecodeText(data, "")
 	var fault *Error
@@ -42,6 +44,11 @@ func Read(in io.Reader, name string) (p *Problem, warnings []string, err error) 
 		warnings = append(warnings, name+": "+warning)
 	}
 	return p, warnings, nil
+}
+
+func tooLarge(name string) *Error {
+	return &Error{File: name, Cause: fmt.Sprintf("the file is larger than the limit of %d MB", maxFileBytes>>20),
+		Remedy: "check that it is a problem file; `spillway import` reads large tables"}
 }
 
 func unreadable(name string, err error) *Error {

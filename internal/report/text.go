@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -173,6 +174,9 @@ func relativeError(ratio float64) string {
 		return digits(1/ratio, 2) + " times too low"
 	case ratio > 2:
 		return digits(ratio, 2) + " times too high"
+	}
+	if math.Abs(ratio-1) < 5e-4 {
+		return "0.0 %"
 	}
 	return fmt.Sprintf("%+.1f %%", 100*(ratio-1))
 }
