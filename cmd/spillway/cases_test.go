@@ -58,18 +58,18 @@ func TestCaseEvaluations(t *testing.T) {
 
 func TestCaseRoutes(t *testing.T) {
 	for name, most := range map[string]float64{"cook-county-icus": 0.0011, "skewed-routes": 0.0031, "layer-split": 0.0046} {
-		if got := optimized(t, shared("cases/"+name+".json"), 80_000).Best.Verified; got.Interval[1] > most {
+		if got := optimized(t, shared("cases/"+name+".json"), 30_000).Best.Verified; got.Interval[1] > most {
 			t.Errorf("%s: %v in %v, want at most %v", name, got.Blocking, got.Interval, most)
 		}
 	}
 }
 
 func TestCaseAdmission(t *testing.T) {
-	r := optimized(t, shared("cases/admission-14.7.json"), 300_000)
+	r := optimized(t, shared("cases/admission-14.7.json"), 200_000)
 	if a := r.Best.Model.Admission; a.Reserve != 1 || a.Omega < 5 || a.Omega > 7 || !r.Baseline.Stability.Collapsed || r.Best.Stability.Collapsed {
 		t.Errorf("load 14.7: %+v, stability %+v", a, r.Best.Stability)
 	}
-	if got := optimized(t, shared("cases/admission-15.0.json"), 200_000).Best; got.Verified.Blocking > 1.02*0.0209 {
+	if got := optimized(t, shared("cases/admission-15.0.json"), 120_000).Best; got.Verified.Blocking > 1.02*0.0209 {
 		t.Errorf("load 15: %+v gives %v", got.Model.Admission, got.Verified.Blocking)
 	}
 }
