@@ -1,6 +1,7 @@
 VERSION ?= 0.1.0
 LINTER := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+DISTFLAGS := -trimpath
 export CGO_ENABLED := 0
 
 .PHONY: build example test lint bench fuzz accuracy papers generate dist clean
@@ -41,7 +42,7 @@ dist:
 	rm -rf dist
 	set -e; for platform in $(PLATFORMS); do \
 		os=$${platform%/*}; arch=$${platform#*/}; name=spillway-$(VERSION)-$$os-$$arch; \
-		GOOS=$$os GOARCH=$$arch go build -trimpath -ldflags '-s -w -X main.version=$(VERSION)' -o dist/$$name/ ./cmd/spillway; \
+		GOOS=$$os GOARCH=$$arch go build $(DISTFLAGS) -ldflags '-s -w -X main.version=$(VERSION)' -o dist/$$name/ ./cmd/spillway; \
 		cp -R README.md docs dist/$$name; \
 		tar -C dist -czf dist/$$name.tar.gz $$name; \
 		rm -r dist/$$name; \
