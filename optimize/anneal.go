@@ -73,7 +73,9 @@ func (s *search) anneal(ctx context.Context) (bool, error) {
 	}
 	b.commit()
 	s.Walk = w
-	s.record(w.optima()[0].Merit, false)
+	if !s.apart() {
+		s.record(w.optima()[0].Merit, false)
+	}
 	return s.affordable(1) == 0, nil
 }
 
@@ -83,7 +85,10 @@ func (s *search) walkStarts() []design {
 	if s.correcting() && s.stage() == refining && !s.Anchor[0].Design.isUsers() {
 		return []design{s.Anchor[0].Design}
 	}
-	starts := append([]design{s.leader()}, s.Candidates...)
+	starts := []design{s.leader()}
+	if !s.apart() {
+		starts = append(starts, s.Candidates...)
+	}
 	for _, c := range s.Population[:min(len(s.Population), populationSize)] {
 		starts = append(starts, c.Design)
 	}

@@ -45,14 +45,14 @@ func (c calibration) cautious(i int, part evaluate.Estimate) float64 {
 // the search will set out from.
 func (s *search) calibrate(ctx context.Context, scorer evaluate.Scorer) (calibration, error) {
 	var c calibration
-	known := s.Standings
+	known := s.leaders()
 	if len(s.Anchor) > 0 && s.stage() != probing {
 		known = s.Anchor
 	}
 	if len(s.Failed) > 0 {
 		known = s.Failed[len(s.Failed)-1:]
 	}
-	if len(known) == 0 || s.Strategy != Staged && len(s.problem.SubjectTo) == 0 {
+	if len(known) == 0 || s.apart() || s.Strategy != Staged && len(s.problem.SubjectTo) == 0 {
 		return c, nil
 	}
 	// On a front, the best by the first objective is an extreme.

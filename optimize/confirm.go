@@ -75,13 +75,13 @@ func (s *search) chosen() []entrant {
 // bestGuess is the best design so far, whether or not it has been simulated.
 func (s *search) bestGuess() design {
 	switch {
-	case s.Polish.Moves > 0:
+	case s.Polish.Moves > 0 && len(s.Challengers) == 0:
 		return s.Polish.Leader
 	case len(s.Standings) > 0 || s.Closing && len(s.Failed) > 0:
 		return s.Champion
 	case len(s.Race) > 0:
 		return s.Race[0].Design
-	case s.Walk.Cycles > 0:
+	case s.Walk.Cycles > 0 && len(s.Finds) == 0:
 		return s.Walk.optima()[0].Design
 	case len(s.Candidates) > 0:
 		return s.Candidates[0]

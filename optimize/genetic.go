@@ -49,7 +49,7 @@ func (b breeder) evaluate(ctx context.Context, designs []design) ([]scored, erro
 	return b.score(ctx, designs)
 }
 
-// founders are the champion, the user's design, bold changes to them, and a few
+// founders are the leader, the user's design, bold changes to them, and a few
 // designs at random.
 func (s *search) founders(m mover) []design {
 	designs := []design{s.leader(), s.start}
@@ -64,13 +64,17 @@ func (s *search) founders(m mover) []design {
 	return designs
 }
 
-// leader is the champion as a point of the space, which the user's own design
-// may not be.
+// leader is the point of the space to search from: the challenger, or else the
+// champion. A scout, and a champion outside the space, give the start.
 func (s *search) leader() design {
-	if s.Champion.isUsers() {
+	d := s.Champion
+	if len(s.Challengers) > 0 {
+		d = s.Challengers[0].Design
+	}
+	if d.isUsers() || s.apart() {
 		return s.start
 	}
-	return s.Champion
+	return d
 }
 
 func (s *search) breed(ctx context.Context) (bool, error) {
@@ -117,7 +121,7 @@ func (s *search) sample(ctx context.Context) (bool, error) {
 }
 
 func (s *search) setPopulation(population []scored) {
-	if s.Population = population; len(population) > 0 {
+	if s.Population = population; len(population) > 0 && !s.apart() {
 		s.record(population[0].Merit, false)
 	}
 }

@@ -98,8 +98,13 @@ func (s *batch) fillTrials(ctx context.Context, p polish, scorable int) ([]trial
 		}
 	}
 	// The runners-up of the race may lie in a better valley, and a lane is cheap.
-	for i := 0; i < len(s.Standings) && s.StageSteps%8 == 0; i++ {
-		if d := s.Standings[i].Design; !d.isUsers() {
+	// A challenger gets a start on the champion, which has been polished already.
+	others := s.leaders()
+	if s.stageDone() > 0.6 {
+		others = slices.Concat(s.Challengers, s.Standings)
+	}
+	for i := 0; i < len(others) && s.StageSteps%8 == 0; i++ {
+		if d := others[i].Design; !d.isUsers() {
 			add(d)
 		}
 	}

@@ -77,7 +77,13 @@ func (s *search) enter(designs []design) []entrant {
 	if len(s.Standings) == 0 && !s.Proven {
 		standing = append(standing, s.start)
 	}
-	for i, e := range s.Standings {
+	known := s.Standings
+	if s.stage() == qualifying {
+		known = s.Challengers
+	} else if len(s.Challengers) > 0 {
+		designs = append(slices.Clip(designs), s.Challengers[0].Design)
+	}
+	for i, e := range known {
 		if i == 0 || !e.Out && (i < 3 || s.pareto()) {
 			standing = append(standing, e.Design)
 		}
@@ -155,7 +161,7 @@ func clearlyBetter(a, b entrant, ofA, ofB objectives.Assessment) bool {
 }
 
 func (s *search) endRace() {
-	s.Candidates = nil
+	s.Candidates, s.Finds, s.Challengers = nil, nil, nil
 	if len(s.Race) == 0 {
 		return
 	}
@@ -188,13 +194,19 @@ func (s *search) endRace() {
 		standings, kept = front, len(front)
 	}
 	s.Standings = slices.Clone(standings[:min(kept, len(standings))])
-	s.Champion, s.Losses = standings[0].Design, nil
+	s.Champion = standings[0].Design
+	s.aimAt(standings[0])
+	s.record(standings[0].Merit, true)
+}
+
+// aimAt makes moves favour the types that lose most in a design.
+func (s *search) aimAt(e entrant) {
+	s.Losses = nil
 	sum := 0.0
-	for m, t := range standings[0].Results[0].Traffic {
+	for m, t := range e.Results[0].Traffic {
 		sum += t.Blocking * s.problem.System.Traffic[m].Rate
 		s.Losses = append(s.Losses, sum)
 	}
-	s.record(standings[0].Merit, true)
 }
 
 // defend keeps the champion first if it lost only narrowly, in a shorter race

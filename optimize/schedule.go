@@ -20,6 +20,9 @@ const (
 	breeding    = "breeding"
 	annealing   = "annealing"
 	refining    = "refining"
+	scouting    = "scouting"
+	climbing    = "climbing"
+	qualifying  = "qualifying"
 	spreading   = "spreading"
 	racing      = "racing"
 	probing     = "probing"
@@ -45,6 +48,9 @@ func stageNamed(name string) stage {
 		breeding:    {(*search).breed, (*search).nominatePopulation},
 		annealing:   {(*search).anneal, (*search).endWalk},
 		refining:    {(*search).anneal, (*search).endWalk},
+		scouting:    {(*search).breed, func(*search) {}},
+		climbing:    {(*search).anneal, (*search).endClimb},
+		qualifying:  {(*search).race, (*search).endQualifying},
 		repairing:   {(*search).anneal, (*search).endRepair},
 		spreading:   {(*search).spread, (*search).nominateFront},
 		racing:      {(*search).race, (*search).endRace},
@@ -196,6 +202,7 @@ func (s *search) plan() {
 	}
 	s.RoundEnd = s.Spent + length
 	a := s.scorerShare()
+	scouts := s.scouts(a * length)
 	switch {
 	case s.Strategy == Random:
 		s.Agenda = []task{{sampling, a}, {racing, 1 - a}}
@@ -213,6 +220,8 @@ func (s *search) plan() {
 		s.Agenda = []task{{breeding, a / 4}, {annealing, 3 * a / 4}, {racing, (1 - a) / 4}}
 	case s.correcting():
 		s.Agenda = []task{{refining, a}, {racing, 1.5 * (1 - a)}}
+	case scouts >= leastScouts:
+		s.Agenda = s.scoutingAgenda(scouts, a)
 	case s.polishes():
 		s.Agenda = []task{{breeding, a * 0.15}, {annealing, a * 0.05}, {refining, a * 0.8}, {racing, 0.07}}
 	default:

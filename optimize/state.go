@@ -47,11 +47,15 @@ type state struct {
 	Race       []entrant
 	// Standings are the entrants of the last race, best first.
 	Standings []entrant
+	// Finds are this round's scouts' designs, and Challengers those of them that
+	// have been raced but have not yet met the standings. Both are best first.
+	Finds       []scored
+	Challengers []entrant
 	// Anchor holds the design by whose simulation the scorer is corrected, if
 	// that is not the champion.
 	Anchor []entrant
-	// Champion is the best design so far, and Losses what each of its types
-	// loses, summed up as in a mover.
+	// Champion is the best design so far, and Losses what each type loses in
+	// it or its challenger, summed up as in a mover.
 	Champion  design
 	Losses    []float64
 	Beaten    map[uint64]bool
@@ -79,5 +83,9 @@ type scored struct {
 func (s *search) stepSeed() uint64 { return mix(mix(s.Seed, 1), s.Step<<8) }
 
 func (s *search) mover(bold float64) mover {
-	return mover{Rand: rand.New(rand.NewPCG(s.Seed, s.stepSeed())), bold: bold, losses: s.Losses, uniform: s.Round == 1 && s.space.perGroup && s.Strategy != Random && !s.Closing}
+	m := mover{Rand: rand.New(rand.NewPCG(s.Seed, s.stepSeed())), bold: bold, uniform: s.Round == 1 && s.space.perGroup && s.Strategy != Random && !s.Closing}
+	if !s.apart() {
+		m.losses = s.Losses
+	}
+	return m
 }
