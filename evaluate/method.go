@@ -2,6 +2,7 @@ package evaluate
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -125,7 +126,9 @@ func (m Method) Evaluate(ctx context.Context, s *models.System, o Options) (Resu
 	}
 	start := time.Now()
 	r, err := m.run(ctx, s, request{Options: o})
-	if err != nil {
+	if _, refused := errors.AsType[*RefusalError](err); refused {
+		return Result{}, err
+	} else if err != nil {
 		return Result{}, fmt.Errorf("%s: %w", m.name, err)
 	}
 	r.Method, r.Seconds = m.name, time.Since(start).Seconds()

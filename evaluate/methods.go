@@ -2,6 +2,7 @@ package evaluate
 
 import (
 	"context"
+	"errors"
 
 	"example.com/spillway/evaluate/internal/conditioned"
 	"example.com/spillway/evaluate/internal/exact"
@@ -9,6 +10,7 @@ import (
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/grading"
 	"example.com/spillway/evaluate/internal/iesa"
+	"example.com/spillway/evaluate/internal/markov"
 	"example.com/spillway/evaluate/internal/packing"
 	"example.com/spillway/models"
 )
@@ -82,6 +84,9 @@ func runFPA(ctx context.Context, s *models.System, req request) (Result, error) 
 
 func runExact(ctx context.Context, s *models.System, req request) (Result, error) {
 	r, err := onSystem(exact.Solve)(ctx, s, req)
+	if errors.Is(err, markov.ErrNotConverged) {
+		return r, &RefusalError{"exact", "does not converge on this system", "simulate"}
+	}
 	if err == nil && !req.quick && featuresOf(s)&(penalty|paths) != 0 {
 		r.noteCollapse(ctx, s, r.Blocking)
 	}

@@ -64,6 +64,10 @@ func (s *search) enumerate(ctx context.Context) (bool, error) {
 	}
 	rest := s.list()[s.Cursor:]
 	next, err := b.score(ctx, rest[:min(size, len(rest))])
+	if s.Proven && refused(err) {
+		s.giveUpProof()
+		return false, nil
+	}
 	if err != nil {
 		return false, err
 	}
@@ -75,6 +79,15 @@ func (s *search) enumerate(ctx context.Context) (bool, error) {
 		s.mapAdmission(next)
 	}
 	return len(next) == len(rest) || len(next) == 0, nil
+}
+
+// giveUpProof starts the enumeration again with the explorer, whose scores cannot
+// be ranked among exact ones.
+func (s *search) giveUpProof() {
+	s.Proven, s.Settled, s.Unsolved = false, false, true
+	s.Cursor, s.Proposals, s.Scored, s.Population, s.History, s.Map = 0, 0, 0, nil, nil, nil
+	s.tick()
+	s.beginStage()
 }
 
 func (s *search) nominateListed() {

@@ -3,7 +3,6 @@ package optimize
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"runtime"
 	"time"
@@ -157,7 +156,7 @@ func (s *search) chooseScorers(demanding *models.System) error {
 	named := s.Scorer != ""
 	s.Scorer = cmp.Or(s.Scorer, "iesa+")
 	explorer, warning, err := scorer(s.Scorer)
-	if _, refused := errors.AsType[*evaluate.RefusalError](err); refused && !named {
+	if refused(err) && !named {
 		s.Scorer = "fpa"
 		explorer, warning, err = scorer(s.Scorer)
 	}

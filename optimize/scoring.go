@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime/debug"
 	"slices"
@@ -45,6 +46,12 @@ func contain(do func() error) (err error) {
 		}
 	}()
 	return do()
+}
+
+// refused reports whether a method has turned a system down.
+func refused(err error) bool {
+	_, ok := errors.AsType[*evaluate.RefusalError](err)
+	return ok
 }
 
 // batch scores the designs of one step. Nothing enters the state until commit.

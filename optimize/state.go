@@ -25,6 +25,8 @@ type state struct {
 	// Closing says that the search is over, and Settled that more of it could
 	// not help. Proven says that every design was solved exactly.
 	Closing, Settled, Proven bool
+	// Unsolved says that an exact chain did not converge, so no more are tried.
+	Unsolved bool
 	// Cut says that the time ran out before the verification was complete.
 	Cut bool
 

@@ -74,7 +74,7 @@ func (s *search) verify(ctx context.Context, entrants []entrant, work, allowance
 		}
 		systems[i] = s.goal.Systems(s.space.system(e.Design))
 		seconds := math.Inf(1)
-		if e.Results == nil && s.effort.Exact < math.Inf(1) || s.Proven {
+		if !s.Unsolved && (e.Results == nil && s.effort.Exact < math.Inf(1) || s.Proven) {
 			seconds = 0
 			for _, sys := range systems[i] {
 				seconds += evaluate.EffortOf(sys).Exact
@@ -89,11 +89,8 @@ func (s *search) verify(ctx context.Context, entrants []entrant, work, allowance
 			entrants[i].Results = make([]evaluate.Result, scenarios)
 		}
 	}
-	err := s.forEach(ctx, len(solved)*scenarios, func(task int) (err error) {
-		i, sc := solved[task/scenarios], task%scenarios
-		entrants[i].Results[sc], err = exactScorer().Estimate(ctx, systems[i][sc])
-		return err
-	})
+	unsolved, err := s.solve(ctx, entrants, systems, solved)
+	simulated = append(simulated, unsolved...)
 	for sc := 0; sc < scenarios && len(simulated) > 0 && err == nil; sc++ {
 		designs := make([]*models.System, len(simulated))
 		for j, i := range simulated {
@@ -114,7 +111,30 @@ func (s *search) verify(ctx context.Context, entrants []entrant, work, allowance
 	for _, i := range slices.Concat(solved, simulated) {
 		entrants[i].Merit = s.verifiedMerit(entrants[i], s.goal.Assess(systems[i], entrants[i].Results))
 	}
+	s.Unsolved = s.Unsolved || len(unsolved) > 0
 	return entrants, cost, nil
+}
+
+// solve gives the chosen entrants their exact results, and returns those that it
+// left as they were because a chain did not converge.
+func (s *search) solve(ctx context.Context, entrants []entrant, systems [][]*models.System, chosen []int) (unsolved []int, err error) {
+	scenarios := len(s.goal.Scenarios())
+	results, failed := make([]evaluate.Result, len(chosen)*scenarios), make([]bool, len(chosen)*scenarios)
+	err = s.forEach(ctx, len(results), func(task int) (err error) {
+		results[task], err = exactScorer().Estimate(ctx, systems[chosen[task/scenarios]][task%scenarios])
+		if failed[task] = refused(err); failed[task] {
+			return nil
+		}
+		return err
+	})
+	for j, i := range chosen {
+		if slices.Contains(failed[j*scenarios:][:scenarios], true) {
+			unsolved = append(unsolved, i)
+		} else {
+			copy(entrants[i].Results, results[j*scenarios:])
+		}
+	}
+	return unsolved, err
 }
 
 // verifiedMerit counts a constraint as met if the final verification shows it,

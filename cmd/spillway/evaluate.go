@@ -126,9 +126,11 @@ func runMethods(cmd *cobra.Command, p *models.Problem) (*evaluation, error) {
 	options.Progress = func(done float64) { bar.show(done, "simulating") }
 	for _, m := range applicable {
 		r, err := m.Evaluate(cmd.Context(), p.System, options)
-		switch {
+		switch refusal, refused := errors.AsType[*evaluate.RefusalError](err); {
 		case err == nil:
 			e.Results = append(e.Results, r)
+		case optional && refused:
+			e.Skipped = append(e.Skipped, skippedMethod{m.Name(), refusal.Reason})
 		case optional && cmd.Context().Err() == nil && m.Name() != "simulate":
 			e.Skipped = append(e.Skipped, skippedMethod{m.Name(), "failed (" + err.Error() + ")"})
 		default:
