@@ -79,14 +79,13 @@ func (s *search) deadline() (left time.Duration, bounded bool) {
 }
 
 // tick books the time since the last call.
-func (s *search) tick() float64 {
+func (s *search) tick() {
 	now := time.Now()
 	seconds := now.Sub(s.clock.last).Seconds()
 	s.clock.last, s.Elapsed = now, s.Elapsed+seconds
 	if !s.counted() {
 		s.Spent += seconds
 	}
-	return seconds
 }
 
 // chargeProposals books designs put to a scorer.
