@@ -110,25 +110,21 @@ func runMethods(cmd *cobra.Command, p *models.Problem) (*evaluation, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &evaluation{Version: 1}
-	var applicable []evaluate.Method
-	for _, m := range methods {
-		err := m.Check(p.System)
-		if refusal, ok := errors.AsType[*evaluate.RefusalError](err); ok && optional {
-			e.Skipped = append(e.Skipped, skippedMethod{m.Name(), refusal.Reason})
-		} else if err != nil {
-			return nil, err
-		} else {
-			applicable = append(applicable, m)
+	if !optional { // refuse before any time is spent on the other methods
+		for _, m := range methods {
+			if err := m.Check(p.System); err != nil {
+				return nil, err
+			}
 		}
 	}
+	e := &evaluation{Version: 1}
 	bar := newProgress(cmd.ErrOrStderr())
 	defer bar.end()
 	options.Progress = func(done float64) { bar.show(done, "simulating") }
 	// A method's seconds leave out the reading, and so the reader's garbage too: it
 	// would cost a short method as much again in page faults.
 	runtime.GC()
-	for _, m := range applicable {
+	for _, m := range methods {
 		r, err := m.Evaluate(cmd.Context(), p.System, options)
 		switch refusal, refused := errors.AsType[*evaluate.RefusalError](err); {
 		case err == nil:
