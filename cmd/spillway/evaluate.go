@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"runtime"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -121,9 +120,6 @@ func runMethods(cmd *cobra.Command, p *models.Problem) (*evaluation, error) {
 	bar := newProgress(cmd.ErrOrStderr())
 	defer bar.end()
 	options.Progress = func(done float64) { bar.show(done, "simulating") }
-	// A method's seconds leave out the reading, and so the reader's garbage too: it
-	// would cost a short method as much again in page faults.
-	runtime.GC()
 	for _, m := range methods {
 		r, err := m.Evaluate(cmd.Context(), p.System, options)
 		switch refusal, refused := errors.AsType[*evaluate.RefusalError](err); {
