@@ -21,6 +21,11 @@ type Result struct {
 	Interval       *[2]float64 `json:"interval,omitempty"`
 	Arrivals       int64       `json:"arrivals,omitempty"`
 	UpperBoundOnly bool        `json:"upper_bound_only,omitempty"`
+	// Doubt says why Interval cannot be relied on at both ends, as in [Estimate].
+	Doubt string `json:"doubt,omitempty"`
+	// Bistable says that simulations from an empty and from a congested start
+	// disagree. The intervals then span both.
+	Bistable bool `json:"bistable,omitempty"`
 	// Lower and Upper come from the method "bounds".
 	Lower *float64 `json:"lower,omitempty"`
 	Upper *float64 `json:"upper,omitempty"`
@@ -38,6 +43,8 @@ type Result struct {
 	Warnings []string        `json:"warnings"`
 
 	replications []*simulate.Tally
+	// spells is nil in a result that was saved without it.
+	spells *simulate.Spells
 }
 
 // TrafficResult is the performance of one traffic type. A type with no arrivals
@@ -84,6 +91,7 @@ func newResult(s *models.System, o *flow.Outcome) Result {
 type savedResult struct {
 	JSON         []byte
 	Replications []*simulate.Tally
+	Spells       *simulate.Spells
 }
 
 // MarshalBinary saves the result with its replications, so that a simulation
@@ -94,7 +102,7 @@ func (r Result) MarshalBinary() ([]byte, error) {
 		return nil, err
 	}
 	var b bytes.Buffer
-	err = gob.NewEncoder(&b).Encode(savedResult{text, r.replications})
+	err = gob.NewEncoder(&b).Encode(savedResult{text, r.replications, r.spells})
 	return b.Bytes(), err
 }
 
@@ -104,6 +112,6 @@ func (r *Result) UnmarshalBinary(data []byte) error {
 	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&saved); err != nil {
 		return err
 	}
-	*r = Result{replications: saved.Replications}
+	*r = Result{replications: saved.Replications, spells: saved.Spells}
 	return json.Unmarshal(saved.JSON, r)
 }

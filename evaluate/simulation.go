@@ -9,9 +9,9 @@ import (
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/interval"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
 )
@@ -102,21 +102,12 @@ func runSimulation(ctx context.Context, s *models.System, req request) (Result, 
 	if reached := (r.Interval[1] - r.Blocking) / r.Blocking; precision > 0 && !r.UpperBoundOnly && reached > precision {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("stopped at a precision of %.2g %%, short of %.2g %%; give more arrivals", 100*reached, 100*precision))
 	}
-	if early != nil && drifts(early, r.Measure(s, models.Blocking, s.Match("")).Samples) {
+	if early != nil && interval.Drifts(early, r.Measure(s, models.Blocking, s.Match("")).Samples) {
+		r.Doubt = cmp.Or(r.bias(), doubtDrift)
 		r.Warnings = append(r.Warnings, "blocking was still drifting after the warm-up, as it does near collapse; give more arrivals, and compare with a congested start")
 	}
 	r.review(ctx, s, plan)
 	return r, ctx.Err()
-}
-
-// drifts reports whether the whole runs differ from their beginnings by more
-// than chance allows.
-func drifts(early, whole []float64) bool {
-	if stat.Mean(early, nil) == 0 {
-		return false
-	}
-	mean, sd := stat.MeanStdDev(floats.SubTo(make([]float64, len(whole)), whole, early), nil)
-	return math.Abs(mean) > 6*sd/math.Sqrt(float64(len(whole))) && math.Abs(mean) > 0.1*stat.Mean(whole, nil)
 }
 
 // summarize turns replications into a result.
@@ -135,9 +126,11 @@ func summarize(s *models.System, tallies []*simulate.Tally) Result {
 	floats.ScaleTo(o.Carried, 1/total.Arrivals, total.Busy)
 	r := newResult(s, o)
 	r.Method, r.Arrivals, r.replications = "simulate", int64(total.Arrivals), tallies
+	r.spells = simulate.NewSpells(s, false)
 	all := s.Match("")
 	overall := r.Measure(s, models.Blocking, all)
 	r.Blocking, r.Interval, r.UpperBoundOnly = overall.Value, &[2]float64{overall.Low, overall.High}, overall.UpperBoundOnly
+	r.Doubt = overall.Doubt
 	if r.UpperBoundOnly && tallies[0].Side == simulate.Settled {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("too few losses (%.0f) to give more than an upper bound of %.2g; give more arrivals", floats.Sum(total.Lost), overall.High))
 	}

@@ -62,20 +62,6 @@ func (g *Goal) Systems(design *models.System) []*models.System {
 	return systems
 }
 
-// Figure is the value of an objective or of a constraint's quantity.
-type Figure struct {
-	Name string `json:"name"`
-	// Scenario is where the value was found; it is empty if there is only one,
-	// or for a mean over them.
-	Scenario string  `json:"scenario,omitempty"`
-	Value    float64 `json:"value"`
-	// Interval is the 95 % confidence interval. It is a point unless the figure
-	// was simulated.
-	Interval [2]float64 `json:"interval"`
-	// Samples holds the replications' values, as in [evaluate.Estimate].
-	Samples []float64 `json:"-"`
-}
-
 // Check is one constraint in one scenario.
 type Check struct {
 	Figure
@@ -107,7 +93,7 @@ func (g *Goal) Assess(systems []*models.System, results []evaluate.Result) Asses
 	for c, q := range g.constraints {
 		for i := range q.scenariosThatMatter(len(systems)) {
 			parts := q.parts(systems[0], systems[i], &results[i])
-			e := worst(parts)
+			e := evaluate.Greatest(parts)
 			// Costs are sums of decimals, which may miss their limit by rounding.
 			a.Constraints = append(a.Constraints, Check{Figure: g.figure(q, i, e), Max: g.limits[c], Met: e.High <= g.limits[c]*(1+1e-12), Parts: parts})
 		}
@@ -116,7 +102,7 @@ func (g *Goal) Assess(systems []*models.System, results []evaluate.Result) Asses
 }
 
 func (g *Goal) figure(q quantity, scenario int, e evaluate.Estimate) Figure {
-	f := Figure{Name: q.name, Value: e.Value, Interval: [2]float64{e.Low, e.High}, Samples: e.Samples}
+	f := Figure{Name: q.name}.with(e)
 	if scenario >= 0 && q.scenariosThatMatter(len(g.scenarios)) > 1 {
 		f.Scenario = g.scenarios[scenario].Name
 	}
@@ -127,17 +113,17 @@ func (g *Goal) objective(q quantity, systems []*models.System, results []evaluat
 	each := make([]evaluate.Estimate, q.scenariosThatMatter(len(systems)))
 	highest, weight := 0, 0.0
 	for i := range each {
-		each[i] = worst(q.parts(systems[0], systems[i], &results[i]))
+		each[i] = evaluate.Greatest(q.parts(systems[0], systems[i], &results[i]))
 		if weight += g.scenarios[i].Weight; each[i].Value > each[highest].Value {
 			highest = i
 		}
 	}
 	if !g.mean || len(each) == 1 {
-		return g.figure(q, highest, worst(each))
+		return g.figure(q, highest, evaluate.Greatest(each))
 	}
 	var mean evaluate.Estimate
 	for i, e := range each {
-		addScaled(&mean, g.scenarios[i].Weight/weight, e)
+		mean = mean.Plus(g.scenarios[i].Weight/weight, e)
 	}
 	return g.figure(q, -1, mean)
 }

@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/mathext"
-
 	"example.com/spillway/evaluate"
 	"example.com/spillway/models"
 )
@@ -55,7 +53,7 @@ func (q quantity) parts(design, scenario *models.System, r *evaluate.Result) []e
 	}
 	var sum evaluate.Estimate
 	for _, t := range q.terms {
-		addScaled(&sum, t.Weight, worst(t.parts(design, scenario, r)))
+		sum = sum.Plus(t.Weight, evaluate.Greatest(t.parts(design, scenario, r)))
 	}
 	return []evaluate.Estimate{sum}
 }
@@ -96,46 +94,4 @@ func (t term) cost(s *models.System) float64 {
 		}
 	}
 	return sum
-}
-
-// worst returns the greatest of several estimates. Its upper end is the highest
-// of theirs, which keeps the confidence. The highest lower end would not, since
-// one of many is high by chance, so each is first widened by Bonferroni's rule.
-func worst(all []evaluate.Estimate) evaluate.Estimate {
-	w := all[0]
-	if len(all) == 1 {
-		return w
-	}
-	widen, low, high := bonferroni(len(all)), 0.0, 0.0
-	for _, e := range all {
-		if e.Value > w.Value {
-			w = e
-		}
-		low, high = max(low, e.Value-widen*(e.Value-e.Low)), max(high, e.High)
-	}
-	w.Low, w.High = low, high
-	return w
-}
-
-// bonferroni returns how much wider n simultaneous 95 % intervals are than one.
-func bonferroni(n int) float64 {
-	return mathext.NormalQuantile(0.025/float64(n)) / mathext.NormalQuantile(0.025)
-}
-
-// addScaled adds the intervals too, which holds however the estimates are
-// correlated.
-func addScaled(sum *evaluate.Estimate, weight float64, e evaluate.Estimate) {
-	if sum.Samples == nil && e.Samples != nil {
-		sum.Samples = slices.Repeat([]float64{sum.Value}, len(e.Samples))
-	}
-	for i := range sum.Samples {
-		if len(e.Samples) == len(sum.Samples) {
-			sum.Samples[i] += weight * e.Samples[i]
-		} else {
-			sum.Samples[i] += weight * e.Value
-		}
-	}
-	sum.Value += weight * e.Value
-	sum.Low += weight * e.Low
-	sum.High += weight * e.High
 }

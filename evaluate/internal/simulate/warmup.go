@@ -22,6 +22,12 @@ const (
 	With
 )
 
+// Unsettled reports whether the warm-up was too short for some traffic.
+func (s Side) Unsettled() bool { return s == Without || s == With }
+
+// High reports whether the replication began on the crowded side of the truth.
+func (s Side) High() bool { return s == With }
+
 // WarmUp runs a new replication of s to where counting starts, and returns the
 // tally to count in.
 func (p *Plan) WarmUp(ctx context.Context, s *models.System, rep Replication, seed uint64, stream int, congested bool) (*Tally, error) {
