@@ -4,7 +4,7 @@ PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 DISTFLAGS := -trimpath
 export CGO_ENABLED := 0
 
-.PHONY: build example test lint bench fuzz accuracy papers generate dist clean
+.PHONY: build example test lint bench fuzz accuracy coverage papers generate dist clean
 
 build:
 	go build -o bin/spillway ./cmd/spillway
@@ -31,6 +31,10 @@ fuzz:
 accuracy:
 	go run ./internal/study methods docs
 	go run ./internal/study search docs
+
+# Checks intervals and verdicts against known truths, and rewrites their table in docs/accuracy.md.
+coverage:
+	go run ./internal/study coverage docs
 
 papers:
 	go run ./internal/study papers

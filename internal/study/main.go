@@ -3,6 +3,7 @@
 //	study papers          print the papers' tables beside ours
 //	study methods DOCS    rewrite the methods' tables and plot in DOCS/accuracy.md
 //	study search DOCS     rewrite the search's table and plot there
+//	study coverage [DOCS] check intervals and verdicts against known truths; see -h
 package main
 
 import (
@@ -27,8 +28,10 @@ func main() {
 		methods(args[1])
 	case len(args) == 2 && args[0] == "search":
 		search(args[1])
+	case len(args) > 0 && args[0] == "coverage":
+		coverageStudy(args[1:])
 	default:
-		log.Fatal("usage: study papers | methods DOCS | search DOCS")
+		log.Fatal("usage: study papers | methods DOCS | search DOCS | coverage [FLAGS] [DOCS]")
 	}
 }
 
