@@ -89,11 +89,11 @@ func bursts(d *dice) trial {
 }
 
 func longTails(d *dice) trial {
-	servers := int(d.between(30, 500))
+	servers := int(d.between(50, 1000))
 	s := shaped(d.pool(1, oneOf(d, []int{servers}, []int{servers / 2, servers / 2})...), func() models.Holding {
 		return models.Holding{Distribution: oneOf(d, models.Lognormal, models.Gamma), CV: d.between(1.5, 4)}
 	})
-	return d.tune(s, byErlang, 5e-3, 0.05).blocking(d.arrivals(1e5, 3e5))
+	return d.tune(s, byErlang, 0.01, 0.05).blocking(d.arrivals(2e5, 5e5))
 }
 
 func fixedHolding(d *dice) trial {
@@ -190,7 +190,7 @@ func rareAndUnequal(d *dice) trial {
 
 func worstOfMany(d *dice) trial {
 	s := oneOf(d, d.wards(), d.pool(d.count(10, 60), d.sizes(d.count(2, 5), 3, 10)...))
-	return d.tune(s, byErlang, 0.01, 0.1).measure(models.WorstBlocking, "", d.arrivals(1e5, 3e5))
+	return d.tune(s, byErlang, 0.01, 0.1).measure(models.WorstBlocking, "", d.arrivals(2e5, 6e5))
 }
 
 func (d *dice) comparison(low, high float64) evaluate.Comparison {
@@ -214,15 +214,15 @@ func gainOnBlocking(d *dice) trial {
 	return gain(before, known{s, d.ask(byChain, s)}, models.Blocking, d.comparison(5e4, 1.5e5))
 }
 
-// gainOnWorst starts from one ward that is short of a server, from many that
-// are nearly tied, or from both, and ends with many that are nearly tied.
+// gainOnWorst starts with one ward or all of them short of a server, and ends
+// with many that are nearly tied.
 func gainOnWorst(d *dice) trial {
 	after := d.tune(d.wards(), byErlang, 0.01, 0.08)
 	s := after.Clone()
-	for p := range oneOf(d, 1, len(s.Traffic)/2, len(s.Traffic)) {
+	for p := range oneOf(d, 1, 1, 1, len(s.Traffic)) {
 		s.Groups[2*p].Servers--
 	}
-	return gain(known{s, d.ask(byErlang, s)}, after, models.WorstBlocking, d.comparison(1e5, 2e5))
+	return gain(known{s, d.ask(byErlang, s)}, after, models.WorstBlocking, d.comparison(2e5, 6e5))
 }
 
 // simulatedPool has a truth by Erlang's formula, and holding times that "exact"

@@ -103,9 +103,9 @@ func penalizedHunt(servers, attempts, depth int, penalty float64) *models.System
 
 // wards returns nearly equal pairs of groups, each pair with one type to itself.
 func (d *dice) wards() *models.System {
-	pairs := d.count(8, 40)
+	pairs := d.count(10, 80)
 	s := groupsOf(slices.Repeat(d.sizes(2, 2, 6), pairs)...)
-	spread := oneOf(d, 1, 1.02, 1.1)
+	spread := oneOf(d, 1, 1, 1.03)
 	for p := range pairs {
 		offer(s, d.between(1, spread)*startingLoad*float64(s.Servers()/pairs), models.Route(2*p, 2*p+1)...)
 	}
