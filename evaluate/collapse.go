@@ -7,6 +7,8 @@ import (
 
 	"example.com/spillway/evaluate/internal/fixedpoint"
 	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/interval"
+	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
 )
 
@@ -27,4 +29,51 @@ func (r *Result) noteCollapse(ctx context.Context, s *models.System, atLeast flo
 		r.Warnings = append(r.Warnings, fmt.Sprintf(
 			"collapsed: overflow feeds on itself, and blocking is %.3g where with no overflow at all it would be about %.2g; set a reserve or Ω*", r.Blocking, without))
 	}
+}
+
+// falseAlarm is the chance that starts which agree are taken not to.
+const falseAlarm = 1e-3
+
+// startsDisagree reports whether the replications that began congested lost more
+// than those that began calm, in all or of any one type.
+func (r *Result) startsDisagree(s *models.System) bool {
+	if !slices.ContainsFunc(r.replications, func(t *simulate.Tally) bool { return t.Side == simulate.Congested }) {
+		return false
+	}
+	all, sides := s.Match(""), highStarts(r.replications)
+	apart := func(types []int, chance float64) bool {
+		totals := totalsOf(r.replications, models.Blocking, types, new([2 * maxReplications]float64))
+		totals.Sides, totals.Cluster = sides, r.spells.Cluster(s, types)
+		return interval.Apart(totals, chance)
+	}
+	return apart(all, falseAlarm/2) || slices.ContainsFunc(all, func(m int) bool { return apart([]int{m}, falseAlarm/2/float64(len(all))) })
+}
+
+// aftermath returns how the losses of some types cluster where congestion keeps
+// itself going, from how much more the congested starts lost before they calmed
+// down. A run from a calm start may never meet such an episode. It returns 0
+// if they lost no more than chance and clusters of the ordinary size explain.
+func aftermath(tallies []*simulate.Tally, types []int, ordinary float64) float64 {
+	var calm, congested float64
+	for _, t := range tallies {
+		if t.Aftermath == nil {
+			continue
+		}
+		lost := 0.0
+		for _, m := range types {
+			lost += t.Aftermath[m]
+		}
+		switch t.Side {
+		case simulate.Congested:
+			congested = max(congested, lost)
+		case simulate.Calm:
+			calm = max(calm, lost)
+		default: // slow traffic tells these apart, and the interval spans them
+		}
+	}
+	const byChance, clusters = 2, 4
+	if congested <= byChance*calm+clusters*ordinary {
+		return 0
+	}
+	return congested - calm
 }

@@ -89,13 +89,17 @@ func (c Comparison) oneByOne(ctx context.Context, plan *simulate.Plan, designs [
 	for i, d := range designs {
 		starts[i] = plan.Prepare(d)
 	}
+	start := simulate.CalmStart
+	if c.Congested {
+		start = simulate.CongestedStart
+	}
 	return parallel(c.Threads, len(designs)*c.Replications, func(task int) (err error) {
 		i, rep := task/c.Replications, task%c.Replications
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		run := starts[i](c.Seed, rep)
-		if tallies[i][rep], err = plan.WarmUp(ctx, designs[i], run, c.Seed, rep, c.Congested); err != nil {
+		if tallies[i][rep], err = plan.WarmUp(ctx, designs[i], run, c.Seed, rep, start); err != nil {
 			return err
 		}
 		return run.Run(ctx, share(c.Arrivals, c.Replications, rep), tallies[i][rep])
@@ -124,7 +128,7 @@ func (r *Result) Extend(ctx context.Context, s *models.System, more Result) Resu
 		}
 		shortest := slices.MinFunc(tallies, func(a, b *simulate.Tally) int { return cmp.Compare(size(a), size(b)) })
 		batch := simulate.NewTally(s)
-		batch.Side = t.Side
+		batch.Side, batch.Aftermath = t.Side, shortest.Aftermath
 		addTally(batch, shortest)
 		addTally(batch, t)
 		tallies[slices.Index(tallies, shortest)] = batch

@@ -1,6 +1,7 @@
 package evaluate
 
 import (
+	"cmp"
 	"slices"
 
 	"example.com/spillway/evaluate/internal/interval"
@@ -74,7 +75,31 @@ func (r *Result) measureSimulated(s *models.System, metric models.Metric, types 
 	if counted(tallies[0], metric) == nil || !slices.ContainsFunc(types, func(m int) bool { return possible(&s.Traffic[m], metric) }) {
 		return Estimate{Samples: make([]float64, n)}
 	}
-	var events, bases [maxReplications]float64
+	spells := r.spells
+	if spells == nil || metric == models.Overflow {
+		spells = simulate.NewSpells(s, metric == models.Overflow)
+	}
+	if metric != models.Excess && !slices.ContainsFunc(types, func(m int) bool { return !spells.Sure[m] && possible(&s.Traffic[m], metric) }) {
+		return estimateOf(interval.AtMost(simulate.Negligible, n))
+	}
+	var store [2 * maxReplications]float64
+	totals, doubt := totalsOf(tallies, metric, types, &store), r.bias()
+	cluster := spells.Cluster(s, types)
+	relapse := aftermath(tallies, types, cluster)
+	if relapse > 0 || doubt == doubtBistable || doubt == doubtUnsettled {
+		totals.Sides = highStarts(tallies)
+	}
+	// However slow the traffic, an episode ends with its replication.
+	totals.Cluster = min(max(cluster, relapse), max(slices.Max(totals.Bases), 1))
+	e := estimateOf(interval.Ratio(totals))
+	e.Doubt = cmp.Or(doubt, e.Doubt)
+	return e
+}
+
+// totalsOf adds up a metric over some types in each replication.
+func totalsOf(tallies []*simulate.Tally, metric models.Metric, types []int, store *[2 * maxReplications]float64) interval.Totals {
+	n := len(tallies)
+	events, bases := store[:n], store[n:2*n]
 	for i, t := range tallies {
 		values := counted(t, metric)
 		for _, m := range types {
@@ -85,27 +110,7 @@ func (r *Result) measureSimulated(s *models.System, metric models.Metric, types 
 			bases[i] = t.Arrivals
 		}
 	}
-	totals := interval.Totals{Events: events[:n], Bases: bases[:n], Least: fewEvents, Share: metric != models.Excess}
-	// However slow the traffic, an episode ends with its replication.
-	totals.Cluster = min(r.cluster(s, metric, types), max(slices.Max(totals.Bases), 1))
-	doubt := r.bias()
-	if doubt == doubtBistable || doubt == doubtUnsettled {
-		totals.Sides = highStarts(tallies)
-	}
-	e := estimateOf(interval.Ratio(totals))
-	if doubt != "" {
-		e.Doubt = doubt
-	}
-	return e
-}
-
-// cluster returns how the events of a metric can cluster.
-func (r *Result) cluster(s *models.System, metric models.Metric, types []int) float64 {
-	spells := r.spells
-	if spells == nil || metric == models.Overflow {
-		spells = simulate.NewSpells(s, metric == models.Overflow)
-	}
-	return spells.Cluster(s, types)
+	return interval.Totals{Events: events, Bases: bases, Least: fewEvents, Share: metric != models.Excess}
 }
 
 // bias returns the doubt that holds for every figure of a simulation, if any.

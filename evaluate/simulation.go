@@ -19,9 +19,11 @@ import (
 const (
 	defaultPrecision = 0.01
 	// A run to a precision gives up after so many nominal core-seconds, or after
-	// so many arrivals without a loss.
+	// so many arrivals without a loss or with starts that still disagree.
 	defaultPatience, statedPatience = 40, 1200
-	losslessArrivals                = 1e8
+	fruitlessArrivals               = 1e8
+	// Where nothing can be lost, so many arrivals show how the groups are used.
+	surveyArrivals = 1e6
 )
 
 func parallel(threads, tasks int, do func(i int) error) error {
@@ -45,68 +47,121 @@ func idleResult(s *models.System) Result {
 	return r
 }
 
-// runSimulation lengthens a fixed set of replications in rounds, so that each
-// warms up once and the result does not depend on the number of threads.
+// simulation is a fixed set of replications that are lengthened in rounds, so that
+// each warms up once and the result does not depend on the number of threads.
+type simulation struct {
+	system  *models.System
+	req     request
+	plan    *simulate.Plan
+	start   simulate.Start
+	prepare func(seed uint64, stream int) simulate.Replication
+	reps    []simulate.Replication
+	tallies []*simulate.Tally
+	// It has counted done arrivals, and ends at limit or at the precision, if any.
+	done, limit int64
+	precision   float64
+}
+
+func newSimulation(s *models.System, req request) *simulation {
+	plan := simulate.NewPlan(s)
+	sim := &simulation{system: s, req: req, plan: plan, prepare: plan.Prepare(s), limit: req.Arrivals, precision: req.Precision}
+	if plan.Sluggish {
+		plan.Warmup *= 2 // a search cannot afford this, but one evaluation can
+		sim.start = simulate.BothStarts
+	}
+	if req.Congested {
+		sim.start = simulate.CongestedStart
+	}
+	switch {
+	case req.Arrivals > 0:
+	case cannotLose(s):
+		sim.limit = surveyArrivals
+	case req.Precision == 0:
+		sim.limit, sim.precision = int64(defaultPatience/plan.Seconds), defaultPrecision
+	default:
+		sim.limit = int64(statedPatience / plan.Seconds)
+	}
+	n := maxReplications
+	for n > 8 && int64(n)*plan.Warmup > min(max(sim.limit/2, 1e6), 3e7) {
+		n /= 2
+	}
+	sim.reps, sim.tallies = make([]simulate.Replication, n), make([]*simulate.Tally, n)
+	return sim
+}
+
+// cannotLose reports whether every type has on its route a group that can never fill.
+func cannotLose(s *models.System) bool {
+	for m, sure := range simulate.NewSpells(s, false).Sure {
+		if !sure && s.Traffic[m].Rate > 0 {
+			return false
+		}
+	}
+	return true
+}
+
+// advance runs on to so many arrivals in all.
+func (sim *simulation) advance(ctx context.Context, target int64) (Result, error) {
+	n := len(sim.reps)
+	err := parallel(sim.req.Threads, n, func(i int) (err error) {
+		if sim.reps[i] == nil {
+			sim.reps[i] = sim.prepare(sim.req.Seed, i)
+			if sim.tallies[i], err = sim.plan.WarmUp(ctx, sim.system, sim.reps[i], sim.req.Seed, i, sim.start); err != nil {
+				return err
+			}
+		}
+		return sim.reps[i].Run(ctx, share(target, n, i)-share(sim.done, n, i), sim.tallies[i])
+	})
+	if err != nil {
+		return Result{}, err
+	}
+	sim.done = target
+	return summarize(sim.system, sim.tallies), nil
+}
+
+// needed returns the arrivals in all that the result so far calls for. Precision
+// is judged by the upper end, which allows for episodes that the run has missed,
+// so that a run which was quiet by chance does not stop for that.
+func (sim *simulation) needed(r *Result) float64 {
+	done := float64(sim.done)
+	switch {
+	case sim.req.Arrivals == 0 && (r.Blocking == 0 || r.Bistable):
+		return min(float64(sim.limit), fruitlessArrivals)
+	case sim.precision == 0 || r.UpperBoundOnly:
+		return float64(sim.limit)
+	}
+	return min(float64(sim.limit), done*math.Pow((r.Interval[1]-r.Blocking)/max(sim.precision*r.Blocking, 1e-300), 2))
+}
+
 func runSimulation(ctx context.Context, s *models.System, req request) (Result, error) {
 	if s.Load() == 0 {
 		return idleResult(s), nil
 	}
-	plan := simulate.NewPlan(s)
-	if plan.Sluggish {
-		plan.Warmup *= 2 // a search cannot afford this, but one evaluation can
+	sim, all := newSimulation(s, req), s.Match("")
+	r, err := sim.advance(ctx, min((sim.limit+1)/2, int64(len(sim.reps))*max(sim.plan.Warmup, 2000)))
+	if err != nil {
+		return Result{}, err
 	}
-	limit, precision := req.Arrivals, req.Precision
-	if limit == 0 && precision == 0 {
-		limit, precision = int64(defaultPatience/plan.Seconds), defaultPrecision
-	} else if limit == 0 {
-		limit = int64(statedPatience / plan.Seconds)
-	}
-	n := maxReplications
-	for n > 8 && int64(n)*plan.Warmup > min(max(limit/2, 1e6), 3e7) {
-		n /= 2
-	}
-	start := plan.Prepare(s)
-	reps, tallies := make([]simulate.Replication, n), make([]*simulate.Tally, n)
-	var early []float64
-	var r Result
-	for done, target := int64(0), min((limit+1)/2, int64(n)*max(plan.Warmup, 2000)); ; {
-		err := parallel(req.Threads, n, func(i int) (err error) {
-			if reps[i] == nil {
-				reps[i] = start(req.Seed, i)
-				if tallies[i], err = plan.WarmUp(ctx, s, reps[i], req.Seed, i, req.Congested); err != nil {
-					return err
-				}
-			}
-			return reps[i].Run(ctx, share(target, n, i)-share(done, n, i), tallies[i])
-		})
-		if err != nil {
-			return Result{}, err
-		}
-		r = summarize(s, tallies)
-		needed := float64(limit)
-		if precision > 0 && !r.UpperBoundOnly {
-			needed = min(needed, float64(target)*math.Pow((r.Interval[1]-r.Blocking)/max(precision*r.Blocking, 1e-300), 2))
-		}
-		hopeless := req.Arrivals == 0 && r.Blocking == 0 && target >= losslessArrivals
-		if target == limit || hopeless || done > 0 && needed <= float64(target) {
+	early := r.Measure(s, models.Blocking, all).Samples
+	for first := true; sim.done < sim.limit; first = false {
+		done, needed := float64(sim.done), sim.needed(&r)
+		if !first && needed <= done {
 			break
 		}
-		if done == 0 {
-			early = r.Measure(s, models.Blocking, s.Match("")).Samples
-		}
 		if req.Progress != nil {
-			req.Progress(min(float64(target)/needed, 1))
+			req.Progress(min(done/needed, 1))
 		}
-		done, target = target, min(limit, target+int64(min(max(1.1*needed-float64(target), float64(target)/4), 3*float64(target))))
+		if r, err = sim.advance(ctx, min(sim.limit, sim.done+int64(min(max(1.1*needed-done, done/4), 3*done)))); err != nil {
+			return Result{}, err
+		}
 	}
-	if reached := (r.Interval[1] - r.Blocking) / r.Blocking; precision > 0 && !r.UpperBoundOnly && reached > precision {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("stopped at a precision of %.2g %%, short of %.2g %%; give more arrivals", 100*reached, 100*precision))
+	if reached := (r.Interval[1] - r.Blocking) / r.Blocking; sim.precision > 0 && !r.UpperBoundOnly && !r.Bistable && reached > sim.precision {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("stopped at a precision of %.2g %%, short of %.2g %%; give more arrivals", 100*reached, 100*sim.precision))
 	}
-	if early != nil && interval.Drifts(early, r.Measure(s, models.Blocking, s.Match("")).Samples) {
-		r.Doubt = cmp.Or(r.bias(), doubtDrift)
-		r.Warnings = append(r.Warnings, "blocking was still drifting after the warm-up, as it does near collapse; give more arrivals, and compare with a congested start")
+	if r.bias() == "" && interval.Drifts(early, r.Measure(s, models.Blocking, all).Samples) {
+		r.Doubt = doubtDrift
+		r.Warnings = append(r.Warnings, "blocking was still drifting after the warm-up, as it does near collapse; give more arrivals")
 	}
-	r.review(ctx, s, plan)
+	r.review(ctx, s, sim.plan)
 	return r, ctx.Err()
 }
 
@@ -127,12 +182,20 @@ func summarize(s *models.System, tallies []*simulate.Tally) Result {
 	r := newResult(s, o)
 	r.Method, r.Arrivals, r.replications = "simulate", int64(total.Arrivals), tallies
 	r.spells = simulate.NewSpells(s, false)
+	r.Bistable = r.startsDisagree(s)
 	all := s.Match("")
 	overall := r.Measure(s, models.Blocking, all)
 	r.Blocking, r.Interval, r.UpperBoundOnly = overall.Value, &[2]float64{overall.Low, overall.High}, overall.UpperBoundOnly
 	r.Doubt = overall.Doubt
-	if r.UpperBoundOnly && tallies[0].Side == simulate.Settled {
+	switch {
+	case r.Bistable:
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the system has two states: runs that began congested kept losing more than runs that began empty, "+
+			"so in the long run blocking may be as high as %.2g; rely on that and not on the middle figure, and set a reserve or Ω*", overall.High))
+	case r.Doubt != interval.FewEpisodes:
+	case floats.Sum(total.Lost) < fewEvents:
 		r.Warnings = append(r.Warnings, fmt.Sprintf("too few losses (%.0f) to give more than an upper bound of %.2g; give more arrivals", floats.Sum(total.Lost), overall.High))
+	default:
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the losses came in too few spells of congestion to rely on more than an upper bound of %.2g; give more arrivals", overall.High))
 	}
 	for m := 0; m < len(all) && tallies[0].Busy != nil; m++ {
 		e := r.Measure(s, models.Blocking, all[m:m+1])

@@ -85,10 +85,14 @@ func TestFewLosses(t *testing.T) {
 
 func TestCongestedStartFindsTheOtherState(t *testing.T) {
 	s := cells(t, 13.8, 0, 0)
-	calm, congested := runWith(t, "simulate", s, evaluate.Options{Arrivals: 1e6}), runWith(t, "simulate", s, evaluate.Options{Arrivals: 1e6, Congested: true})
+	calm, err := evaluate.Compare(t.Context(), []*models.System{s}, evaluate.Comparison{Arrivals: 1e6, Replications: 4})
+	if err != nil {
+		t.Fatal(err)
+	}
+	congested := runWith(t, "simulate", s, evaluate.Options{Arrivals: 1e6, Congested: true})
 	near(t, "congested blocking", congested.Blocking, run(t, "fpa", s).FixedPoints[1], 0.1)
-	if calm.Blocking > congested.Blocking/10 {
-		t.Errorf("blocking is %v from empty and %v from congested", calm.Blocking, congested.Blocking)
+	if calm[0].Blocking > congested.Blocking/10 || calm[0].Bistable || congested.Bistable {
+		t.Errorf("blocking is %v from empty and %v from congested", calm[0].Blocking, congested.Blocking)
 	}
 }
 

@@ -135,6 +135,5 @@ func unseen(tail float64) float64 {
 
 // reach returns how far the truth can lie above a figure whose own spread allows
 // half. What the run missed has a variance too, in proportion to its size, so the
-// distance d solves d² = half² + missed·d, as in Wilson's interval. A negative
-// missed gives the distance below.
+// distance d solves d² = half² + missed·d, as in Wilson's interval.
 func reach(half, missed float64) float64 { return missed/2 + math.Hypot(half, missed/2) }

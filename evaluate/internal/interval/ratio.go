@@ -37,8 +37,9 @@ type ratio struct {
 	// lowest and highest are the means of the sides, or else both the value.
 	lowest, highest float64
 	freedom         int
-	stdErr, skew    float64
-	// Variances over means, in the units of the figure.
+	stdErr          float64
+	// The size of clusters in the units of the figure: by the variance or the skew of
+	// the replications, and as it was known beforehand.
 	measured, derived float64
 	// single is one event in those units, for a share, and otherwise 0.
 	single    float64
@@ -65,7 +66,7 @@ func Ratio(t Totals) Estimate {
 	}
 	r := &ratio{lowest: e.Value, highest: e.Value, freedom: n - 1, stdErr: math.Sqrt(squares * float64(n) / float64(n-1)), derived: t.Cluster / base}
 	if squares > 0 && events > 0 {
-		r.measured, r.skew = r.stdErr*r.stdErr/e.Value, cubes/squares
+		r.measured = max(r.stdErr*r.stdErr/e.Value, cubes/squares)
 	}
 	if t.Share {
 		r.single = 1 / base
@@ -108,9 +109,7 @@ func (r *ratio) ends(tail float64) (low, high float64) {
 	half, episodes := student(r.freedom, tail)*r.stdErr, unseen(tail)
 	high = r.highest + reach(half, episodes*r.cluster())
 	if !r.boundOnly {
-		// Replications that lean upward may owe it to a few large episodes on top of
-		// a steady figure, and then the lower end must not be drawn in.
-		low = max(r.lowest-reach(half, -episodes*min(r.measured, max(r.skew, 0))), 0)
+		low = max(r.lowest-half, 0)
 	}
 	if r.single == 0 {
 		return low, high
@@ -122,7 +121,7 @@ func (r *ratio) ends(tail float64) (low, high float64) {
 	return low, min(high, 1)
 }
 
-func (r *ratio) cluster() float64 { return max(r.derived, r.measured, r.skew) }
+func (r *ratio) cluster() float64 { return max(r.derived, r.measured) }
 func (*ratio) picked() bool       { return false }
 
 // bound is an upper limit that holds at any confidence.
@@ -141,17 +140,31 @@ func AtMost(limit float64, replications int) Estimate {
 // material is the least share by which two means must differ to matter.
 const material = 0.1
 
-// Apart reports whether the samples marked true lie materially above the rest,
-// and by more than happens with the given chance.
-func Apart(samples []float64, sides []bool, chance float64) bool {
-	parts := split(samples, sides)
-	a, b := float64(len(parts[0])), float64(len(parts[1]))
-	if a < 2 || b < 2 {
+// Apart reports whether the side marked true lies materially above the other, and
+// by more than happens with about the given chance.
+func Apart(t Totals, chance float64) bool {
+	events, bases := split(t.Events, t.Sides), split(t.Bases, t.Sides)
+	if len(events[0]) < 2 || len(events[1]) < 2 {
 		return false
 	}
-	low, lowVariance := stat.MeanVariance(parts[0], nil)
-	high, highVariance := stat.MeanVariance(parts[1], nil)
-	return high-low > material*high && high-low > student(len(samples)-2, chance)*math.Sqrt(lowVariance/a+highVariance/b)
+	var sides [2]Estimate
+	for i := range sides {
+		sides[i] = Ratio(Totals{Events: events[i], Bases: bases[i], Cluster: t.Cluster})
+	}
+	low, high := sides[0], sides[1]
+	gap := high.Value - low.Value
+	if gap <= material*high.Value {
+		return false
+	}
+	// If only a few of the high side stand out, its own variance hides them, so the
+	// gap is also set against what the low side alone would allow.
+	_, ceiling := low.ends(chance / 2)
+	return gap > math.Sqrt2*(ceiling-low.Value) ||
+		gap > student(len(t.Events)-2, chance/2)*math.Hypot(stdErr(low.Samples), stdErr(high.Samples))
+}
+
+func stdErr(samples []float64) float64 {
+	return stat.StdErr(stat.StdDev(samples, nil), float64(len(samples)))
 }
 
 // Drifts reports whether whole replications differ from their beginnings

@@ -38,9 +38,16 @@ func newCounts(p *Plan, r *router, table aliasTable, rng wyrand) *counts {
 	return c
 }
 
-func (c *counts) Congest() { copy(c.busy, c.fresh) }
+func (c *counts) congest(p *Plan) {
+	for choices := range p.congesting(c.router) {
+		for _, at := range choices {
+			c.busy[at.groups[0]] = c.fresh[at.groups[0]]
+		}
+	}
+}
 
-func (c *counts) offer(m int, _ uint64, _ *Tally) {
+// place may always overflow, since here that costs no capacity.
+func (c *counts) place(m int, _ uint64, _ bool) {
 	for _, at := range c.fixed[m] {
 		if c.busy[at.group] < at.limit {
 			c.busy[at.group]++

@@ -3,6 +3,7 @@ package simulate
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 )
 
 // events is the discrete-event engine. It serves every system.
@@ -68,35 +69,37 @@ func newEvents(r *router, rng wyrand) *events {
 	return e
 }
 
-// Congest offers each type's last choice until none has room.
-func (e *events) Congest() {
-	for placed := true; placed; {
-		placed = false
-		for m := range e.system.Traffic {
-			t := &e.system.Traffic[m]
-			last := t.Route[len(t.Route)-1]
-			options := [][]int{last.Members()}
-			if last.IsHunt() {
-				options = options[:0]
-				for i := range last.Groups {
-					options = append(options, last.Groups[i:i+1])
+// congest takes the choices in turn until none has room. It draws on a stream of
+// its own, since how much it places depends on the design.
+func (e *events) congest(p *Plan) {
+	own := wyrand(e.stream.Uint64())
+	random := rand.New(&own)
+	full := func(g int) bool { return e.busy[g] >= e.fresh[g] }
+	for choices := range p.congesting(e.router) {
+		for len(choices) > 0 {
+			open := choices[:0]
+			for _, at := range choices {
+				if !slices.ContainsFunc(at.groups, full) {
+					e.start(call{path: at.groups}, at.holding*residualTime(at.traffic.Holding, random))
+					open = append(open, at)
 				}
 			}
-			for _, links := range options {
-				room := t.Rate > 0
-				for _, g := range links {
-					room = room && e.busy[g] < e.fresh[g]
-				}
-				if room {
-					e.start(call{path: links}, t.Service*e.Penalty(t.Attempts()-1)*e.holding[m]())
-					placed = true
-				}
-			}
+			choices = open
 		}
 	}
 }
 
-func (e *events) offer(m int, _ uint64, tally *Tally) { e.arrive(m, tally) }
+func (e *events) place(m int, seed uint64, firstOnly bool) {
+	t := &e.system.Traffic[m]
+	holding := t.Service * residualTime(t.Holding, e.random)
+	g, path := e.admit(m, seed)
+	if g == lost && t.Exceed {
+		g, e.overflows = e.first, 0
+	}
+	if e.overflows == 0 || !firstOnly {
+		e.serve(g, path, holding)
+	}
+}
 
 func (e *events) Run(ctx context.Context, arrivals int64, tally *Tally) error {
 	began := e.now
@@ -138,6 +141,11 @@ func (e *events) arrive(m int, tally *Tally) {
 		}
 	}
 	e.count(tally, m, g != lost)
+	e.serve(g, path, holding)
+}
+
+// serve starts the request that admit has just dealt with, unless it was lost.
+func (e *events) serve(g int, path []int, holding float64) {
 	switch g {
 	case lost:
 	case onPath:

@@ -90,7 +90,7 @@ func NewLanes(p *Plan, designs []*models.System) *Lanes {
 					if j < 0 {
 						j, groups, limits = len(groups), append(groups, g), append(limits, zeroVector)
 					}
-					limit, base := rules[i].Limit(m, g, n), max(p.slots[g]-window, 0)
+					limit, base := min(rules[i].Limit(m, g, n), p.slots[g]), max(p.slots[g]-window, 0)
 					if base > 0 && limit-base < window/2 {
 						return nil
 					}

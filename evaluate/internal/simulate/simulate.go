@@ -24,6 +24,9 @@ type Tally struct {
 	// Busy is the mean number in service at each group, times Arrivals.
 	Busy []float64
 	Side Side
+	// Aftermath holds, under BothStarts, each type's losses in the later part of the
+	// warm-up. They show how long congestion can keep itself going.
+	Aftermath []float64
 }
 
 // NewTally returns a tally of zeros.
@@ -36,10 +39,11 @@ func NewTally(s *models.System) *Tally {
 type Replication interface {
 	// Run goes on for so many arrivals and adds what it sees to the tally.
 	Run(ctx context.Context, arrivals int64, tally *Tally) error
-	// Congest fills the servers with the requests that hold them longest.
-	Congest()
-	// offer puts a request of type m to the system, with no time passing.
-	offer(m int, seed uint64, tally *Tally)
+	// congest fills the servers with requests that have overflowed.
+	congest(p *Plan)
+	// place puts in a request of type m that is part of the way through its service,
+	// if its route, or its first choice, has room. No time passes.
+	place(m int, seed uint64, firstOnly bool)
 }
 
 // Engine is a way to simulate.
@@ -59,8 +63,8 @@ const (
 // have the same groups and the same demand, and a load above zero.
 type Plan struct {
 	Engine Engine
-	// Warmup is the number of arrivals to discard, and Cut says that this is
-	// too few holding times because more would take too long.
+	// Warmup is the number of arrivals to discard, and Cut says that some
+	// traffic can neither settle in so many nor be started in its steady state.
 	Warmup int64
 	Cut    bool
 	// Sluggish says that overflow costs extra capacity. Such a system can take
@@ -69,43 +73,30 @@ type Plan struct {
 	// Seconds is a nominal cost of one arrival for one design.
 	Seconds float64
 
-	slots    []int   // the most servers that any design gives each group
+	slots    []int   // the most servers that any design can use in each group
 	shortest float64 // holding time
 	demand   *models.System
 	// stretch is the rate of all arrivals times the highest overflow penalty.
 	stretch float64
-}
-
-// The length of the warm-up in holding times.
-const (
-	warmupHoldings   = 20
-	sluggishHoldings = 30
-	settlingHoldings = 5 // the least that will do
-)
-
-// lingering is the mean time that a type's requests in service have still to go,
-// or its mean holding time if that is more.
-func lingering(t *models.Traffic) float64 { return t.Service * max(1, (1+t.Holding.CV*t.Holding.CV)/2) }
-
-// tooSlow reports whether a type outlasts the warm-up.
-func (p *Plan) tooSlow(t models.Traffic) bool {
-	return t.Rate > 0 && settlingHoldings*lingering(&t)*p.stretch > float64(p.Warmup)
+	// preloads says that the warm-up is too short to begin from an empty system.
+	preloads bool
 }
 
 // NewPlan chooses the engine and the warm-up.
 func NewPlan(designs ...*models.System) *Plan {
 	s := designs[0]
 	p := &Plan{slots: make([]int, len(s.Groups)), shortest: math.Inf(1), demand: s}
-	lowest, highest, attempts := 1.0, 1.0, 0
-	for _, d := range designs {
+	reaches, attempts := make([]reach, len(designs)), 0
+	for i, d := range designs {
+		reaches[i] = newReach(d)
 		for g := range d.Groups {
-			p.slots[g] = max(p.slots[g], d.Groups[g].Servers)
+			if d.Groups[g].Servers > p.slots[g] {
+				p.slots[g] = max(p.slots[g], reaches[i].used(g))
+			}
 		}
 		p.Engine = max(p.Engine, engineFor(d))
 	}
-	for _, f := range s.OverflowPenalty {
-		lowest, highest = min(lowest, f), max(highest, f)
-	}
+	lowest, highest := penalties(s)
 	rate, longest, servers := 0.0, 0.0, 0.0
 	for m := range s.Traffic {
 		if t := &s.Traffic[m]; t.Rate > 0 {
@@ -128,12 +119,8 @@ func NewPlan(designs ...*models.System) *Plan {
 		p.Engine = Events
 	}
 	p.Seconds = (cost[p.Engine] + min(float64(attempts), 40)/2) * 1e-9
-	wanted, affordable := warmupHoldings*longest*rate, max(3e6, 50*servers)
-	if p.Sluggish {
-		wanted = sluggishHoldings * longest * rate
-	}
-	p.Warmup, p.stretch = 100+int64(min(wanted, affordable)), highest*rate
-	p.Cut = slices.ContainsFunc(s.Traffic, p.tooSlow)
+	p.stretch = highest * rate
+	p.planWarmup(reaches, servers)
 	return p
 }
 

@@ -2,7 +2,6 @@ package simulate
 
 import (
 	"context"
-	"math"
 )
 
 // slots is the engine for hunts, Ω* and unequal holding times. Every server
@@ -37,23 +36,25 @@ func newSlots(p *Plan, r *router, table aliasTable, rng wyrand) *slots {
 
 func (s *slots) chance(holding float64) uint64 { return uint64(min(s.shortest/holding, 1) * (1 << 63)) }
 
-func (s *slots) Congest() {
-	longest := 0.0
-	for m := range s.system.Traffic {
-		if t := &s.system.Traffic[m]; t.Rate > 0 {
-			longest = math.Max(longest, t.Service*s.Penalty(t.Attempts()-1))
+// congest gives each group the requests that would hold it longest.
+func (s *slots) congest(p *Plan) {
+	longest := make([]float64, len(s.fresh))
+	for choices := range p.congesting(s.router) {
+		for _, at := range choices {
+			longest[at.groups[0]] = max(longest[at.groups[0]], at.holding)
 		}
 	}
 	for g, n := range s.fresh {
-		for s.busy[g] < n {
-			s.leave[s.first[g]+uint32(s.occupy(g))] = s.chance(longest)
+		for longest[g] > 0 && s.busy[g] < n {
+			s.leave[s.first[g]+uint32(s.occupy(g))] = s.chance(longest[g])
 		}
 	}
 }
 
-func (s *slots) offer(m int, seed uint64, tally *Tally) {
-	s.tally = tally
-	s.arrive(m, seed)
+func (s *slots) place(m int, seed uint64, firstOnly bool) {
+	if g, _ := s.admit(m, seed); g != lost && (s.overflows == 0 || !firstOnly) {
+		s.leave[s.first[g]+uint32(s.occupy(g))] = s.chance(s.system.Traffic[m].Service * s.Penalty(s.overflows))
+	}
 }
 
 func (s *slots) Run(ctx context.Context, arrivals int64, tally *Tally) error {

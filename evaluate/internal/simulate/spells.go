@@ -19,37 +19,64 @@ type Spells struct {
 	Start, Group []int32
 	Size         []float64
 	Groups       int
+	// Sure marks the types whose chance of being refused is under [Negligible].
+	Sure []bool
 }
 
 // NewSpells returns the spells of whole routes, which end in losses, or of first
 // choices only, which end in overflow.
 func NewSpells(s *models.System, firstOnly bool) *Spells {
-	type crowd struct{ load, slowest, lingering, peakedness float64 }
-	sp, crowds := &Spells{Start: make([]int32, 1, len(s.Traffic)+1), Groups: len(s.Groups)}, make([]crowd, len(s.Groups))
-	_, highest := penalties(s)
+	steps := 0
+	for m := range s.Traffic {
+		steps += len(s.Traffic[m].Route)
+	}
+	sp := &Spells{Start: make([]int32, 1, len(s.Traffic)+1), Group: make([]int32, 0, steps), Size: make([]float64, 0, steps),
+		Groups: len(s.Groups), Sure: make([]bool, len(s.Traffic))}
+	// A group's crowd is its share of whole routes, or all that tries it first.
+	shared, first, bounds := make([]crowd, len(s.Groups)), make([]crowd, len(s.Groups)), newReach(s)
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
+		sp.Sure[m] = bounds.sure(m, firstOnly)
 		sp.spread(s, t, firstOnly)
 		for i := sp.Start[m]; i < sp.Start[m+1]; i++ {
-			c, load := &crowds[sp.Group[i]], sp.Size[i]*t.Load()
-			c.load, c.lingering = c.load+load, c.lingering+load*lingering(t)
-			c.slowest, c.peakedness = max(c.slowest, lingering(t)), max(c.peakedness, t.Peakedness)
+			shared[sp.Group[i]].add(t, sp.Size[i])
 			sp.Size[i] *= t.Rate * dispersion(t)
 		}
-	}
-	lasts := make([]float64, len(crowds))
-	for g, c := range crowds {
-		if n := float64(s.Groups[g].Servers); c.load > 0 {
-			// Slow traffic holds a group full only if it is a fair part of the load.
-			holding := min(c.slowest, c.lingering/c.load*math.Sqrt(n))
-			calming := max(n-c.load*highest, c.load-n, math.Sqrt(n*max(c.peakedness, 1)))
-			lasts[g] = holding * highest / calming
+		if step := &t.Route[0]; !step.IsHunt() && t.Rate > 0 {
+			for _, g := range step.Members() {
+				first[g].add(t, 1)
+			}
 		}
+	}
+	_, highest := penalties(s)
+	lasts := make([]float64, len(s.Groups))
+	for g := range lasts {
+		n := float64(s.Groups[g].Servers)
+		lasts[g] = max(shared[g].spell(n, highest), first[g].spell(n, highest))
 	}
 	for i, g := range sp.Group {
 		sp.Size[i] *= lasts[g]
 	}
 	return sp
+}
+
+// crowd is the traffic that a group meets.
+type crowd struct{ load, lingering, slowest, peakedness float64 }
+
+func (c *crowd) add(t *models.Traffic, share float64) {
+	load, holding := share*t.Load(), lingering(t)
+	c.load, c.lingering = c.load+load, c.lingering+load*holding
+	c.slowest, c.peakedness = max(c.slowest, holding), max(c.peakedness, t.Peakedness)
+}
+
+// spell is how long the crowd keeps n servers full.
+func (c *crowd) spell(n, penalty float64) float64 {
+	if c.load == 0 || n == 0 {
+		return 0
+	}
+	// Slow traffic holds a group full only if it is a fair part of the load.
+	holding := min(c.slowest, c.lingering/c.load*math.Sqrt(n))
+	return holding * penalty / max(n-c.load*penalty, c.load-n, math.Sqrt(n*max(c.peakedness, 1)))
 }
 
 // spread adds a type, with the share of it that each group meets: the steps of
@@ -105,9 +132,10 @@ func (sp *Spells) Cluster(s *models.System, types []int) float64 {
 	}
 	own, largest := 1.0, 0.0
 	for _, m := range types {
-		if t := &s.Traffic[m]; t.Rate > 0 {
-			own = max(own, dispersion(t))
+		if sp.Sure[m] || s.Traffic[m].Rate == 0 {
+			continue
 		}
+		own = max(own, dispersion(&s.Traffic[m]))
 		for i := sp.Start[m]; i < sp.Start[m+1]; i++ {
 			size := sp.Size[i]
 			if sizes != nil {

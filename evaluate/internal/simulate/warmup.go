@@ -2,6 +2,8 @@ package simulate
 
 import (
 	"context"
+	"iter"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -9,57 +11,198 @@ import (
 	"example.com/spillway/models"
 )
 
-// Side says how a replication began, where the warm-up is too short for that to
-// be forgotten. The truth lies between what the two sides find.
+// The length of the warm-up in holding times.
+const (
+	warmupHoldings   = 20
+	sluggishHoldings = 30
+	// Types slower than the rest begin near their steady state, and need fewer.
+	preloadedHoldings = 8
+	settlingHoldings  = 5 // the least that will do
+)
+
+// A warm-up stops at so many arrivals, or so many for each server if that is more.
+const mostWarmup, mostWarmupPerServer = 3e6, 50
+
+// Traffic that is refused at its first choice less often than this begins in its
+// steady state, as near as matters.
+const seldomRefused = 0.01
+
+// lingering is the mean time that a type's requests in service have still to go,
+// or its mean holding time if that is more.
+func lingering(t *models.Traffic) float64 { return t.Service * max(1, (1+t.Holding.CV*t.Holding.CV)/2) }
+
+// tooSlow reports whether a type outlasts the warm-up.
+func (p *Plan) tooSlow(t *models.Traffic) bool {
+	return t.Rate > 0 && settlingHoldings*lingering(t)*p.stretch > float64(p.Warmup)
+}
+
+// planWarmup sets the warm-up from the holding times, for so many servers in all.
+func (p *Plan) planWarmup(designs []reach, servers float64) {
+	_, highest := penalties(p.demand)
+	affordable, usual, slowest := max(mostWarmup, mostWarmupPerServer*servers), 0.0, 0.0
+	for m := range p.demand.Traffic {
+		if t := &p.demand.Traffic[m]; t.Rate > 0 {
+			usual += t.Rate * lingering(t) * highest
+			// Nothing is gained by waiting for a type that would hardly begin to settle.
+			if arrivals := lingering(t) * p.stretch; arrivals <= affordable {
+				slowest = max(slowest, arrivals)
+			}
+		}
+	}
+	wanted := max(warmupHoldings*usual, preloadedHoldings*slowest)
+	if p.Sluggish {
+		wanted = sluggishHoldings * max(usual, slowest)
+	}
+	p.Warmup = 100 + int64(min(wanted, affordable))
+	for m := range p.demand.Traffic {
+		t := &p.demand.Traffic[m]
+		p.preloads = p.preloads || t.Rate > 0 && warmupHoldings*lingering(t)*p.stretch > float64(p.Warmup)
+		p.Cut = p.Cut || p.tooSlow(t) && slices.ContainsFunc(designs, func(r reach) bool {
+			return t.Peakedness > 1 || r.refuses(m, &r.system.Traffic[m].Route[0]) > seldomRefused
+		})
+	}
+}
+
+// Start says how replications are to begin.
+type Start int
+
+// The starts. Under BothStarts every second replication begins congested.
+const (
+	CalmStart Start = iota
+	CongestedStart
+	BothStarts
+)
+
+// Side says how a replication began, where that may not have been forgotten. The
+// truth lies between what the two sides find.
 type Side int8
 
-// The sides. Under a warm-up that is long enough, all are Settled.
+// The sides. Under one start and a warm-up that is long enough, all are Settled.
 const (
 	Settled Side = iota
 	// Without began with none of the slow traffic in service, and With with as
 	// much as there would be if none were ever refused.
 	Without
 	With
+	// Calm and Congested are the halves of BothStarts.
+	Calm
+	Congested
 )
 
 // Unsettled reports whether the warm-up was too short for some traffic.
 func (s Side) Unsettled() bool { return s == Without || s == With }
 
 // High reports whether the replication began on the crowded side of the truth.
-func (s Side) High() bool { return s == With }
+func (s Side) High() bool { return s == With || s == Congested }
+
+func (p *Plan) side(start Start, odd bool) Side {
+	switch {
+	case p.Cut && (odd || start == CongestedStart):
+		return With
+	case p.Cut:
+		return Without
+	case start != BothStarts:
+		return Settled
+	case odd:
+		return Congested
+	}
+	return Calm
+}
 
 // WarmUp runs a new replication of s to where counting starts, and returns the
 // tally to count in.
-func (p *Plan) WarmUp(ctx context.Context, s *models.System, rep Replication, seed uint64, stream int, congested bool) (*Tally, error) {
+func (p *Plan) WarmUp(ctx context.Context, s *models.System, rep Replication, seed uint64, stream int, start Start) (*Tally, error) {
 	rng, tally, arrivals := streamStart(^seed, stream), NewTally(s), p.Warmup
-	switch {
-	case p.Cut && (congested || stream%2 == 1):
-		tally.Side = With
-		p.preload(s, rep, &rng)
-	case p.Cut:
-		tally.Side = Without
-	case congested:
-		rep.Congest()
-	}
 	if p.Engine == Events {
 		// Fixed holding times make a busy system pulse. Replications that all
 		// began to count at one phase would agree on a wrong figure.
 		arrivals += int64(rng.below(int(p.Warmup / 4)))
 	}
-	return tally, rep.Run(ctx, arrivals, NewTally(s))
+	tally.Side = p.side(start, stream%2 == 1)
+	congested := start == CongestedStart || start == BothStarts && tally.Side.High()
+	switch {
+	case tally.Side == With || congested && p.Sluggish:
+		p.preload(rep, &rng, false, p.tooSlow)
+	case p.preloads || p.Engine == Events:
+		p.preload(rep, &rng, p.Sluggish, func(t *models.Traffic) bool { return !p.Cut || !p.tooSlow(t) })
+	}
+	if congested {
+		rep.congest(p)
+	}
+	if start != BothStarts {
+		return tally, rep.Run(ctx, arrivals, NewTally(s))
+	}
+	// Congestion that does not feed on itself is gone after the first part.
+	first, late := arrivals*settlingHoldings/(2*sluggishHoldings), NewTally(s)
+	if err := rep.Run(ctx, first, NewTally(s)); err != nil {
+		return nil, err
+	}
+	tally.Aftermath = late.Lost
+	return tally, rep.Run(ctx, arrivals-first, late)
 }
 
-// preload offers the requests that an endless pool of servers would be holding,
-// of the types that are too slow for the warm-up.
-func (p *Plan) preload(s *models.System, rep Replication, rng *wyrand) {
-	loads := make([]float64, len(s.Traffic))
-	for m, t := range s.Traffic {
-		if p.tooSlow(t) {
-			loads[m] = t.Load()
+// preload offers, in random order, the requests of some types that an endless
+// pool of servers would be holding. Where few are refused, that is the steady state.
+func (p *Plan) preload(rep Replication, rng *wyrand, firstOnly bool, chosen func(*models.Traffic) bool) {
+	loads := make([]float64, len(p.demand.Traffic))
+	for m := range loads {
+		t := &p.demand.Traffic[m]
+		if !chosen(t) || t.Rate == 0 {
+			continue
+		}
+		if loads[m] = t.Load(); t.Peakedness > 1 { // this gives the number its variance
+			loads[m] = distuv.Gamma{Alpha: t.Load() / (t.Peakedness - 1), Beta: 1 / (t.Peakedness - 1), Src: rng}.Rand()
 		}
 	}
-	table, scratch := newAliasTable(loads), NewTally(s)
-	for range int(distuv.Poisson{Lambda: min(floats.Sum(loads), float64(p.Warmup)/4), Src: rng}.Rand()) {
-		rep.offer(int(table.draw(rng.Uint64())), rng.Uint64(), scratch)
+	total := floats.Sum(loads)
+	if total == 0 {
+		return
+	}
+	table := newAliasTable(loads)
+	for range int(distuv.Poisson{Lambda: min(total, float64(p.Warmup)/4), Src: rng}.Rand()) {
+		rep.place(int(table.draw(rng.Uint64())), rng.Uint64(), firstOnly)
+	}
+}
+
+// choice is a way to serve a type, and its mean holding time there.
+type choice struct {
+	traffic *models.Traffic
+	groups  []int
+	holding float64
+}
+
+// congesting yields the choices with which to congest a design: the last of every
+// route, then those before them, and so on. It leaves out groups that cannot fill,
+// and traffic that would outlast the warm-up unless all would.
+func (p *Plan) congesting(r *router) iter.Seq[[]choice] {
+	traffic := r.system.Traffic
+	anyFast := slices.ContainsFunc(traffic, func(t models.Traffic) bool { return t.Rate > 0 && !p.tooSlow(&t) })
+	endless := func(g int) bool { return int(r.fresh[g]) > p.slots[g] }
+	return func(yield func([]choice) bool) {
+		for back, more := 0, true; more; back++ {
+			var choices []choice
+			more = false
+			for m := range traffic {
+				t := &traffic[m]
+				if back >= len(t.Route) || t.Rate == 0 || anyFast && p.tooSlow(t) {
+					continue
+				}
+				more = true
+				upTo := models.Traffic{Route: t.Route[:len(t.Route)-back]}
+				step, holding := upTo.Route[len(upTo.Route)-1], t.Service*r.Penalty(upTo.Attempts()-1)
+				size := len(step.Members())
+				if step.IsHunt() {
+					size = 1
+				}
+				for groups := range slices.Chunk(step.Members(), size) {
+					if !slices.ContainsFunc(groups, endless) {
+						choices = append(choices, choice{t, groups, holding})
+					}
+				}
+			}
+			if !yield(choices) {
+				return
+			}
+		}
 	}
 }
