@@ -16,10 +16,9 @@ func groupsOf(servers ...int) *models.System {
 	return s
 }
 
-// offer adds a traffic type, and returns it for further settings.
-func offer(s *models.System, load float64, route ...models.Step) *models.Traffic {
+// offer adds a traffic type.
+func offer(s *models.System, load float64, route ...models.Step) {
 	s.Traffic = append(s.Traffic, models.Traffic{Name: fmt.Sprint("t", len(s.Traffic)+1), Rate: load, Service: 1, Route: route})
-	return &s.Traffic[len(s.Traffic)-1]
 }
 
 // stretch gives a type another mean holding time at the same load.
