@@ -11,10 +11,15 @@ import (
 // mostListed is the size of the largest space that is enumerated.
 const mostListed = 50_000
 
+// listable reports whether there is memory to list every design.
+func (s *search) listable() bool {
+	size := s.space.size()
+	return size <= 4*mostListed && size*float64(s.steps()+len(s.problem.System.Groups)) <= 2e7
+}
+
 // enumerable reports whether there is budget to score every design.
 func (s *search) enumerable() bool {
-	size := s.space.size()
-	if size > 4*mostListed || size*float64(s.steps()+len(s.problem.System.Groups)) > 2e7 {
+	if !s.listable() {
 		return false
 	}
 	n := len(s.list())
@@ -33,9 +38,13 @@ func (s *search) list() []design {
 	return s.listed
 }
 
-// planEnumeration solves every design exactly if that fits the budget. No scorer
-// can then mislead, and the best found is the best there is.
+// planEnumeration solves every design exactly if the list holds them all and
+// that fits the budget. No scorer can then mislead, and the best found is the
+// best there is.
 func (s *search) planEnumeration() {
+	if !s.space.complete() {
+		return
+	}
 	allowed := 0.6 * s.searchEnd() * s.Pace
 	if s.counted() {
 		allowed = max(allowed, 10)
@@ -52,6 +61,11 @@ func (s *search) planEnumeration() {
 }
 
 func (s *search) enumerate(ctx context.Context) (bool, error) {
+	if s.listed == nil && !s.followsList() {
+		s.forgetEnumeration()
+		s.Round, s.Agenda = 0, s.Agenda[:1]
+		return true, nil
+	}
 	scorer, size := s.explorer, 64
 	if s.Proven {
 		scorer, size = exactScorer(), min(max(int(0.5/evaluate.EffortOf(s.space.system(s.list()[s.Cursor])).Exact), 4), 64)
@@ -81,17 +95,40 @@ func (s *search) enumerate(ctx context.Context) (bool, error) {
 	return len(next) == len(rest) || len(next) == 0, nil
 }
 
+// followsList reports whether the designs scored so far are the first of the
+// list. Those in a checkpoint of an earlier version may be from another, and the
+// search must then be planned afresh.
+func (s *search) followsList() bool {
+	if !s.listable() || s.Cursor >= len(s.list()) || s.Proven && !s.space.complete() {
+		return false
+	}
+	return slices.EqualFunc(s.Population, s.list()[:s.Cursor], func(c scored, d design) bool { return c.Design.key() == d.key() })
+}
+
+// exhausted reports whether every legal design has been solved exactly.
+func (s *search) exhausted() bool {
+	return s.Proven && s.space.complete() && s.listable() && s.Cursor == len(s.list())
+}
+
+func (s *search) forgetEnumeration() {
+	s.Proven, s.Settled = false, false
+	s.Cursor, s.Proposals, s.Scored, s.Population, s.History, s.Map = 0, 0, 0, nil, nil, nil
+}
+
 // giveUpProof starts the enumeration again with the explorer, whose scores cannot
 // be ranked among exact ones.
 func (s *search) giveUpProof() {
-	s.Proven, s.Settled, s.Unsolved = false, false, true
-	s.Cursor, s.Proposals, s.Scored, s.Population, s.History, s.Map = 0, 0, 0, nil, nil, nil
+	s.forgetEnumeration()
+	s.Unsolved = true
 	s.tick()
 	s.beginStage()
 }
 
 func (s *search) nominateListed() {
-	s.Proven = s.Proven && s.Cursor == len(s.list())
+	if s.Round == 0 { // the search is to be planned afresh
+		return
+	}
+	s.Proven = s.exhausted()
 	s.Cursor = max(s.Cursor, 1) // marks the space as enumerated
 	slices.SortStableFunc(s.Population, byMerit)
 	switch {

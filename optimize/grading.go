@@ -69,7 +69,7 @@ func (l *routeLever) regrade(d *design, g grading, keep bool, rng *rand.Rand) {
 	slices.SortStableFunc(types, func(t, u int) int { return cmp.Compare(l.base.Traffic[u].Load(), l.base.Traffic[t].Load()) })
 	old := slices.Clone(d.Routes)
 	for _, t := range types {
-		d.Routes[t] = append(make([]int, 0, len(old[t])), old[t][:l.fixed(t)]...)
+		d.Routes[t] = append(make([]int, 0, len(old[t])), old[t][:l.kept]...)
 	}
 	given, here := make([]float64, len(groups)), make([]float64, len(groups))
 	for i := range l.longest(&design{Routes: old}) {

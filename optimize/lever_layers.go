@@ -16,7 +16,8 @@ type layerLever struct {
 	// ownsRoutes says that routes vary only to follow the layers. They are then
 	// a function of the genes, and keep what they can of the user's.
 	ownsRoutes bool
-	layers     int
+	// layers is the most that a move makes, and highest the most that is legal.
+	layers, highest int
 	// The attempts are empty until a move has set them.
 	layerSlot, attemptSlot int
 }
@@ -28,7 +29,7 @@ func (l *layerLever) start(d *design) {
 	groups := l.routes.base.Groups
 	tier := make([]int, len(groups))
 	for g := range groups {
-		tier[g] = min(groups[g].Layer, l.layers) - 1
+		tier[g] = min(groups[g].Layer, l.highest) - 1
 	}
 	d.Genes[l.layerSlot] = tier
 }
@@ -115,6 +116,15 @@ func (l *layerLever) cross(d *design, other design, m mover) {
 // labelsOnly says that the route lever reaches every real design without this.
 func (l *layerLever) labelsOnly() bool { return !l.ownsRoutes && !l.hasHunts() }
 
+// complete says that no route can change in a way that only this lever brings
+// about. Where one can, each visits one way to follow each split, and not all.
+func (l *layerLever) complete() bool {
+	if l.hasHunts() && l.routes.kept == 0 {
+		return false
+	}
+	return !l.ownsRoutes || !slices.ContainsFunc(l.routes.types, func(c routeChoice) bool { return c.free && len(c.options) > 1 })
+}
+
 func (l *layerLever) size() float64 {
 	if l.labelsOnly() {
 		return 1
@@ -146,7 +156,7 @@ func (l *layerLever) apply(d design, s *models.System) {
 		s.Groups[group].Layer = tier + 1
 	}
 	for m := range s.Traffic {
-		if t := &s.Traffic[m]; len(g.attempts) > 0 && l.routes.fixed(m) == 0 && onlyHunts(*t) {
+		if t := &s.Traffic[m]; len(g.attempts) > 0 && l.routes.kept == 0 && onlyHunts(*t) {
 			t.Route = g.hunts(t)
 		}
 	}

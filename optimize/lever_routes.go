@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/spillway/models"
+	legal "example.com/spillway/optimize/internal/space"
 )
 
 // routeLever chooses and orders the groups in each route. A route with hunts or
@@ -42,9 +43,8 @@ func newRouteLever(s *models.System, v *models.VaryRoutes) *routeLever {
 	if v.KeepFirst {
 		l.kept = 1
 	}
-	everywhere := allGroups(s)
-	// In a network of links, a group is no use to traffic between other ends.
-	network := slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return slices.ContainsFunc(t.Route, models.Step.IsPath) })
+	links := legal.Links(s)
+	open := slices.DeleteFunc(allGroups(s), func(g int) bool { return links[g] })
 	for m := range s.Traffic {
 		t, c := &s.Traffic[m], &l.types[m]
 		c.ownSteps = t.Route
@@ -53,17 +53,20 @@ func newRouteLever(s *models.System, v *models.VaryRoutes) *routeLever {
 				c.own[i] = ^i
 			}
 		}
-		c.free = slices.Min(c.own) >= 0 && (!network || t.Allowed != nil)
+		c.free = slices.Min(c.own) >= 0
 		switch {
 		case !c.free:
 			c.options = slices.Sorted(slices.Values(c.own))
 		case t.Allowed == nil:
-			c.options = everywhere
+			c.options = open
+			if named := slices.DeleteFunc(slices.Clone(c.own), func(g int) bool { return !links[g] }); len(named) > 0 {
+				c.options = slices.Sorted(slices.Values(append(named, open...)))
+			}
 		default:
 			c.options = slices.Compact(slices.Sorted(slices.Values(slices.Concat(t.Allowed, c.own[:l.kept]))))
 		}
 		length := len(c.own)
-		if v.Length > 0 {
+		if v.Length > 0 && c.free {
 			length = v.Length
 		}
 		for _, candidates := range [][]int{c.own, t.Allowed, c.options} {
@@ -80,14 +83,21 @@ func newRouteLever(s *models.System, v *models.VaryRoutes) *routeLever {
 	return l
 }
 
-// fixed returns the number of leading steps of type m that must stay. A request
-// that exceeds capacity does so at a group, so its route may not start with a
-// path.
-func (l *routeLever) fixed(m int) int {
-	if l.base.Traffic[m].Exceed && !l.types[m].free {
-		return 1
+// mayLead reports whether a step can come first for type m. A request that
+// exceeds capacity does so at a group, so its route may not start with a path.
+func (l *routeLever) mayLead(m, step int) bool {
+	return step >= 0 || !l.base.Traffic[m].Exceed || !l.types[m].ownSteps[^step].IsPath()
+}
+
+// mend replaces each route that the lever does not reach, which a checkpoint may
+// hold, with the start.
+func (l *routeLever) mend(d *design) {
+	for m, route := range d.Routes {
+		c := &l.types[m]
+		if len(route) != len(c.start) || slices.ContainsFunc(route, func(step int) bool { return !c.allows(step) }) {
+			d.Routes[m] = c.start
+		}
 	}
-	return l.kept
 }
 
 func (l *routeLever) start(d *design) {
@@ -101,8 +111,8 @@ func (l *routeLever) weight() float64 { return 4 }
 
 func (l *routeLever) size() float64 {
 	size := 1.0
-	for m, c := range l.types {
-		for i := l.fixed(m); i < len(c.start) && !math.IsInf(size, 1); i++ {
+	for _, c := range l.types {
+		for i := l.kept; i < len(c.start) && !math.IsInf(size, 1); i++ {
 			size *= float64(len(c.options) - i)
 		}
 	}
@@ -119,11 +129,11 @@ func (l *routeLever) each(d design, visit func(design)) {
 		case len(route) == len(l.types[m].start):
 			d.Routes[m] = slices.Clone(route)
 			fill(m+1, nil)
-		case len(route) < l.fixed(m):
+		case len(route) < l.kept:
 			fill(m, []int{l.types[m].start[0]})
 		default:
 			for _, step := range l.types[m].options {
-				if !slices.Contains(route, step) {
+				if !slices.Contains(route, step) && (len(route) > 0 || l.mayLead(m, step)) {
 					fill(m, append(route, step))
 				}
 			}
@@ -140,8 +150,8 @@ func (l *routeLever) random(d *design, m mover) {
 
 func (l *routeLever) redraw(d *design, t int, m mover) {
 	route, options := d.editRoute(t), l.types[t].options
-	for i := l.fixed(t); i < len(route); i++ {
-		for route[i] = options[m.IntN(len(options))]; slices.Contains(route[:i], route[i]); {
+	for i := l.kept; i < len(route); i++ {
+		for route[i] = options[m.IntN(len(options))]; slices.Contains(route[:i], route[i]) || !l.mayLead(t, route[0]); {
 			route[i] = options[m.IntN(len(options))]
 		}
 	}

@@ -5,17 +5,17 @@ import "slices"
 func (l *routeLever) mutate(d *design, m mover) {
 	t := m.pickType(len(l.types))
 	for range 8 {
-		if len(d.Routes[t]) > l.fixed(t) && len(l.types[t].options) > l.fixed(t)+1 {
+		if len(d.Routes[t]) > l.kept && len(l.types[t].options) > l.kept+1 {
 			break
 		}
 		t = m.IntN(len(l.types))
 	}
 	route, options := d.Routes[t], l.types[t].options
-	open := len(route) - l.fixed(t)
+	open := len(route) - l.kept
 	if open == 0 {
 		return
 	}
-	i := l.fixed(t) + m.IntN(open)
+	i := l.kept + m.IntN(open)
 	if l.types[t].free && m.chance(m.bold) {
 		l.boldMove(d, route[i], i, m)
 		return
@@ -29,10 +29,10 @@ func (l *routeLever) mutate(d *design, m mover) {
 			l.place(d, t, i, step)
 		}
 	case u < 0.65:
-		l.place(d, t, i, route[l.fixed(t)+m.IntN(open)])
+		l.place(d, t, i, route[l.kept+m.IntN(open)])
 	case u < 0.7:
 		l.place(d, t, i, options[m.IntN(len(options))])
-		l.place(d, t, l.fixed(t)+m.IntN(open), options[m.IntN(len(options))])
+		l.place(d, t, l.kept+m.IntN(open), options[m.IntN(len(options))])
 	default:
 		l.trade(d, t, i, m)
 	}
@@ -42,7 +42,10 @@ func (l *routeLever) mutate(d *design, m mover) {
 // route holds it already, the two change places.
 func (l *routeLever) place(d *design, t, i, step int) {
 	j := slices.Index(d.Routes[t], step)
-	if i < l.fixed(t) || j == i || j >= 0 && j < l.fixed(t) || !l.types[t].allows(step) {
+	if i < l.kept || j == i || j >= 0 && j < l.kept || !l.types[t].allows(step) {
+		return
+	}
+	if i == 0 && !l.mayLead(t, step) || j == 0 && !l.mayLead(t, d.Routes[t][i]) {
 		return
 	}
 	route := d.editRoute(t)
@@ -58,7 +61,7 @@ func (l *routeLever) trade(d *design, t, i int, m mover) {
 	mine, load := d.Routes[t][i], l.base.Traffic[t].Load()
 	for try := range 16 {
 		u := m.IntN(len(l.types))
-		if i >= len(d.Routes[u]) || i < l.fixed(u) {
+		if i >= len(d.Routes[u]) || i < l.kept {
 			continue
 		}
 		theirs, other := d.Routes[u][i], l.base.Traffic[u].Load()
@@ -117,7 +120,7 @@ func (l *routeLever) longest(d *design) int {
 func (l *routeLever) sortByTier(d *design, tier []int) {
 	for t := range d.Routes {
 		if l.types[t].free {
-			slices.SortStableFunc(d.editRoute(t)[l.fixed(t):], func(g, h int) int { return tier[g] - tier[h] })
+			slices.SortStableFunc(d.editRoute(t)[l.kept:], func(g, h int) int { return tier[g] - tier[h] })
 		}
 	}
 }

@@ -60,6 +60,8 @@ func (m mover) stride(span int) int {
 type space struct {
 	base   *models.System
 	levers []lever
+	// routes is nil unless routes can change.
+	routes *routeLever
 	slots  int
 	// wholeSlots counts the leading slots that change only as a unit.
 	wholeSlots int
@@ -71,16 +73,15 @@ type space struct {
 func newSpace(p *models.Problem) *space {
 	sp := &space{base: p.System}
 	v := p.Vary
-	var routes *routeLever
 	if sp.reroutes = v.Routes != nil || v.Layers != nil; sp.reroutes {
-		routes = newRouteLever(p.System, v.Routes)
+		sp.routes = newRouteLever(p.System, v.Routes)
 	}
 	if v.Routes != nil {
-		sp.levers = append(sp.levers, routes)
+		sp.levers = append(sp.levers, sp.routes)
 	}
 	if v.Layers != nil {
-		sp.levers = append(sp.levers, &layerLever{routes: routes, ownsRoutes: v.Routes == nil, layers: min(v.Layers.Max, len(p.System.Groups)),
-			layerSlot: sp.newSlot(), attemptSlot: sp.newSlot()})
+		sp.levers = append(sp.levers, &layerLever{routes: sp.routes, ownsRoutes: v.Routes == nil, layers: min(v.Layers.Max, len(p.System.Groups)),
+			highest: v.Layers.Max, layerSlot: sp.newSlot(), attemptSlot: sp.newSlot()})
 		sp.wholeSlots = sp.slots
 	}
 	if v.Servers != nil {
@@ -103,7 +104,12 @@ func (sp *space) newSlot() int {
 	return sp.slots - 1
 }
 
+// start returns the legal design nearest to the user's, which with no levers is
+// the user's.
 func (sp *space) start() design {
+	if len(sp.levers) == 0 {
+		return design{}
+	}
 	d := design{Genes: make([][]int, sp.slots)}
 	for _, l := range sp.levers {
 		l.start(&d)
@@ -119,9 +125,17 @@ func (sp *space) random(m mover) design {
 	return d
 }
 
+// mended returns a clone of a design that the levers can move from.
+func (sp *space) mended(d design) design {
+	if d = d.clone(); sp.routes != nil {
+		sp.routes.mend(&d)
+	}
+	return d
+}
+
 // mutate changes one lever, or now and then two, since some pay only together.
 func (sp *space) mutate(d design, m mover) design {
-	d = d.clone()
+	d = sp.mended(d)
 	total := 0.0
 	for _, l := range sp.levers {
 		total += l.weight()
@@ -139,7 +153,7 @@ func (sp *space) mutate(d design, m mover) design {
 }
 
 func (sp *space) cross(a, b design, m mover) design {
-	d := a.clone()
+	d, b := sp.mended(a), sp.mended(b)
 	for _, l := range sp.levers {
 		l.cross(&d, b, m)
 	}
@@ -172,6 +186,15 @@ func (sp *space) all() []design {
 	return designs
 }
 
+// complete reports whether all lists every legal design, apart from labels that
+// change no figure.
+func (sp *space) complete() bool {
+	return !slices.ContainsFunc(sp.levers, func(l lever) bool {
+		layers, ok := l.(*layerLever)
+		return ok && !layers.complete()
+	})
+}
+
 func (sp *space) system(d design) *models.System {
 	if d.isUsers() {
 		return sp.base
@@ -195,7 +218,7 @@ func distance(a, b design) float64 {
 	for m, route := range a.Routes {
 		steps += len(route)
 		for i, g := range route {
-			if b.Routes[m][i] != g {
+			if i >= len(b.Routes[m]) || b.Routes[m][i] != g {
 				sum++
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"example.com/spillway/models"
+	legal "example.com/spillway/optimize/internal/space"
 )
 
 // drawProblem draws a small problem with any mixture of levers.
@@ -63,10 +64,10 @@ func drawProblem(t *rapid.T) *models.Problem {
 	return p
 }
 
-// checkLegal restates the levers' rules in the system's own terms.
+// checkLegal asks Legal, and restates the plainer rules in case it errs too.
 func checkLegal(t *rapid.T, p *models.Problem, s *models.System) {
-	if err := s.Validate(); err != nil {
-		t.Fatal(err)
+	if err := legal.Legal(p, s); err != nil {
+		t.Fatalf("%v: %+v", err, s)
 	}
 	v := p.Vary
 	require := func(ok bool, rule string) {
@@ -93,6 +94,8 @@ func checkLegal(t *rapid.T, p *models.Problem, s *models.System) {
 		switch {
 		case was.Route[0].IsHunt():
 			require(traffic.Attempts() == was.Attempts(), "a hunt's attempts")
+		case was.Route[len(was.Route)-1].IsPath():
+			require(len(traffic.Route) == len(was.Route), "a route with a path")
 		case v.Routes != nil && v.Routes.Length > 0:
 			require(len(traffic.Route) <= v.Routes.Length, "length")
 		default:
