@@ -2,17 +2,16 @@
 //
 // Traffic confined to a set of groups loses at least what it would if it had all
 // their servers to itself, as one pool, with its shortest holding time: that is
-// Erlang's formula. The losses of disjoint sets add. The argument needs Poisson
-// arrivals and exponential holding times, so other traffic is left out, as is
-// traffic that is never lost.
+// Erlang's formula. That argument needs Poisson arrivals and exponential holding
+// times; with others, a policy that refuses selectively may beat the pool. For
+// those there is a weaker one, from the work that the servers can carry. The losses
+// of disjoint sets add. Traffic that is never lost is left out.
 package floor
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
-	"example.com/spillway/evaluate/internal/erlang"
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/models"
 )
@@ -45,7 +44,7 @@ func Blocking(s *models.System) float64 {
 	rate := 0.0
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
-		if rate += t.Rate; t.Rate == 0 || t.Exceed || t.Peakedness > 1 || t.Holding.Distribution != models.Exponential {
+		if rate += t.Rate; t.Rate == 0 || t.Exceed {
 			continue
 		}
 		if f.reach[m] = t.Route[0].Members(); len(t.Route) > 1 {
@@ -97,8 +96,7 @@ func (f *finder) disjointSets(component []int) map[int]float64 {
 	return lost
 }
 
-// loss bounds the losses of the traffic confined to some groups. Leaving out the
-// types with short holding times can raise the bound, so it tries each cut.
+// loss bounds the losses of the traffic confined to some groups.
 func (f *finder) loss(groups []int) float64 {
 	servers := 0
 	var distinct []int
@@ -121,11 +119,5 @@ func (f *finder) loss(groups []int) float64 {
 		f.inside[g] = false
 	}
 	slices.SortStableFunc(confined, func(a, b *models.Traffic) int { return cmp.Compare(b.Service, a.Service) })
-	rate, lost := 0.0, 0.0
-	for i, t := range confined {
-		if rate += t.Rate; i+1 == len(confined) || confined[i+1].Service < t.Service {
-			lost = math.Max(lost, rate*erlang.B(rate*t.Service*f.penalty, servers))
-		}
-	}
-	return lost
+	return pool{servers, f.penalty}.loss(confined)
 }
