@@ -3,20 +3,21 @@ package evaluate
 import (
 	"fmt"
 
+	"example.com/spillway/evaluate/internal/exact"
 	"example.com/spillway/evaluate/internal/floor"
 	"example.com/spillway/models"
 )
 
 // LowerBound returns a blocking that a valid system cannot beat, whatever its
-// admission control and the order of its routes: Erlang's formula for the pooled
-// servers, and for traffic confined to a set of groups.
+// admission control and the order of its routes: what the pooled servers lose,
+// and traffic confined to a set of groups. It is 0 where nothing can be proved.
 func LowerBound(s *models.System) float64 { return floor.Blocking(s) }
 
 // bound puts the lower bound beside a result, and warns if an approximation
 // falls below it.
 func (r *Result) bound(s *models.System) {
 	r.LowerBound = LowerBound(s)
-	if r.Interval == nil && r.Blocking < r.LowerBound*(1-1e-4) {
+	if r.Interval == nil && r.Blocking < r.LowerBound*(1-1e-4)-exact.Negligible {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("this estimate lies below the proven lower bound of %.3g, so it is too low; use simulate", r.LowerBound))
 	}
 }

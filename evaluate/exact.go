@@ -13,7 +13,7 @@ const mostVerifiedStates = 250_000
 
 func exactSeconds(s *models.System) float64 {
 	method, _ := Lookup("exact")
-	if featuresOf(s)&^method.represents != 0 {
+	if method.missing(s) != 0 {
 		return math.Inf(1)
 	}
 	states, _, seconds := exact.Size(s)
@@ -21,4 +21,13 @@ func exactSeconds(s *models.System) float64 {
 		return math.Inf(1)
 	}
 	return seconds
+}
+
+func exactLacks(s *models.System) feature {
+	var f feature
+	gaps := exact.GapsIn(s)
+	f.note(omega, gaps.Omega)
+	f.note(bursts, gaps.Bursts)
+	f.note(shapedHolding, gaps.Holding)
+	return f
 }

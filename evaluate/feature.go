@@ -58,35 +58,37 @@ func eachType(s *models.System, edit func(*models.Traffic)) {
 	}
 }
 
+func (f *feature) note(flag feature, present bool) {
+	if present {
+		*f |= flag
+	}
+}
+
+// featuresOf leaves out the settings for overflows that no route can make.
 func featuresOf(s *models.System) feature {
 	var f feature
-	note := func(flag feature, present bool) {
-		if present {
-			f |= flag
-		}
-	}
-	overflows := false
+	attempts := 0
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
-		note(reserves, t.Reserve > 0)
+		f.note(reserves, t.Reserve > 0)
 		for _, at := range t.ReserveAt {
-			note(reserves, at.Reserve > 0)
+			f.note(reserves, at.Reserve > 0)
 		}
-		note(exceed, t.Exceed)
-		note(bursts, t.Peakedness > 1)
-		note(shapedHolding, t.Holding.Distribution != models.Exponential)
+		f.note(exceed, t.Exceed)
+		f.note(bursts, t.Peakedness > 1)
+		f.note(shapedHolding, t.Holding.Distribution != models.Exponential)
 		for i := range t.Route {
-			note(paths, t.Route[i].IsPath())
+			f.note(paths, t.Route[i].IsPath())
 		}
-		overflows = overflows || len(t.Route) > 1 || t.Route[0].Any > 1
+		attempts = max(attempts, t.Attempts())
 	}
-	for g := 0; g < len(s.Groups) && overflows; g++ {
+	for g := 0; g < len(s.Groups) && attempts > 1; g++ {
 		a := s.AdmissionAt(g)
-		note(reserves, a.Reserve > 0)
-		note(omega, a.Omega > 0)
+		f.note(reserves, a.Reserve > 0)
+		f.note(omega, a.Omega > 0)
 	}
-	for _, p := range s.OverflowPenalty {
-		note(penalty, p != 1)
+	for _, p := range s.OverflowPenalty[:min(attempts, len(s.OverflowPenalty))] {
+		f.note(penalty, p != 1)
 	}
 	return f
 }

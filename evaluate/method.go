@@ -15,6 +15,9 @@ import (
 type Method struct {
 	name, summary string
 	represents    feature
+	// lacks returns the features that defeat the method in one system, if it
+	// represents others than those above in special cases. It may be nil.
+	lacks func(*models.System) feature
 	// requires says why a system lacks the structure that the method assumes,
 	// or returns "". It may be nil.
 	requires func(*models.System) string
@@ -89,10 +92,26 @@ func (e *RefusalError) Error() string {
 	return fmt.Sprintf("%s %s; use %s", e.Method, e.Reason, e.Alternatives)
 }
 
+// missing returns the features of a valid system that the method would get wrong.
+func (m Method) missing(s *models.System) feature {
+	missing := featuresOf(s) &^ m.represents
+	if missing != 0 && m.lacks != nil {
+		missing &= m.lacks(s)
+	}
+	return missing
+}
+
+func (m Method) cannotRepresent(missing feature) string {
+	if m.lacks != nil && missing&^omega != 0 {
+		return "cannot represent " + missing.String() + " where no formula applies"
+	}
+	return "cannot represent " + missing.String()
+}
+
 // objection says why the method does not apply to a valid system, or returns "".
 func (m Method) objection(s *models.System) string {
-	if missing := featuresOf(s) &^ m.represents; missing != 0 {
-		return "cannot represent " + missing.String()
+	if missing := m.missing(s); missing != 0 {
+		return m.cannotRepresent(missing)
 	}
 	if m.requires != nil {
 		return m.requires(s)

@@ -36,8 +36,8 @@ var methods = []Method{
 		requires: grading.LarsonObjection, scores: true, run: onNetwork(grading.Larson)},
 	{name: "ideal-grading", summary: "Erlang's interconnection formula, for single servers",
 		requires: grading.IdealObjection, scores: true, run: onSystem(grading.Ideal)},
-	{name: "exact", summary: "the full Markov chain, for small systems",
-		represents: reserves | penalty | exceed | paths, requires: exact.Objection, scores: true, run: runExact},
+	{name: "exact", summary: "a formula where one holds, or the full Markov chain of a small system",
+		represents: reserves | penalty | exceed | paths, lacks: exactLacks, requires: exact.Objection, scores: true, run: runExact},
 	{name: "packing", summary: "two layers under maximum packing (Jonckheere and Leskelä, 2008)",
 		requires: packing.Objection, scores: true, run: onSystem(packing.Solve)},
 	{name: "bounds", summary: "proven bounds for two layers (Jonckheere and Leskelä, 2008)",
@@ -87,7 +87,7 @@ func runExact(ctx context.Context, s *models.System, req request) (Result, error
 	if errors.Is(err, markov.ErrNotConverged) {
 		return r, &RefusalError{"exact", "does not converge on this system", "simulate"}
 	}
-	if err == nil && !req.quick && featuresOf(s)&(penalty|paths) != 0 {
+	if err == nil && !req.quick && featuresOf(s)&(penalty|paths) != 0 && featuresOf(s)&bursts == 0 {
 		r.noteCollapse(ctx, s, r.Blocking)
 	}
 	return r, err

@@ -243,3 +243,49 @@ traffic: [{name: x, rate: 4, route: [a, b]}, {name: y, rate: %g, service: %g, ro
 		near(t, "carried", r.Traffic[1].Carried, 3*(1-erlang10at8), 1e-12)
 	}
 }
+
+// Under one order of hunting the formulas hold for any holding times, and for
+// bursts. The simulation knows none of them.
+func TestExactFormulasAgainstSimulation(t *testing.T) {
+	for _, traffic := range []string{
+		"holding: deterministic, route: [a, b]}, {name: y, rate: 0.5, service: 4, holding: {distribution: gamma, cv: 2}, route: [a, b]",
+		"peakedness: 3, route: [a, b]",
+		"holding: deterministic, when_full: exceed, route: [a]",
+	} {
+		s := parse(t, "groups: [{name: a, servers: 4}, {name: b, servers: 3}]\ntraffic: [{name: x, rate: 4, "+traffic+"}]")
+		got, want := run(t, "exact", s), runWith(t, "simulate", s, evaluate.Options{Arrivals: 1e6})
+		near(t, traffic+": blocking", got.Blocking, want.Blocking, 0.03)
+		near(t, traffic+": overflow", got.Traffic[0].Overflow, want.Traffic[0].Overflow, 0.03)
+		near(t, traffic+": excess", got.Traffic[0].Excess, want.Traffic[0].Excess, 0.03)
+		near(t, traffic+": carried", got.Groups[1].Carried, want.Groups[1].Carried, 0.03)
+		if got.LowerBound > got.Blocking || evaluate.EffortOf(s).Exact > 1e-3 {
+			t.Errorf("%s: bound %v, effort %v", traffic, got.LowerBound, evaluate.EffortOf(s))
+		}
+	}
+}
+
+func TestASimplifiedSystemIsNotCalledExact(t *testing.T) {
+	s := parse(t, `groups: [{name: a, servers: 3}, {name: b, servers: 3}]
+traffic: [{name: x, rate: 2, holding: deterministic, route: [a, b]}, {name: y, rate: 2, route: [b]}]`)
+	scorer, warning, err := method(t, "exact").Scorer(s)
+	r, _ := scorer.Estimate(t.Context(), s)
+	if err != nil || warning == "" || r.Method != "simplified" || method(t, "exact").Check(s) == nil || !math.IsInf(evaluate.EffortOf(s).Exact, 1) {
+		t.Errorf("method %q, warning %q, error %v", r.Method, warning, err)
+	}
+	// Alone on its group, a bursty type keeps its bursts.
+	s.Traffic[0].Holding, s.Traffic[0].Peakedness, s.Traffic[0].Route = models.Holding{}, 4, models.Route(0)
+	if r, _ = scorer.Estimate(t.Context(), s); r.Method != "exact" || r.Traffic[0].Blocking < 1.5*r.Traffic[1].Blocking {
+		t.Errorf("got %+v", r)
+	}
+}
+
+func TestSettingsWithoutEffectAreNotRefused(t *testing.T) {
+	plain := parse(t, "groups: [{name: a, servers: 10}]\ntraffic: [{name: x, rate: 8, route: [a]}]")
+	s := plain.Clone()
+	s.OverflowPenalty, s.Admission = []float64{1, 3}, models.Admission{Reserve: 2, Omega: 2}
+	for _, m := range evaluate.Methods() {
+		if m.Check(plain) == nil && m.Name() != "simulate" {
+			near(t, m.Name(), run(t, m.Name(), s).Blocking, erlang10at8, 1e-6)
+		}
+	}
+}

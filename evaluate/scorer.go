@@ -29,7 +29,7 @@ func (m Method) Scorer(s *models.System) (scorer Scorer, warning string, err err
 		return Scorer{}, "", &RefusalError{m.name, reason, names(canScore)}
 	}
 	if missing != 0 {
-		warning = fmt.Sprintf("the scorer %s cannot represent %s, and scores the designs without; only the simulated figures take it into account", m.name, missing)
+		warning = fmt.Sprintf("the scorer %s %s, and scores the designs without; only the simulated figures take it into account", m.name, m.cannotRepresent(missing))
 	}
 	return Scorer{m}, warning, nil
 }
@@ -40,7 +40,8 @@ func (sc Scorer) Score(ctx context.Context, s *models.System) (Result, error) {
 	return sc.run(ctx, s, request{quick: true})
 }
 
-// Estimate is [Method.Evaluate] without the refusals.
+// Estimate is [Method.Evaluate] without the refusals. Where "exact" must leave a
+// feature out, the result's method is "simplified".
 func (sc Scorer) Estimate(ctx context.Context, s *models.System) (Result, error) {
 	start := time.Now()
 	r, err := sc.run(ctx, s, request{})
@@ -49,7 +50,10 @@ func (sc Scorer) Estimate(ctx context.Context, s *models.System) (Result, error)
 	}
 	r.Method, r.Seconds = sc.method.name, time.Since(start).Seconds()
 	r.bound(s)
-	if missing := featuresOf(s) &^ sc.method.represents; missing != 0 {
+	if missing := sc.method.missing(s); missing != 0 {
+		if r.Method == "exact" {
+			r.Method = "simplified"
+		}
 		r.Warnings = append(r.Warnings, fmt.Sprintf("this estimate leaves out %s", missing))
 	}
 	return r, nil
@@ -70,7 +74,7 @@ func (sc Scorer) run(ctx context.Context, s *models.System, req request) (Result
 
 // simplify removes the features that the method cannot represent.
 func (m Method) simplify(s *models.System) *models.System {
-	missing := featuresOf(s) &^ m.represents
+	missing := m.missing(s)
 	if missing == 0 {
 		return s
 	}

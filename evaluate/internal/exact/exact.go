@@ -1,4 +1,5 @@
-// Package exact solves a system's full Markov chain.
+// Package exact solves a system part by part: by a formula where one holds, and
+// otherwise by the part's full Markov chain.
 package exact
 
 import (
@@ -21,15 +22,26 @@ const (
 	maxSize   = 20_000_000
 )
 
+// formulaSeconds is the nominal time of a formula, for one type at one group.
+const formulaSeconds = 1e-6
+
 // Size returns the number of states, that times the number of counts in a state,
 // and the nominal seconds to solve them. All are +Inf if too great to count.
 func Size(s *models.System) (states, size, seconds float64) {
-	parts, ok := split(s)
+	parts := split(s)
+	all, ok := chains(s, parts)
 	if !ok {
 		return math.Inf(1), math.Inf(1), math.Inf(1)
 	}
-	for i := 0; i < len(parts) && states <= MaxStates; i++ {
-		p, perCount := parts[i], 5e-7
+	for _, p := range parts {
+		for i := 0; i < len(p.types) && p.formula != nil; i++ {
+			for _, step := range p.Traffic[p.types[i]].Route {
+				seconds += formulaSeconds * float64(len(step.Members()))
+			}
+		}
+	}
+	for i := 0; i < len(all) && states <= MaxStates; i++ {
+		p, perCount := all[i], 5e-7
 		if slices.ContainsFunc(p.counts, func(c count) bool { return c.holding != p.counts[0].holding }) {
 			perCount *= 3 // it takes more sweeps
 		}
@@ -73,15 +85,23 @@ func overlaps(route []models.Step) bool {
 	return false
 }
 
-// Solve evaluates a system without Ω*, whose arrivals are Poisson and holding
-// times exponential.
+// Solve evaluates a system that has no [Gaps].
 func Solve(ctx context.Context, s *models.System) (*flow.Outcome, error) {
-	parts, ok := split(s)
+	parts := split(s)
+	all, ok := chains(s, parts)
 	if !ok {
 		return nil, markov.ErrTooLarge
 	}
 	outcome := flow.NewOutcome(s)
 	for _, p := range parts {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if p.formula != nil {
+			p.formula(p, outcome)
+		}
+	}
+	for _, p := range all {
 		if err := p.solve(ctx, outcome); err != nil {
 			return nil, err
 		}
@@ -96,7 +116,15 @@ func (p *model) solve(ctx context.Context, outcome *flow.Outcome) error {
 		w.enter(state)
 		clear(rates)
 		for i, m := range p.types {
-			w.arrive(i, func(a admission) { rates[a.count] += p.Traffic[m].Rate * a.chance })
+			rate := p.Traffic[m].Rate
+			if p.insensitive {
+				rate = p.Traffic[m].Load() * p.rules.Penalty(0)
+			}
+			w.arrive(i, func(a admission) {
+				if len(a.groups) > 0 {
+					rates[a.count] += rate * a.chance
+				}
+			})
 		}
 		for c, rate := range rates {
 			if rate > 0 {
@@ -124,19 +152,14 @@ func (p *model) solve(ctx context.Context, outcome *flow.Outcome) error {
 	for state, probability := range pi {
 		w.enter(chain.State(state))
 		for _, g := range w.groups {
-			outcome.Carried[g] += probability * float64(w.busy[g])
 			if over := w.busy[g] - p.Groups[g].Servers; over > 0 {
 				excess[g] += probability * float64(over)
 			}
 		}
 		for i, m := range p.types {
-			t, rate := &outcome.Types[m], p.Traffic[m].Rate
-			t.Blocking += probability * w.arrive(i, func(a admission) {
-				c := p.counts[a.count]
-				t.Carried += probability * a.chance * rate * c.holding
-				if g := c.groups[0]; a.overflowed {
-					t.Overflow += probability * a.chance
-				} else if w.busy[g] >= p.Groups[g].Servers {
+			outcome.Types[m].Blocking += probability * w.arrive(i, func(a admission) {
+				p.serve(outcome, m, a.members, a.overflows, probability*a.chance)
+				if g := a.members[0]; a.overflows == 0 && w.busy[g] >= p.Groups[g].Servers {
 					if forced[g] == nil {
 						forced[g] = make([]float64, len(p.types))
 					}

@@ -9,11 +9,9 @@ import (
 	"example.com/spillway/models"
 )
 
-// model is the chain of a part of a system that shares no group with the rest.
+// model is the chain of a part.
 type model struct {
-	*models.System
-	rules *flow.Rules
-	types []int
+	*part
 	// Each count of the state is the requests with one holding time in one group,
 	// or on one path.
 	counts []count
@@ -75,58 +73,61 @@ func untried(t *models.Traffic, hunt models.Step) []int {
 // mostCounts ends the listing of a model that is sure to be too large.
 const mostCounts = 2000
 
-// split returns the independent parts, unless one is plainly too large.
-func split(s *models.System) (parts []*model, ok bool) {
-	s = merged(s)
-	rules, top := flow.NewRules(s), make([]int, len(s.Groups))
-	reach, forced := make([][]int, len(s.Traffic)), make([]float64, len(s.Groups))
-	for m := range s.Traffic {
-		t := &s.Traffic[m]
-		for i := 0; i < len(t.Route) && t.Rate > 0; i++ {
-			reach[m] = append(reach[m], t.Route[i].Members()...)
-		}
-		if t.Exceed {
-			for _, g := range t.Route[0].Members() {
-				forced[g] += t.Load() * slices.Max(append([]float64{1}, s.OverflowPenalty...))
-			}
-		}
+// key returns the count of the requests of type t that hold the groups after so
+// many overflows. Where only loads matter, they are all given one holding time.
+func (p *part) key(t *models.Traffic, groups []int, overflows int) countKey {
+	if p.insensitive {
+		return keyOf(groups, 1)
 	}
-	component, partOf := flow.Components(len(s.Groups), reach), map[int]*model{}
-	for m := range s.Traffic {
-		t := &s.Traffic[m]
-		if t.Rate == 0 {
+	return keyOf(groups, t.Service*p.rules.Penalty(overflows))
+}
+
+// chains returns the models of the parts with no formula, unless one is plainly
+// too large.
+func chains(s *models.System, parts []*part) (all []*model, ok bool) {
+	top, forced := make([]int, len(s.Groups)), make([]float64, len(s.Groups))
+	for _, p := range parts {
+		if p.formula != nil {
 			continue
 		}
-		p := partOf[component[reach[m][0]]]
-		if p == nil {
-			p = &model{System: s, rules: &rules, index: map[countKey]int{}, top: top}
-			partOf[component[reach[m][0]]], parts = p, append(parts, p)
-		}
-		p.types = append(p.types, m)
-		options(t, func(groups []int, overflows int) {
-			for _, g := range groups {
-				if rules.Limit(m, g, overflows) == 0 && (!t.Exceed || overflows > 0) {
-					return
+		chain := &model{part: p, index: map[countKey]int{}, top: top}
+		for _, m := range p.types {
+			if chain.add(m); len(chain.counts) > mostCounts {
+				return nil, false
+			}
+			if t := &p.Traffic[m]; t.Exceed {
+				for _, g := range p.finite(t.Route[0].Members()) {
+					forced[g] += t.Load() * slices.Max(append([]float64{1}, s.OverflowPenalty...))
 				}
 			}
-			key := keyOf(groups, t.Service*rules.Penalty(overflows))
-			if _, known := p.index[key]; !known && len(p.counts) <= mostCounts {
-				p.index[key], p.counts = len(p.counts), append(p.counts, count{groups, key.holding})
-			}
-			for _, g := range groups {
-				top[g] = max(top[g], rules.Limit(m, g, overflows))
-			}
-		})
-		if len(p.counts) > mostCounts {
-			return nil, false
 		}
+		all = append(all, chain)
 	}
 	for g, load := range forced {
 		if load > 0 {
 			top[g] = s.Groups[g].Servers + int(min(flow.ExcessRoom(load, s.Groups[g].Servers), 1e9))
 		}
 	}
-	return parts, true
+	return all, true
+}
+
+// add makes the counts that type m needs.
+func (p *model) add(m int) {
+	t := &p.Traffic[m]
+	options(t, func(groups []int, overflows int) {
+		groups = p.finite(groups)
+		shut := func(g int) bool { return p.rules.Limit(m, g, overflows) == 0 && (!t.Exceed || overflows > 0) }
+		if len(groups) == 0 || slices.ContainsFunc(groups, shut) {
+			return
+		}
+		key := p.key(t, groups, overflows)
+		if _, known := p.index[key]; !known && len(p.counts) <= mostCounts {
+			p.index[key], p.counts = len(p.counts), append(p.counts, count{groups, key.holding})
+		}
+		for _, g := range groups {
+			p.top[g] = max(p.top[g], p.rules.Limit(m, g, overflows))
+		}
+	})
 }
 
 // states returns the number of ways to fill the groups, or +Inf if a network has

@@ -19,15 +19,17 @@ type attempt struct {
 }
 
 type choice struct {
-	groups, limits []int
-	count          int
+	// It holds all the members, and the groups are those that can fill.
+	members, groups, limits []int
+	// count is its place in the state, if it has groups.
+	count int
 }
 
 // admission is one way in which an arrival can be served.
 type admission struct {
-	count      int
-	chance     float64
-	overflowed bool
+	*choice
+	chance    float64
+	overflows int
 }
 
 func newWalker(p *model) *walker {
@@ -40,9 +42,10 @@ func newWalker(p *model) *walker {
 	for _, m := range p.types {
 		t := &p.Traffic[m]
 		var route []attempt
-		options(t, func(groups []int, overflows int) {
-			c := choice{groups: groups, count: p.index[keyOf(groups, t.Service*p.rules.Penalty(overflows))]}
-			for _, g := range groups {
+		options(t, func(members []int, overflows int) {
+			c := choice{members: members, groups: p.finite(members)}
+			c.count = p.index[p.key(t, c.groups, overflows)]
+			for _, g := range c.groups {
 				c.limits = append(c.limits, p.rules.Limit(m, g, overflows))
 			}
 			if overflows == len(route) {
@@ -52,7 +55,7 @@ func newWalker(p *model) *walker {
 		})
 		// No group is in two hunts, so attempts with the same choices are of one.
 		for n := 1; n < len(route); n++ {
-			if now, before := route[n].choices, route[n-1].choices; len(now) > 1 && len(before) > 1 && now[0].groups[0] == before[0].groups[0] {
+			if now, before := route[n].choices, route[n-1].choices; len(now) > 1 && len(before) > 1 && now[0].members[0] == before[0].members[0] {
 				route[n].drawn = route[n-1].drawn + 1
 			}
 		}
@@ -93,7 +96,7 @@ func (w *walker) arrive(i int, admit func(admission)) (lost float64) {
 			if c := &a.choices[j]; w.refuses(c) {
 				refusing++
 			} else {
-				admit(admission{c.count, each, n > 0})
+				admit(admission{c, each, n})
 			}
 		}
 		reach = each * float64(refusing-a.drawn)
@@ -109,7 +112,7 @@ func (w *walker) arrive(i int, admit func(admission)) (lost float64) {
 	}
 	for _, c := range homes {
 		if g := c.groups[0]; w.busy[g] < w.top[g] {
-			admit(admission{c.count, reach / float64(len(homes)), false})
+			admit(admission{c, reach / float64(len(homes)), 0})
 		}
 	}
 	return 0

@@ -1,0 +1,207 @@
+package exact
+
+import (
+	"math"
+	"slices"
+
+	"example.com/spillway/evaluate/internal/erlang"
+	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/models"
+)
+
+// classify looks for a formula that gives every figure of the part.
+func (p *part) classify() {
+	first := &p.Traffic[p.types[0]]
+	poisson := p.every(func(t *models.Traffic) bool { return !bursty(t) })
+	lossy := p.every(func(t *models.Traffic) bool { return !t.Exceed })
+	switch {
+	case len(p.risky(first)) == 0:
+		p.formula = (*part).solveOrdered
+	case poisson && p.every(func(t *models.Traffic) bool { return t.Exceed && len(t.Route) == 1 && len(t.Route[0].Groups) == 0 }):
+		p.formula = (*part).solveUnrefused
+	case !lossy:
+	case (poisson || len(p.types) == 1 && first.Holding.Distribution == models.Exponential) && p.ordered():
+		p.formula = (*part).solveOrdered
+	case poisson && p.direct():
+		p.insensitive = true
+		if p.every(func(t *models.Traffic) bool { return !t.Route[0].IsPath() || len(p.finite(t.Route[0].Groups)) == 1 }) {
+			p.formula = (*part).solveDirect
+		}
+	}
+}
+
+func (p *part) every(holds func(*models.Traffic) bool) bool {
+	return !slices.ContainsFunc(p.types, func(m int) bool { return !holds(&p.Traffic[m]) })
+}
+
+// risky returns the steps of a route that can refuse.
+func (l *layout) risky(t *models.Traffic) []models.Step {
+	if last := len(t.Route) - 1; l.admitsAll(t.Route[last]) {
+		return t.Route[:last]
+	}
+	return t.Route
+}
+
+// ordered reports whether all types try the same groups in the same order, on
+// equal terms and with one penalty throughout. The first so many groups are then
+// one loss system, whatever comes after them.
+func (p *part) ordered() bool {
+	lead := p.types[0]
+	order := p.risky(&p.Traffic[lead])
+	for _, m := range p.types {
+		steps := p.risky(&p.Traffic[m])
+		if len(steps) != len(order) {
+			return false
+		}
+		for i, step := range steps {
+			if g := step.Group; len(step.Groups) > 0 || g != order[i].Group ||
+				p.rules.Limit(m, g, i) != p.rules.Limit(lead, g, i) || p.rules.Penalty(i) != p.rules.Penalty(0) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// direct reports whether each request makes one attempt that can fail, and each
+// group treats all alike. The part then has product form.
+func (p *part) direct() bool {
+	limits := map[int]int{}
+	for _, m := range p.types {
+		steps := p.risky(&p.Traffic[m])
+		if len(steps) != 1 || steps[0].Any > 1 {
+			return false
+		}
+		for _, g := range p.finite(steps[0].Members()) {
+			if limit, seen := limits[g]; seen && limit != p.rules.Limit(m, g, 0) {
+				return false
+			}
+			limits[g] = p.rules.Limit(m, g, 0)
+		}
+	}
+	return true
+}
+
+// serve books the share of type m that some groups serve after so many overflows.
+func (l *layout) serve(o *flow.Outcome, m int, groups []int, overflows int, share float64) {
+	carried := share * l.Traffic[m].Load() * l.rules.Penalty(overflows)
+	o.Types[m].Carried += carried
+	if overflows > 0 {
+		o.Types[m].Overflow += share
+	}
+	for _, g := range groups {
+		o.Carried[g] += carried
+	}
+}
+
+// refuse books the share of type m that every risky step refuses.
+func (l *layout) refuse(o *flow.Outcome, m int, share float64) {
+	t := &l.Traffic[m]
+	if last := len(l.risky(t)); last < len(t.Route) {
+		l.serve(o, m, t.Route[last].Members(), last, share)
+	} else {
+		o.Types[m].Blocking += share
+	}
+}
+
+func (p *part) load() float64 {
+	sum := 0.0
+	for _, m := range p.types {
+		sum += p.Traffic[m].Load() * p.rules.Penalty(0)
+	}
+	return sum
+}
+
+// solveOrdered gives each group what the groups up to it serve, less what those
+// before it do.
+func (p *part) solveOrdered(o *flow.Outcome) {
+	lead, load := &p.Traffic[p.types[0]], p.load()
+	formula := func(n int) (lost, served float64) { return erlang.Split(load, n) }
+	if bursty(lead) {
+		odds := burstOdds(lead, p.rules.Penalty(0))
+		formula = func(n int) (lost, served float64) { return erlang.Takacs(odds, n) }
+	}
+	servers, lost, served := 0, 1.0, 0.0
+	for i, step := range p.risky(lead) {
+		servers += p.rules.Limit(p.types[0], step.Group, i)
+		lostBefore, servedBefore := lost, served
+		lost, served = formula(servers)
+		share := lostBefore - lost
+		if served < lostBefore { // the smaller terms lose fewer digits
+			share = served - servedBefore
+		}
+		for _, m := range p.types {
+			p.serve(o, m, step.Members(), i, max(share, 0))
+		}
+	}
+	for _, m := range p.types {
+		p.refuse(o, m, lost)
+	}
+}
+
+// solveDirect takes each group alone: a Poisson stream that is split at random
+// makes independent ones.
+func (p *part) solveDirect(o *flow.Outcome) {
+	type station struct {
+		load, lost, served float64
+		servers            int
+	}
+	stations := map[int]station{}
+	each := func(visit func(m int, groups []int, share float64)) {
+		for _, m := range p.types {
+			step := p.Traffic[m].Route[0]
+			if !step.IsHunt() {
+				visit(m, step.Members(), 1)
+			}
+			for i := 0; i < len(step.Groups) && step.IsHunt(); i++ {
+				visit(m, step.Groups[i:i+1], 1/float64(len(step.Groups)))
+			}
+		}
+	}
+	each(func(m int, groups []int, share float64) {
+		for _, g := range p.finite(groups) {
+			stations[g] = station{load: stations[g].load + share*p.Traffic[m].Load()*p.rules.Penalty(0), servers: p.rules.Limit(m, g, 0)}
+		}
+	})
+	for g, st := range stations {
+		st.lost, st.served = erlang.Split(st.load, st.servers)
+		stations[g] = st
+	}
+	each(func(m int, groups []int, share float64) {
+		st := station{served: 1}
+		for _, g := range p.finite(groups) {
+			st = stations[g]
+		}
+		p.serve(o, m, groups, 0, share*st.served)
+		p.refuse(o, m, share*st.lost)
+	})
+}
+
+// solveUnrefused takes one group whose traffic all exceeds it when it is full.
+func (p *part) solveUnrefused(o *flow.Outcome) {
+	g, load := p.Traffic[p.types[0]].Route[0].Group, p.load()
+	excess := erlang.Excess(load, p.Groups[g].Servers)
+	for _, m := range p.types {
+		p.serve(o, m, []int{g}, 0, 1)
+		o.Types[m].Excess = excess * o.Types[m].Carried / load
+	}
+}
+
+// peakLoad returns the load while a type's source is on, which for bursts is
+// Rapp's equivalent load.
+func peakLoad(t *models.Traffic) float64 {
+	z := math.Max(t.Peakedness, 1)
+	return t.Load()*z + 3*z*(z-1)
+}
+
+// burstOdds returns the odds that [erlang.Takacs] needs, for the interrupted
+// Poisson process that the simulator draws. Its rates are in mean holding times
+// before the penalty.
+func burstOdds(t *models.Traffic, penalty float64) func(k float64) float64 {
+	on, switching := peakLoad(t), t.Load()+3*t.Peakedness-1
+	turnOn := switching * t.Load() / on
+	return func(k float64) float64 {
+		s := k / penalty
+		return s * (s + switching) / (on * (s + turnOn))
+	}
+}

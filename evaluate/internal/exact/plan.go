@@ -1,0 +1,159 @@
+package exact
+
+import (
+	"math"
+	"slices"
+
+	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/models"
+)
+
+// Negligible is the probability of being full below which a group is left out of
+// a chain. The chain's solver resolves no less.
+const Negligible = 1e-60
+
+// layout is a system whose routes end at the first step that cannot refuse.
+type layout struct {
+	*models.System
+	rules flow.Rules
+	// endless marks the groups that are taken never to fill. Nothing then depends
+	// on what they hold, so they join no types and are in no state.
+	endless []bool
+}
+
+// part is some traffic types that meet no others at a group that can fill.
+type part struct {
+	*layout
+	types []int
+	// formula solves the part, or is nil if it needs its chain.
+	formula func(*part, *flow.Outcome)
+	// insensitive says that only the loads matter, and not the holding times.
+	insensitive bool
+}
+
+// Gaps says what a system has that neither a formula nor a chain represents.
+type Gaps struct{ Omega, Bursts, Holding bool }
+
+// GapsIn returns the gaps of a valid system. It can be solved only with none.
+func GapsIn(s *models.System) Gaps {
+	var gaps Gaps
+	for _, p := range split(s) {
+		for _, m := range p.types {
+			t := &p.Traffic[m]
+			gaps.Omega = gaps.Omega || p.mayGiveUp(t)
+			gaps.Bursts = gaps.Bursts || p.formula == nil && bursty(t)
+			gaps.Holding = gaps.Holding || p.formula == nil && !p.insensitive && t.Holding.Distribution != models.Exponential
+		}
+	}
+	return gaps
+}
+
+func bursty(t *models.Traffic) bool { return t.Peakedness > 1 }
+
+// mayGiveUp reports whether a group with an Ω* can refuse a request that has
+// attempts left.
+func (l *layout) mayGiveUp(t *models.Traffic) bool {
+	for i, step := range t.Route {
+		if l.rules.Exchanges && (i+1 < len(t.Route) || step.Any > 1) &&
+			slices.ContainsFunc(step.Members(), func(g int) bool { return l.AdmissionAt(g).Omega > 0 }) {
+			return true
+		}
+	}
+	return false
+}
+
+// split returns the independent parts. Endless groups are looked for only in
+// those with no formula, so that a formula keeps even a negligible blocking.
+func split(s *models.System) []*part {
+	var offered, hard []int
+	for m := range s.Traffic {
+		if s.Traffic[m].Rate > 0 {
+			offered = append(offered, m)
+		}
+	}
+	whole := &layout{s, flow.NewRules(s), make([]bool, len(s.Groups))}
+	parts := whole.parts(offered)
+	for _, p := range parts {
+		if p.formula == nil {
+			hard = append(hard, p.types...)
+		}
+	}
+	cut := whole.withEndless(hard)
+	if cut == nil {
+		return parts
+	}
+	return append(slices.DeleteFunc(parts, func(p *part) bool { return p.formula == nil }), cut.parts(hard)...)
+}
+
+func (l *layout) parts(types []int) []*part {
+	reach := make([][]int, len(types))
+	for i, m := range types {
+		for _, step := range l.Traffic[m].Route {
+			reach[i] = append(reach[i], l.finite(step.Members())...)
+		}
+	}
+	component, partOf := flow.Components(len(l.Groups), reach), map[int]*part{}
+	var parts []*part
+	for i, m := range types {
+		if len(reach[i]) == 0 {
+			parts = append(parts, &part{layout: l, types: []int{m}})
+			continue
+		}
+		p := partOf[component[reach[i][0]]]
+		if p == nil {
+			p = &part{layout: l}
+			partOf[component[reach[i][0]]], parts = p, append(parts, p)
+		}
+		p.types = append(p.types, m)
+	}
+	for _, p := range parts {
+		p.classify()
+	}
+	return parts
+}
+
+// finite returns those of the groups that can fill. It must not be modified.
+func (l *layout) finite(groups []int) []int {
+	endless := func(g int) bool { return l.endless[g] }
+	if !slices.ContainsFunc(groups, endless) {
+		return groups
+	}
+	return slices.DeleteFunc(slices.Clone(groups), endless)
+}
+
+// admitsAll reports whether a group or a path never refuses.
+func (l *layout) admitsAll(step models.Step) bool {
+	return !step.IsHunt() && len(l.finite(step.Members())) == 0
+}
+
+// withEndless marks the groups that would not fill even if they served every
+// request of the given types that could reach them, which is a Poisson number at
+// most. It returns nil if there are none.
+func (l *layout) withEndless(types []int) *layout {
+	load, reserve := make([]float64, len(l.Groups)), make([]int, len(l.Groups))
+	longest := slices.Max(append([]float64{1}, l.OverflowPenalty...))
+	for _, m := range types {
+		for _, step := range l.Traffic[m].Route {
+			for _, g := range step.Members() {
+				load[g] += peakLoad(&l.Traffic[m]) * longest
+				reserve[g] = max(reserve[g], l.Groups[g].Servers-l.rules.Limit(m, g, 1))
+			}
+		}
+	}
+	endless := make([]bool, len(l.Groups))
+	for g, a := range load {
+		n := float64(l.Groups[g].Servers - reserve[g])
+		endless[g] = a > 0 && n > a && n-a-n*math.Log(n/a) < math.Log(Negligible) // Chernoff's bound
+	}
+	if !slices.Contains(endless, true) {
+		return nil
+	}
+	cut := &layout{l.Clone(), l.rules, endless}
+	for _, m := range types {
+		t := &cut.Traffic[m]
+		if last := slices.IndexFunc(t.Route, cut.admitsAll); last >= 0 {
+			t.Route, t.Exceed = t.Route[:last+1], false
+		}
+	}
+	return cut
+}
