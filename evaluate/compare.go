@@ -64,8 +64,17 @@ func Compare(ctx context.Context, designs []*models.System, c Comparison) ([]Res
 		return nil, err
 	}
 	seconds := time.Since(began).Seconds() / float64(len(designs))
+	var shared *simulate.Spells
+	if lanes != nil { // for ranking, one design's spells will do for all
+		shared = simulate.NewSpells(designs[0], false)
+		clear(shared.Sure)
+	}
 	_ = parallel(c.Threads, len(designs), func(i int) error {
-		if results[i] = summarize(designs[i], tallies[i]); !c.Screen {
+		spells := shared
+		if spells == nil {
+			spells = simulate.NewSpells(designs[i], false)
+		}
+		if results[i] = summarize(designs[i], tallies[i], spells); !c.Screen {
 			results[i].review(ctx, designs[i], plan)
 		}
 		results[i].Seconds = seconds
@@ -133,7 +142,7 @@ func (r *Result) Extend(ctx context.Context, s *models.System, more Result) Resu
 		addTally(batch, t)
 		tallies[slices.Index(tallies, shortest)] = batch
 	}
-	sum := summarize(s, tallies)
+	sum := summarize(s, tallies, simulate.NewSpells(s, false))
 	sum.Seconds = r.Seconds + more.Seconds
 	sum.review(ctx, s, simulate.NewPlan(s))
 	return sum

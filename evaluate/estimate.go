@@ -1,8 +1,6 @@
 package evaluate
 
 import (
-	"slices"
-
 	"example.com/spillway/evaluate/internal/interval"
 )
 
@@ -16,8 +14,8 @@ type Estimate struct {
 	// UpperBoundOnly says that too few events were seen to rely on Value.
 	UpperBoundOnly bool
 	// Doubt is empty if the interval can be relied on at both ends, and otherwise
-	// says why not. The interval is widened for the cause: High allows for episodes
-	// of congestion that the run missed, and spans starts that disagree.
+	// says why not. Unless the cause is drift, High holds all the same: it allows for
+	// episodes of congestion that the run missed, and for starts that disagree.
 	Doubt string
 
 	basis interval.Basis
@@ -51,13 +49,14 @@ func (e Estimate) Minus(other Estimate, paired bool) Estimate {
 // Greatest returns the greatest of one or more estimates. Its interval allows for
 // one of many being high by chance.
 func Greatest(all []Estimate) Estimate {
-	top := 0
+	top, certain := 0, true
 	for i := range all {
-		if all[i].Value > all[top].Value {
+		e := &all[i]
+		if certain = certain && e.basis == nil && e.Low == e.High; e.Value > all[top].Value {
 			top = i
 		}
 	}
-	if len(all) == 1 || !slices.ContainsFunc(all, func(e Estimate) bool { return e.basis != nil || e.Low != e.High }) {
+	if certain || len(all) == 1 {
 		return all[top]
 	}
 	parts := make([]interval.Estimate, len(all))

@@ -53,6 +53,7 @@ type simulation struct {
 	system  *models.System
 	req     request
 	plan    *simulate.Plan
+	spells  *simulate.Spells
 	start   simulate.Start
 	prepare func(seed uint64, stream int) simulate.Replication
 	reps    []simulate.Replication
@@ -64,7 +65,7 @@ type simulation struct {
 
 func newSimulation(s *models.System, req request) *simulation {
 	plan := simulate.NewPlan(s)
-	sim := &simulation{system: s, req: req, plan: plan, prepare: plan.Prepare(s), limit: req.Arrivals, precision: req.Precision}
+	sim := &simulation{system: s, req: req, plan: plan, spells: simulate.NewSpells(s, false), prepare: plan.Prepare(s), limit: req.Arrivals, precision: req.Precision}
 	if plan.Sluggish {
 		plan.Warmup *= 2 // a search cannot afford this, but one evaluation can
 		sim.start = simulate.BothStarts
@@ -74,7 +75,7 @@ func newSimulation(s *models.System, req request) *simulation {
 	}
 	switch {
 	case req.Arrivals > 0:
-	case cannotLose(s):
+	case sim.cannotLose():
 		sim.limit = surveyArrivals
 	case req.Precision == 0:
 		sim.limit, sim.precision = int64(defaultPatience/plan.Seconds), defaultPrecision
@@ -90,9 +91,9 @@ func newSimulation(s *models.System, req request) *simulation {
 }
 
 // cannotLose reports whether every type has on its route a group that can never fill.
-func cannotLose(s *models.System) bool {
-	for m, sure := range simulate.NewSpells(s, false).Sure {
-		if !sure && s.Traffic[m].Rate > 0 {
+func (sim *simulation) cannotLose() bool {
+	for m, sure := range sim.spells.Sure {
+		if !sure && sim.system.Traffic[m].Rate > 0 {
 			return false
 		}
 	}
@@ -115,7 +116,7 @@ func (sim *simulation) advance(ctx context.Context, target int64) (Result, error
 		return Result{}, err
 	}
 	sim.done = target
-	return summarize(sim.system, sim.tallies), nil
+	return summarize(sim.system, sim.tallies, sim.spells), nil
 }
 
 // needed returns the arrivals in all that the result so far calls for. Precision
@@ -166,7 +167,7 @@ func runSimulation(ctx context.Context, s *models.System, req request) (Result, 
 }
 
 // summarize turns replications into a result.
-func summarize(s *models.System, tallies []*simulate.Tally) Result {
+func summarize(s *models.System, tallies []*simulate.Tally, spells *simulate.Spells) Result {
 	total := simulate.NewTally(s)
 	for _, t := range tallies {
 		addTally(total, t)
@@ -181,7 +182,7 @@ func summarize(s *models.System, tallies []*simulate.Tally) Result {
 	floats.ScaleTo(o.Carried, 1/total.Arrivals, total.Busy)
 	r := newResult(s, o)
 	r.Method, r.Arrivals, r.replications = "simulate", int64(total.Arrivals), tallies
-	r.spells = simulate.NewSpells(s, false)
+	r.spells = spells
 	r.Bistable = r.startsDisagree(s)
 	all := s.Match("")
 	overall := r.Measure(s, models.Blocking, all)

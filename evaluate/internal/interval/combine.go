@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// greatest holds estimates in falling order of value.
+// greatest holds estimates, of which the first has the highest value.
 type greatest []Estimate
 
 // Greatest returns the greatest of one or more estimates. It keeps the slice, and
@@ -15,13 +15,17 @@ func Greatest(all []Estimate) Estimate {
 	if len(all) == 1 {
 		return all[0]
 	}
-	slices.SortStableFunc(all, func(a, b Estimate) int { return cmp.Compare(b.Value, a.Value) })
+	for i := range all {
+		if all[i].Value > all[0].Value {
+			all[0], all[i] = all[i], all[0]
+		}
+	}
 	e := all[0]
 	e.Basis = greatest(all)
 	e.Low, e.High = e.ends(usualTail)
-	for _, part := range all {
-		if e.Doubt == "" && part.High >= e.High {
-			e.Doubt = part.Doubt
+	for i := 0; i < len(all) && e.Doubt == ""; i++ {
+		if all[i].High >= e.High {
+			e.Doubt = all[i].Doubt
 		}
 	}
 	return e
@@ -31,14 +35,21 @@ func Greatest(all []Estimate) Estimate {
 // since one of many is high by chance, so they share the tail by Bonferroni's rule.
 func (g greatest) ends(tail float64) (low, high float64) {
 	low, high = math.Inf(-1), math.Inf(-1)
-	for _, e := range g {
-		_, h := e.ends(tail)
-		if high = max(high, h); e.Value > low {
-			l, _ := e.ends(tail / float64(len(g)))
+	for i := range g {
+		l, h := g[i].ends(tail)
+		if high = max(high, h); l > low {
+			l, _ = g[i].ends(tail / float64(len(g)))
 			low = max(low, l)
 		}
 	}
 	return low, high
+}
+
+// contenders returns the few highest parts. Trying only these as the greatest can
+// only widen an interval.
+func (g greatest) contenders() []Estimate {
+	const few = 8
+	return slices.SortedStableFunc(slices.Values(g), func(a, b Estimate) int { return cmp.Compare(b.Value, a.Value) })[:min(len(g), few)]
 }
 
 func (g greatest) cluster() float64 { return g[0].cluster() }

@@ -38,16 +38,12 @@ func (d *difference) cluster() float64 { return max(d.a.cluster(), d.b.cluster()
 // picked keeps a difference from being paired again by its samples alone.
 func (*difference) picked() bool { return true }
 
-// contenders is how many of the highest parts are tried as the greatest. Leaving
-// out the rest can only widen an interval.
-const contenders = 8
-
 // lead returns a lower limit on a − b that is wrong with the chance tail.
 func lead(a, b Estimate, paired bool, tail float64) float64 {
 	// Any part of a will do, so all their limits must hold together.
 	if parts, ok := a.Basis.(greatest); ok {
 		best := math.Inf(-1)
-		for _, part := range parts[:min(len(parts), contenders)] {
+		for _, part := range parts.contenders() {
 			best = max(best, lead(part, b, paired, tail/float64(len(parts))))
 		}
 		return best

@@ -58,21 +58,21 @@ func (e Estimate) At(confidence float64) Estimate {
 	return e
 }
 
-func (e Estimate) ends(tail float64) (low, high float64) {
+func (e *Estimate) ends(tail float64) (low, high float64) {
 	if e.Basis == nil {
 		return given{e.Value, e.Low, e.High}.ends(tail)
 	}
 	return e.Basis.ends(tail)
 }
 
-func (e Estimate) cluster() float64 {
+func (e *Estimate) cluster() float64 {
 	if e.Basis == nil {
 		return 0
 	}
 	return e.Basis.cluster()
 }
 
-func (e Estimate) picked() bool { return e.Basis != nil && e.Basis.picked() }
+func (e *Estimate) picked() bool { return e.Basis != nil && e.Basis.picked() }
 
 // given is a 95 % interval of which nothing else is known. It is taken as normal
 // on each side.
@@ -82,7 +82,7 @@ func (g given) ends(tail float64) (low, high float64) {
 	if g.low == g.high {
 		return g.low, g.high
 	}
-	scale := normal(tail) / normal(usualTail)
+	scale := normal(tail) / usualNormal
 	if low = g.value - scale*(g.value-g.low); g.low >= 0 {
 		low = max(low, 0)
 	}
@@ -94,6 +94,8 @@ func (given) picked() bool     { return false }
 
 // normal returns the point that a standard normal exceeds with the chance tail.
 func normal(tail float64) float64 { return -mathext.NormalQuantile(tail) }
+
+var usualNormal = normal(usualTail)
 
 type studentPoint struct {
 	freedom int
@@ -108,8 +110,24 @@ var studentPoints struct {
 
 const mostStudentPoints = 4096
 
+// usualStudent holds the points that nearly every call asks for, without a lock.
+var usualStudent = sync.OnceValue(func() *[32]float64 {
+	var t [32]float64
+	for freedom := 1; freedom < len(t); freedom++ {
+		t[freedom] = studentQuantile(freedom, usualTail)
+	}
+	return &t
+})
+
+func studentQuantile(freedom int, tail float64) float64 {
+	return -distuv.StudentsT{Sigma: 1, Nu: float64(freedom)}.Quantile(tail)
+}
+
 // student is normal for Student's t with so many degrees of freedom.
 func student(freedom int, tail float64) float64 {
+	if usual := usualStudent(); tail == usualTail && freedom < len(usual) {
+		return usual[freedom]
+	}
 	key, memo := studentPoint{freedom, tail}, &studentPoints
 	memo.RLock()
 	t, ok := memo.known[key]
@@ -117,7 +135,7 @@ func student(freedom int, tail float64) float64 {
 	if ok {
 		return t
 	}
-	t = -distuv.StudentsT{Sigma: 1, Nu: float64(freedom)}.Quantile(tail)
+	t = studentQuantile(freedom, tail)
 	memo.Lock()
 	defer memo.Unlock()
 	if memo.known == nil || len(memo.known) >= mostStudentPoints {
@@ -129,6 +147,9 @@ func student(freedom int, tail float64) float64 {
 
 // unseen is how many episodes a run can be short of by chance if it saw none.
 func unseen(tail float64) float64 {
+	if tail == usualTail {
+		return usualNormal * usualNormal
+	}
 	z := normal(tail)
 	return max(z*z, -math.Log(tail))
 }
@@ -136,4 +157,4 @@ func unseen(tail float64) float64 {
 // reach returns how far the truth can lie above a figure whose own spread allows
 // half. What the run missed has a variance too, in proportion to its size, so the
 // distance d solves d² = half² + missed·d, as in Wilson's interval.
-func reach(half, missed float64) float64 { return missed/2 + math.Hypot(half, missed/2) }
+func reach(half, missed float64) float64 { return missed/2 + math.Sqrt(half*half+missed*missed/4) }

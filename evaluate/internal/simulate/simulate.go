@@ -86,16 +86,11 @@ type Plan struct {
 func NewPlan(designs ...*models.System) *Plan {
 	s := designs[0]
 	p := &Plan{slots: make([]int, len(s.Groups)), shortest: math.Inf(1), demand: s}
-	reaches, attempts := make([]reach, len(designs)), 0
-	for i, d := range designs {
-		reaches[i] = newReach(d)
-		for g := range d.Groups {
-			if d.Groups[g].Servers > p.slots[g] {
-				p.slots[g] = max(p.slots[g], reaches[i].used(g))
-			}
-		}
+	for _, d := range designs {
+		p.addSlots(d)
 		p.Engine = max(p.Engine, engineFor(d))
 	}
+	attempts := 0
 	lowest, highest := penalties(s)
 	rate, longest, servers := 0.0, 0.0, 0.0
 	for m := range s.Traffic {
@@ -120,8 +115,24 @@ func NewPlan(designs ...*models.System) *Plan {
 	}
 	p.Seconds = (cost[p.Engine] + min(float64(attempts), 40)/2) * 1e-9
 	p.stretch = highest * rate
-	p.planWarmup(reaches, servers)
+	p.planWarmup(designs, servers)
 	return p
+}
+
+// addSlots makes room for the servers that a design can use.
+func (p *Plan) addSlots(d *models.System) {
+	const worthTrimming = 32
+	var bounds reach
+	for g := range d.Groups {
+		n := d.Groups[g].Servers
+		if n > max(p.slots[g], worthTrimming) {
+			if bounds.system == nil {
+				bounds = newReach(d)
+			}
+			n = bounds.used(g)
+		}
+		p.slots[g] = max(p.slots[g], n)
+	}
 }
 
 func engineFor(s *models.System) Engine {

@@ -37,7 +37,7 @@ func (p *Plan) tooSlow(t *models.Traffic) bool {
 }
 
 // planWarmup sets the warm-up from the holding times, for so many servers in all.
-func (p *Plan) planWarmup(designs []reach, servers float64) {
+func (p *Plan) planWarmup(designs []*models.System, servers float64) {
 	_, highest := penalties(p.demand)
 	affordable, usual, slowest := max(mostWarmup, mostWarmupPerServer*servers), 0.0, 0.0
 	for m := range p.demand.Traffic {
@@ -54,13 +54,20 @@ func (p *Plan) planWarmup(designs []reach, servers float64) {
 		wanted = sluggishHoldings * max(usual, slowest)
 	}
 	p.Warmup = 100 + int64(min(wanted, affordable))
+	var slow []int
 	for m := range p.demand.Traffic {
 		t := &p.demand.Traffic[m]
 		p.preloads = p.preloads || t.Rate > 0 && warmupHoldings*lingering(t)*p.stretch > float64(p.Warmup)
-		p.Cut = p.Cut || p.tooSlow(t) && slices.ContainsFunc(designs, func(r reach) bool {
-			return t.Peakedness > 1 || r.refuses(m, &r.system.Traffic[m].Route[0]) > seldomRefused
-		})
+		if p.tooSlow(t) {
+			slow = append(slow, m)
+		}
 	}
+	p.Cut = slow != nil && slices.ContainsFunc(designs, func(d *models.System) bool {
+		bounds := newReach(d)
+		return slices.ContainsFunc(slow, func(m int) bool {
+			return d.Traffic[m].Peakedness > 1 || bounds.refuses(m, &d.Traffic[m].Route[0]) > seldomRefused
+		})
+	})
 }
 
 // Start says how replications are to begin.
