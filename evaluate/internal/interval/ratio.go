@@ -49,7 +49,10 @@ type ratio struct {
 // Ratio returns the ratio of the totals. Its variance comes from the
 // replications' residuals. It keeps none of the slices.
 func Ratio(t Totals) Estimate {
-	n, events, base := len(t.Events), floats.Sum(t.Events), floats.Sum(t.Bases)
+	n, events, base := len(t.Events), 0.0, 0.0
+	for i := range n { // floats.Sum would send the caller's slices to the heap
+		events, base = events+t.Events[i], base+t.Bases[i]
+	}
 	e := Estimate{Samples: make([]float64, n)}
 	if base == 0 {
 		e.High, e.UpperBoundOnly, e.Doubt, e.Basis = 1, true, FewEpisodes, bound(1)
