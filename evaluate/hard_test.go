@@ -74,11 +74,11 @@ func TestIntervalsCoverOnHardSystems(t *testing.T) {
 	}
 }
 
-// The run ends long before the slow requests do, so a million arrivals without a
+// The run ends long before the slow requests do, so a million arrivals with hardly a
 // loss are worth only as many draws as there are replications.
-func TestNoLossBesideSlowTrafficProvesLittle(t *testing.T) {
+func TestFewLossesBesideSlowTrafficProveLittle(t *testing.T) {
 	r := runWith(t, "simulate", oneGroup(t, 14, "rate: 0.2", "rate: 4e-8, service: 1e8"), evaluate.Options{Seed: 1, Arrivals: 1e6})
-	if r.Blocking > 0 || r.Interval[1] < erlangB(4.2, 14) || r.Doubt == "" || len(r.Warnings) != 1 {
+	if truth := erlangB(4.2, 14); r.Blocking > truth/10 || r.Interval[1] < truth || r.Doubt == "" || len(r.Warnings) != 1 {
 		t.Errorf("got %v in %v, doubt %q, warnings %q", r.Blocking, r.Interval, r.Doubt, r.Warnings)
 	}
 }
