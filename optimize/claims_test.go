@@ -254,6 +254,13 @@ optimize: {vary: {routes: {length: 1}}}`)
 	if best := s.conclude(t.Context(), false).Best.Model; !s.exhausted() || s.Scored != 6 || legal.Legal(p, best) != nil {
 		t.Errorf("scored %d, and found %+v", s.Scored, best)
 	}
+	if s.leaveOtherSpace(); !s.exhausted() {
+		t.Error("a proof over this space was dropped")
+	}
+	s.Cursor = 3
+	if s.leaveOtherSpace(); s.Proven || s.Closing {
+		t.Error("a proof over a smaller space was kept")
+	}
 }
 
 func TestNoDesignFallsBelowTheBound(t *testing.T) {

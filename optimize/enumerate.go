@@ -110,6 +110,18 @@ func (s *search) exhausted() bool {
 	return s.Proven && s.space.complete() && s.listable() && s.Cursor == len(s.list())
 }
 
+// leaveOtherSpace begins a restored search again, from its champion, if what it
+// has concluded is about other designs than the levers reach.
+func (s *search) leaveOtherSpace() {
+	champion := s.space.mended(s.Champion)
+	other := champion.key() != s.Champion.key() ||
+		len(s.Confirmed) > 0 && !slices.ContainsFunc(s.Confirmed, func(e entrant) bool { return e.Design.key() == s.baseline.key() }) ||
+		s.Proven && (len(s.Agenda) == 0 || s.stage() != enumerating) && !s.exhausted()
+	if other {
+		s.state = state{Budget: s.budget(), Champion: champion, Pace: s.Pace}
+	}
+}
+
 func (s *search) forgetEnumeration() {
 	s.Proven, s.Settled = false, false
 	s.Cursor, s.Proposals, s.Scored, s.Population, s.History, s.Map = 0, 0, 0, nil, nil, nil

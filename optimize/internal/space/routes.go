@@ -85,7 +85,7 @@ func (r routeRules) groupsFault(own *models.Traffic, route []models.Step) string
 		return "has gained a hunt or a path"
 	}
 	// It may use the groups that are named here and, without a list, the open ones.
-	named, choices := map[int]bool{}, 0
+	named := map[int]bool{}
 	for _, g := range own.Allowed {
 		named[g] = true
 	}
@@ -94,7 +94,8 @@ func (r routeRules) groupsFault(own *models.Traffic, route []models.Step) string
 			named[step.Group] = true
 		}
 	}
-	if choices = len(named); own.Allowed == nil {
+	choices := len(named)
+	if own.Allowed == nil {
 		choices += r.open
 	}
 	for _, step := range route {
