@@ -54,26 +54,27 @@ func (r *Result) startsDisagree(s *models.System) bool {
 // down. A run from a calm start may never meet such an episode. It returns 0
 // if they lost no more than chance and clusters of the ordinary size explain.
 func aftermath(tallies []*simulate.Tally, types []int, ordinary float64) float64 {
-	var calm, congested float64
+	var calm, congested struct{ runs, sum, most float64 }
 	for _, t := range tallies {
-		if t.Aftermath == nil {
+		side := &calm
+		if t.Side == simulate.Congested {
+			side = &congested
+		} else if t.Side != simulate.Calm {
 			continue
 		}
 		lost := 0.0
 		for _, m := range types {
 			lost += t.Aftermath[m]
 		}
-		switch t.Side {
-		case simulate.Congested:
-			congested = max(congested, lost)
-		case simulate.Calm:
-			calm = max(calm, lost)
-		default: // slow traffic tells these apart, and the interval spans them
-		}
+		side.runs, side.sum, side.most = side.runs+1, side.sum+lost, max(side.most, lost)
 	}
-	const byChance, clusters = 2, 4
-	if congested <= byChance*calm+clusters*ordinary {
+	if calm.runs == 0 || congested.runs == 0 {
 		return 0
 	}
-	return congested - calm
+	const byChance, clusters = 2, 4
+	usual, margin := calm.sum/calm.runs, clusters*ordinary
+	if congested.most <= byChance*calm.most+margin && congested.sum/congested.runs <= byChance*usual+margin {
+		return 0
+	}
+	return congested.most - usual
 }

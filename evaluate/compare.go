@@ -137,7 +137,7 @@ func (r *Result) Extend(ctx context.Context, s *models.System, more Result) Resu
 		}
 		shortest := slices.MinFunc(tallies, func(a, b *simulate.Tally) int { return cmp.Compare(size(a), size(b)) })
 		batch := simulate.NewTally(s)
-		batch.Side, batch.Aftermath = t.Side, shortest.Aftermath
+		batch.Side, batch.Aftermath = t.Side, t.Aftermath
 		addTally(batch, shortest)
 		addTally(batch, t)
 		tallies[slices.Index(tallies, shortest)] = batch
