@@ -66,8 +66,10 @@ func (g *Goal) Systems(design *models.System) []*models.System {
 type Check struct {
 	Figure
 	Max float64 `json:"max"`
-	// Met says that the whole interval lies at or below Max.
-	Met bool `json:"met"`
+	// Verdict is [Met] if the whole interval lies at or below Max, and [Missed] if
+	// it lies above; a search asks more of both. Met says that the verdict is [Met].
+	Verdict Verdict `json:"verdict"`
+	Met     bool    `json:"met"`
 	// Parts are the values that must each keep to Max: one for each type under
 	// worst_blocking, and otherwise the figure alone.
 	Parts []evaluate.Estimate `json:"-"`
@@ -94,8 +96,7 @@ func (g *Goal) Assess(systems []*models.System, results []evaluate.Result) Asses
 		for i := range q.scenariosThatMatter(len(systems)) {
 			parts := q.parts(systems[0], systems[i], &results[i])
 			e := evaluate.Greatest(parts)
-			// Costs are sums of decimals, which may miss their limit by rounding.
-			a.Constraints = append(a.Constraints, Check{Figure: g.figure(q, i, e), Max: g.limits[c], Met: e.High <= g.limits[c]*(1+1e-12), Parts: parts})
+			a.Constraints = append(a.Constraints, Check{Figure: g.figure(q, i, e), Max: g.limits[c], Parts: parts}.judged())
 		}
 	}
 	return a
