@@ -1,6 +1,9 @@
 package optimize
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 // clock is the part of timekeeping that a checkpoint does not hold.
 type clock struct{ last, saved time.Time }
@@ -41,27 +44,68 @@ func (s *search) searchShare() float64 {
 	return 0.88
 }
 
-// searchEnd is when the search must give way. In a long run verification needs
-// no more than it would in a run of an hour.
-func (s *search) searchEnd() float64 { return s.Budget - min(s.Budget, 3600)*(1-s.searchShare()) }
+const (
+	// Without constraints, verification needs no more than in a run of so many seconds.
+	longRun = 3600
+	// Where one step is slow, verification gets slowMargin times its least cost, up to
+	// the share mostClosing of the time.
+	slowMargin, mostClosing = 3, 0.8
+)
+
+// heldBack returns the part of a limit, in seconds, that is kept for verification.
+func (s *search) heldBack(limit float64, byClock bool) float64 {
+	held := limit * (1 - s.searchShare())
+	if len(s.problem.SubjectTo) == 0 {
+		held = min(held, longRun*(1-s.searchShare()))
+	}
+	if byClock {
+		held = max(held, min(slowMargin*s.leastFinal()/s.Pace, mostClosing*limit))
+	}
+	return held
+}
+
+// closing is the part of the budget that is kept for verification, and searchEnd
+// is when the search must give way.
+func (s *search) closing() float64 { return s.heldBack(s.Budget, !s.counted()) }
+
+func (s *search) searchEnd() float64 { return s.Budget - s.closing() }
+
+// reopen drops the final verification, so that it is made again on fresh numbers.
+func (s *search) reopen() {
+	s.Closing, s.Settled, s.Cut, s.Retried, s.Agenda = false, s.Proven, false, false, nil
+	s.Confirmed, s.Failed, s.Loads, s.Race = nil, nil, nil, nil
+	s.StageSteps = 0
+}
 
 // rebudget fits a restored state to a budget that may have changed.
 func (s *search) rebudget() {
+	looks := s.Looks
+	s.leaveOtherSpace()
+	s.Looks = looks
 	before := s.Budget
 	s.Budget = s.budget()
 	switch {
-	case s.Budget > before && s.Closing && !s.Proven:
-		s.Closing, s.Settled, s.Cut, s.Agenda = false, false, false, nil
-		s.Confirmed, s.Failed, s.Loads, s.Stability, s.Unstable, s.Race = nil, nil, nil, nil, nil, nil
-		s.StageSteps = 0
+	case s.Closing && len(s.Confirmed) > 0 && !slices.ContainsFunc(s.Confirmed, func(e entrant) bool { return e.Trial.Look > 0 }),
+		s.Closing && slices.ContainsFunc(s.Agenda, func(t task) bool { return t.Stage == "stressing" }):
+		// Release 0.1.0 verified from one start, and kept no account of the risk.
+		s.Looks = len(s.Failed) + min(len(s.Confirmed), 1)
+		s.reopen()
+		if s.Budget <= before {
+			s.Settled, s.Budget, before = true, max(s.Budget, s.Spent+s.closing()), 0
+		}
+	case s.Closing && (s.Budget > before && (!s.Proven || s.Cut) || s.Cut && s.counted() && s.timeLeft()):
+		s.reopen()
 	case s.Budget < before && s.Spent > s.searchEnd():
 		// What has been spent cannot be given back, and the result must be verified.
-		s.Budget = min(before, s.Spent+s.Budget-s.searchEnd())
+		s.Budget = min(before, s.Spent+s.closing())
 	}
 	if s.Budget < before {
 		s.RoundEnd, s.Until = min(s.RoundEnd, s.Budget), min(s.Until, s.Budget)
 	}
 }
+
+// timeLeft reports whether the clock allows another step.
+func (s *search) timeLeft() bool { return s.Time == 0 || s.Elapsed < s.timeLimit() }
 
 // deadline returns how long the next step may take, if the clock bounds it.
 func (s *search) deadline() (left time.Duration, bounded bool) {
@@ -73,7 +117,7 @@ func (s *search) deadline() (left time.Duration, bounded bool) {
 		limit, used = s.timeLimit(), s.Elapsed
 	}
 	if !s.Closing {
-		limit -= min(limit, 3600) * (1 - s.searchShare()) * 0.7
+		limit -= s.heldBack(limit, true) * 0.7
 	}
 	return time.Duration((limit-used)*float64(time.Second)) - time.Since(s.clock.last), true
 }

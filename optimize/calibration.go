@@ -6,6 +6,7 @@ import (
 
 	"example.com/spillway/evaluate"
 	"example.com/spillway/models"
+	"example.com/spillway/optimize/internal/verify"
 )
 
 // calibration makes the scorer agree with the simulation of one design, so that
@@ -108,12 +109,13 @@ func factorsByType(sys *models.System, truth, estimate *evaluate.Result) []facto
 }
 
 // allowFor returns a simulated value plus so many of the half-widths that the
-// final verification can be expected to have.
+// final verification can be expected to have, and what its small risk adds to one.
 func (s *search) allowFor(e entrant, part evaluate.Estimate, halfWidths float64) float64 {
-	final := 0.2 * (s.Budget - s.searchEnd()) * s.Pace / (s.effort.Arrival * float64(len(e.Results)))
+	final := 0.2 * s.closing() * s.Pace / (s.effort.Arrival * float64(len(e.Results)))
 	shrink := math.Sqrt(min(float64(e.Results[0].Arrivals)/final, 4))
 	if s.Closing {
 		shrink = 1
 	}
+	halfWidths += verify.Widening(verify.Risk(s.Looks+1)) - 1
 	return part.Value + halfWidths*shrink*(part.High-part.Value)
 }

@@ -5,47 +5,121 @@ import (
 	"slices"
 
 	"example.com/spillway/evaluate"
+	"example.com/spillway/objectives"
+	"example.com/spillway/optimize/internal/verify"
 )
 
 const (
-	// Final verification stops early at this half-width, as a share of the value.
-	finalPrecision = 0.002
-	mostRepairs    = 4
+	mostRepairs = 4
+	// A verification's first step has so many replications from each start.
+	fewestReplications, mostReplications = 4, 8
+	// solvedFinally is the nominal seconds that a run bounded by a count may
+	// spend on solving the designs of a final verification, if its budget is no less.
+	solvedFinally = 2.0
+	// firstStepShare is the most of the time left that the first step may plan to
+	// take, since one that ends late leaves no verdict.
+	firstStepShare = 0.55
 )
+
+// starts is the number of starts from which the final verification runs.
+func (s *search) starts() float64 {
+	if s.canCollapse {
+		return 2
+	}
+	return 1
+}
+
+// leastFinal is the nominal seconds of the shortest proper verification of a
+// design and the baseline.
+func (s *search) leastFinal() float64 {
+	each := s.starts() * fewestReplications * s.leastCost()
+	if exact := s.effort.Exact * float64(len(s.goal.Scenarios())); exact <= longestStep && !s.Unsolved {
+		each = min(each, exact)
+	}
+	return 2 * each
+}
 
 // confirm simulates the chosen designs and the baseline on fresh random numbers.
 // The figures that chose them are too low on average, having been chosen for
 // being low.
 func (s *search) confirm(ctx context.Context) (bool, error) {
-	entrants := s.Confirmed
+	entrants, r := s.Confirmed, ration{work: s.stepWork(2), replications: 2, run: s.leastRun(), bothStarts: true}
 	if s.StageSteps == 0 {
-		entrants = s.chosen()
+		entrants, r = s.firstStep(s.chosen(), r)
 	}
-	replications := 2
-	if s.StageSteps == 0 {
-		replications = min(max(int(s.stageWork()/float64(len(entrants))/s.leastCost()/2), 3), 8)
-	}
-	entrants, cost, err := s.verify(ctx, entrants, s.stepWork(2), s.stageWork()/float64(len(entrants)), replications)
+	entrants, cost, err := s.measure(ctx, entrants, r)
 	if err != nil {
 		return false, err
 	}
+	if s.StageSteps == 0 {
+		s.allotRisk(entrants)
+	}
+	s.rate(entrants)
 	s.chargeWork(cost)
 	s.Confirmed = entrants
-	// Stopping once a constraint looks met would bias the verdict, so only the
-	// precision can end it early.
+	precise := !slices.ContainsFunc(entrants, func(e entrant) bool { return !e.Out && !verify.Precise(s.assess(e)) })
+	shortestStep := 2 * s.starts() * s.leastCost() * unsolved(entrants)
+	return precise || s.Until-s.Spent < max(0.1*(s.Until-s.Began), shortestStep/s.Pace/2), nil
+}
+
+// unsolved counts the entrants that a step may have to simulate.
+func unsolved(entrants []entrant) (n float64) {
 	for _, e := range entrants {
-		a := s.assess(e)
-		figures := a.Objectives
-		for _, c := range a.Constraints {
-			figures = append(figures, c.Figure)
+		if !e.Out && !e.exact() {
+			n++
 		}
-		for _, f := range figures {
-			if !e.Out && f.Interval[1]-f.Value > finalPrecision*f.Value {
-				return s.Until-s.Spent < 0.1*(s.Until-s.Began), nil
+	}
+	return n
+}
+
+// firstStep sizes the first step of a verification. If the clock would cut it off,
+// it gives up in turn points of the front, replications, their length, and the
+// baseline.
+func (s *search) firstStep(entrants []entrant, r ration) ([]entrant, ration) {
+	n := max(unsolved(entrants), 1)
+	r.replications = min(max(int(s.stageWork()/n/s.starts()/s.leastCost()/2), fewestReplications), mostReplications)
+	r.allowance = s.stageWork() / n
+	left, bounded := s.deadline()
+	if s.counted() {
+		r.allowance = max(r.allowance, min(solvedFinally, s.Budget)/n)
+	}
+	room := firstStepShare * left.Seconds() * s.Pace
+	cost := func() float64 {
+		return unsolved(entrants) * s.starts() * float64(r.replications) * s.replicationCost(r.run)
+	}
+	if !bounded || unsolved(entrants)*s.leastFinal()/2 <= room {
+		return entrants, r
+	}
+	if fit := max(int(room/(s.leastFinal()/2)), 2); s.pareto() && fit < len(entrants)-1 {
+		entrants = append(entrants[:1], thin(entrants[1:], fit, func(e entrant) merit { return e.Merit })...)
+	}
+	for cost() > room && r.run > shortestRun {
+		r.run = max(r.run*3/4, shortestRun)
+		r.replications = max(r.replications-1, 2)
+	}
+	if cost() > room && len(entrants) > 1 {
+		entrants[0].Out = true
+	}
+	return entrants, r
+}
+
+// allotRisk numbers a verification, and shares its chance of a false "met" among the
+// designs that it simulates.
+func (s *search) allotRisk(entrants []entrant) {
+	others := int(unsolved(entrants[1:]))
+	withBaseline := unsolved(entrants[:1]) > 0
+	look := s.Looks + 1
+	if withBaseline || others > 0 {
+		s.Looks = look
+	}
+	ofBaseline, each := verify.Divide(verify.Risk(look), withBaseline, others)
+	for i := range entrants {
+		if t := &entrants[i].Trial; !entrants[i].Out {
+			if t.Look, t.Risk = look, each; i == 0 {
+				t.Risk = ofBaseline
 			}
 		}
 	}
-	return true, nil
 }
 
 // chosen lists the baseline and then the designs to confirm.
@@ -60,20 +134,33 @@ func (s *search) chosen() []entrant {
 		designs = append(designs, s.Standings[i].Design)
 	}
 	for _, d := range designs {
-		if d.key() == s.baseline.key() && !entrants[0].Out {
-			continue
-		}
 		e := entrant{Design: d}
-		if i := slices.IndexFunc(s.Standings, func(e entrant) bool { return e.exact() && e.Design.key() == d.key() }); i >= 0 {
-			e.Results, e.Merit = s.Standings[i].Results, s.Standings[i].Merit
+		if i := slices.IndexFunc(s.Standings, func(e entrant) bool { return e.Design.key() == d.key() }); i >= 0 {
+			if e.Merit = s.Standings[i].Merit; s.Standings[i].exact() {
+				e.Results = s.Standings[i].Results
+			}
 		}
-		entrants = append(entrants, e)
+		if d.key() == s.baseline.key() {
+			entrants[0] = e
+		} else {
+			entrants = append(entrants, e)
+		}
 	}
 	return entrants
 }
 
-// bestGuess is the best design so far, whether or not it has been simulated.
+// bestGuess is the best legal design so far, whether or not it has been simulated.
 func (s *search) bestGuess() design {
+	if d := s.frontRunner(); s.legal(d) {
+		return d
+	}
+	if i := slices.IndexFunc(s.Standings, func(e entrant) bool { return s.legal(e.Design) }); i >= 0 {
+		return s.Standings[i].Design
+	}
+	return s.start
+}
+
+func (s *search) frontRunner() design {
 	switch {
 	case s.Polish.Moves > 0 && len(s.Challengers) == 0:
 		return s.Polish.Leader
@@ -91,9 +178,16 @@ func (s *search) bestGuess() design {
 	return s.start
 }
 
-// endConfirm sends a design that missed a constraint to be repaired.
+// endConfirm makes the verdicts final, and sends a design that is not shown to meet
+// a constraint to be repaired.
 func (s *search) endConfirm() {
-	if len(s.Confirmed) == 0 || s.pareto() || s.Proven || s.Cut || len(s.Failed) >= mostRepairs {
+	ran := false
+	for i := range s.Confirmed {
+		if t := &s.Confirmed[i].Trial; t.Look > 0 && !t.Final {
+			t.Final, ran = true, true
+		}
+	}
+	if s.Cut = !ran; s.Cut || s.pareto() || s.Proven || s.Retried {
 		return
 	}
 	last := s.Confirmed[len(s.Confirmed)-1]
@@ -102,26 +196,58 @@ func (s *search) endConfirm() {
 	}
 	s.Failed = append(s.Failed, last)
 	s.Champion = last.Design
-	if s.counted() {
-		s.RoundEnd = max(s.RoundEnd, s.Spent+(s.Budget-s.searchEnd())/2)
+	if s.fixed() || len(s.Failed) > mostRepairs {
+		s.retry()
+		return
 	}
+	s.extendRound()
 	s.Agenda = slices.Insert(s.Agenda, 1, task{repairing, 0.1}, task{confirming, 0.7})
+}
+
+// extendRound gives one more verification its time. By the clock, a search has held
+// that time back.
+func (s *search) extendRound() {
+	if s.fixed() {
+		s.RoundEnd = closingShare * s.Budget
+	} else if s.counted() {
+		s.RoundEnd = max(s.RoundEnd, s.Spent+s.closing()/2)
+	}
 }
 
 // endRepair adopts the best design that the corrected scorer finds feasible. If
 // there is none, the best design that a race showed feasible gets its turn.
 func (s *search) endRepair() {
 	untried := func(d design) bool {
-		return !slices.ContainsFunc(s.Failed, func(f entrant) bool { return f.Design.key() == d.key() })
+		return !slices.ContainsFunc(s.Failed, func(f entrant) bool { return f.Design.key() == d.key() }) && s.legal(d)
 	}
 	optima := s.Walk.optima()
 	s.Walk = walk{}
-	if i := slices.IndexFunc(optima, func(c scored) bool { return untried(c.Design) && c.Merit.Violation == 0 }); i >= 0 {
+	if i := slices.IndexFunc(optima, func(c scored) bool { return c.Merit.Violation == 0 && untried(c.Design) }); i >= 0 {
 		s.Champion = optima[i].Design
-	} else if i := slices.IndexFunc(s.Standings, func(e entrant) bool { return untried(e.Design) && e.Merit.Violation == 0 }); i >= 0 {
+	} else if i := slices.IndexFunc(s.Standings, func(e entrant) bool { return e.Merit.Violation == 0 && untried(e.Design) }); i >= 0 {
 		s.Champion = s.Standings[i].Design
 	} else {
 		s.Agenda = slices.Delete(s.Agenda, 1, 2)
+		s.retry()
+	}
+}
+
+// retryWeight gives a last verification about three quarters of the time left.
+const retryWeight = 2.5
+
+// retry spends the time left on one more verification of the nearest design, if
+// only a want of arrivals kept it from being shown, and it would get more of them.
+func (s *search) retry() {
+	nearest := slices.MinFunc(s.Failed, func(a, b entrant) int { return a.Merit.compare(b.Merit) })
+	hopeless := func(c objectives.Check) bool { return c.Verdict == objectives.Missed || c.Doubt == verify.TwoStates }
+	if slices.ContainsFunc(s.judge(nearest).Constraints, hopeless) {
+		return
+	}
+	s.extendRound()
+	before := float64(nearest.Results[0].Arrivals) * s.effort.Arrival * float64(len(nearest.Results))
+	if (s.RoundEnd-s.Spent)*s.Pace > 2*before {
+		s.Champion, s.Retried = nearest.Design, true
+		s.Agenda = slices.Insert(s.Agenda, 1, task{confirming, retryWeight})
 	}
 }
 

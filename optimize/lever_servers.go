@@ -3,7 +3,6 @@ package optimize
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"example.com/spillway/models"
 )
@@ -167,10 +166,4 @@ func (l *serverLever) apply(d design, s *models.System) {
 	for g, n := range d.Genes[l.slot] {
 		s.Groups[g].Servers = n
 	}
-}
-
-// admits reports whether a system keeps to the bounds.
-func (l *serverLever) admits(s *models.System) bool {
-	outside := func(g models.Group) bool { return g.Servers < l.Min || g.Servers > l.Max }
-	return !slices.ContainsFunc(s.Groups, outside) && (l.Total == nil || *l.Total == s.Servers())
 }

@@ -10,6 +10,8 @@ import (
 	"example.com/spillway/evaluate"
 	"example.com/spillway/models"
 	"example.com/spillway/objectives"
+	legality "example.com/spillway/optimize/internal/space"
+	"example.com/spillway/optimize/internal/verify"
 )
 
 // Options says how to run a search. The zero value is ready to use.
@@ -60,7 +62,8 @@ type Progress struct {
 
 const defaultTime = time.Minute
 
-// Run searches for the best design of a problem and verifies it.
+// Run searches for the best design of a problem and verifies it. With
+// constraints and no levers, it verifies the design as it is.
 //
 // If ctx is cancelled, Run returns at once with both the best design so far and
 // the context's error. A problem or options at fault give a [*models.Error] or
@@ -77,7 +80,11 @@ func Run(ctx context.Context, p *models.Problem, o Options) (*Result, error) {
 	if saveErr := s.save(); saveErr != nil {
 		return nil, saveErr
 	}
-	return s.conclude(context.WithoutCancel(ctx), err != nil), err
+	r := s.conclude(context.WithoutCancel(ctx), err != nil)
+	if why := legality.Legal(p, r.Best.Model); why != nil {
+		return nil, &models.Error{Cause: "no design within the levers was found: in the nearest, " + why.Error(), Remedy: "widen the levers, or change the design so that it fits them"}
+	}
+	return r, err
 }
 
 // Check returns the error, if any, with which [Run] would refuse to start.
@@ -94,10 +101,12 @@ type search struct {
 	space   *space
 	goal    *objectives.Goal
 	start   design
-	// baseline is the user's design. It competes unless it breaks the bounds on
-	// servers, which may be all that there are.
-	baseline         design
-	baselineCompetes bool
+	// baseline is the user's design. It competes unless outside says why it is not
+	// within the levers.
+	baseline design
+	outside  error
+	// canCollapse says that the designs' figures may depend on how they start.
+	canCollapse bool
 	// explorer scores by the chosen method, and reviewer gives the second
 	// opinion, or is the explorer if there is none.
 	explorer, reviewer evaluate.Scorer
@@ -115,8 +124,8 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 		return nil, err
 	}
 	switch {
-	case p.Vary.IsZero():
-		return nil, &models.Error{Cause: "nothing may change", Remedy: "add levers under `optimize: {vary: …}`, such as `routes: {}` or `servers: {min: 1, max: 30}`"}
+	case p.Vary.IsZero() && len(p.SubjectTo) == 0:
+		return nil, &models.Error{Cause: "nothing may change", Remedy: "add levers under `optimize: {vary: …}`, such as `routes: {}` or `servers: {min: 1, max: 30}`, or constraints to check under `subject_to`"}
 	case o.Time < 0 || o.Evaluations < 0:
 		return nil, &models.Error{Cause: "the budget is negative", Remedy: "give a positive time or number of evaluations"}
 	case o.Strategy != Staged && o.Strategy != ScorerOnly && o.Strategy != Random:
@@ -126,23 +135,27 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 		o.Time = defaultTime
 	}
 	o.Threads = cmp.Or(max(o.Threads, 0), runtime.GOMAXPROCS(0))
-	s := &search{Options: o, problem: p, space: newSpace(p), goal: objectives.New(p), baselineCompetes: true, clock: clock{last: began, saved: began}}
+	s := &search{Options: o, problem: p, space: newSpace(p), goal: objectives.New(p), outside: legality.Legal(p, p.System), clock: clock{last: began, saved: began}}
 	s.start = s.space.start()
 	if len(changes(p.System, s.space.system(s.start))) == 0 {
 		s.baseline = s.start
 	}
-	for _, l := range s.space.levers {
-		if servers, ok := l.(*serverLever); ok {
-			s.baselineCompetes = servers.admits(p.System)
-		}
-	}
 	// The most demanding design has every feature that the levers can bring in.
 	demanding := s.space.system(s.space.demanding())
-	s.effort = evaluate.EffortOf(demanding)
+	s.effort, s.canCollapse = evaluate.EffortOf(demanding), verify.CanCollapse(demanding) || verify.CanCollapse(p.System)
 	if err := s.chooseScorers(demanding); err != nil {
 		return nil, err
 	}
 	return s, s.restore()
+}
+
+// legal reports whether a design may be recommended, by the manual's rules and not
+// by those of the levers that made it.
+func (s *search) legal(d design) bool {
+	if d.key() == s.baseline.key() {
+		return s.outside == nil
+	}
+	return legality.Legal(s.problem, s.space.system(d)) == nil
 }
 
 func (s *search) chooseScorers(demanding *models.System) error {

@@ -6,6 +6,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
 	"example.com/spillway/evaluate"
 	"example.com/spillway/models"
 	"example.com/spillway/objectives"
@@ -66,7 +69,8 @@ func (s *search) polish(ctx context.Context) (bool, error) {
 	weight := float64(arrivals)
 	for i, f := range figures[1:] {
 		if len(f.Samples) > 0 {
-			trials[i].Variance += math.Pow(weight*pairedError(figures[0].Samples, f.Samples), 2)
+			gaps := floats.SubTo(make([]float64, len(f.Samples)), f.Samples, figures[0].Samples)
+			trials[i].Variance += weight * weight * stat.Variance(gaps, nil) / float64(len(gaps))
 		}
 		trials[i].Weight += weight
 		trials[i].Gain += weight * (figures[0].Value - f.Value)

@@ -30,7 +30,10 @@ func (s *search) race(ctx context.Context) (bool, error) {
 		if len(designs) == 0 && s.surveys() {
 			designs = s.bestSighted(6)
 		}
-		entrants = s.enter(designs)
+		designs = slices.DeleteFunc(slices.Clone(designs), func(d design) bool { return !s.legal(d) })
+		if entrants = s.enter(designs); len(entrants) == 0 {
+			return true, nil
+		}
 		// Under constraints the scorer's favourite is often just infeasible. Only
 		// by learning how much can the next round do better.
 		if len(s.problem.SubjectTo) > 0 && s.stage() == racing && len(designs) > 0 && !s.pareto() {
@@ -41,10 +44,11 @@ func (s *search) race(ctx context.Context) (bool, error) {
 	if s.glimpsing() {
 		steps = 2
 	}
-	entrants, cost, err := s.verify(ctx, entrants, s.stepWork(steps), s.stageWork()/float64(len(entrants)), 2)
+	entrants, cost, err := s.measure(ctx, entrants, ration{work: s.stepWork(steps), allowance: s.stageWork() / float64(len(entrants)), replications: 2, run: s.leastRun()})
 	if err != nil {
 		return false, err
 	}
+	s.rate(entrants)
 	if scoring != nil {
 		scoring.commit()
 	}
@@ -71,7 +75,7 @@ func compareBool(a, b bool) int {
 // Of two equal designs the earlier wins, so nothing changes without a gain.
 func (s *search) enter(designs []design) []entrant {
 	var standing []design
-	if s.baselineCompetes && (len(s.Standings) == 0 || s.Proven) {
+	if s.outside == nil && (len(s.Standings) == 0 || s.Proven) {
 		standing = append(standing, s.baseline)
 	}
 	if len(s.Standings) == 0 && !s.Proven {
@@ -84,13 +88,13 @@ func (s *search) enter(designs []design) []entrant {
 		designs = append(slices.Clip(designs), s.Challengers[0].Design)
 	}
 	for i, e := range known {
-		if i == 0 || !e.Out && (i < 3 || s.pareto()) {
+		if (i == 0 || !e.Out && (i < 3 || s.pareto())) && s.legal(e.Design) {
 			standing = append(standing, e.Design)
 		}
 	}
 	room := s.entrantsAffordable(s.stageWork(), 128) + 1
 	if s.glimpsing() {
-		standing = standing[:1]
+		standing = standing[:min(len(standing), 1)]
 	}
 	if s.Proven || s.pareto() || s.glimpsing() {
 		room = math.MaxInt
@@ -151,7 +155,7 @@ func clearlyBetter(a, b entrant, ofA, ofB objectives.Assessment) bool {
 	// A design that only seems to meet its constraints must not end the others.
 	better := false
 	for k := range ofA.Objectives {
-		gap, margin := difference(ofA.Objectives[k], ofB.Objectives[k], 0.99)
+		gap, margin := lead(ofA.Objectives[k], ofB.Objectives[k], 0.99)
 		if gap < 0 || gap < margin {
 			return false
 		}
@@ -216,7 +220,7 @@ func (s *search) defend(standings []entrant) {
 	if i <= 0 || len(s.Standings) == 0 || s.pareto() || standings[i].Clearly || standings[i].Merit.Violation > 0 {
 		return
 	}
-	gap, margin := difference(s.assess(standings[0]).Objectives[0], s.assess(standings[i]).Objectives[0], 0.95)
+	gap, margin := lead(s.assess(standings[0]).Objectives[0], s.assess(standings[i]).Objectives[0], 0.95)
 	if gap < margin && standings[i].Results[0].Arrivals < s.Standings[0].Results[0].Arrivals {
 		standings[0], standings[i] = s.Standings[0], standings[0]
 	}

@@ -22,23 +22,32 @@ type Result struct {
 	Budget      Budget   `json:"budget"`
 	Seconds     float64  `json:"seconds"`
 	Stopped     Reason   `json:"stopped"`
+	// NoLevers says that nothing could change, so that Best is the baseline.
+	NoLevers bool `json:"no_levers,omitempty"`
+	// Settle is a budget that can be expected to settle the constraints that are not
+	// shown for Best, or nil.
+	Settle *Budget `json:"budget_to_settle,omitempty"`
 
 	// Best is the recommended design, or the nearest if none is feasible. On a
 	// Pareto front it is the point with the least first objective.
 	Best     Design `json:"best"`
 	Baseline Design `json:"baseline"`
-	// Finalists starts with Best. The others' figures come from the last race.
+	// Finalists starts with Best. The others' figures mostly come from the last race,
+	// which gives no verdict on a simulated constraint.
 	Finalists []Design `json:"finalists"`
 	// Front is the Pareto front, if there are several objectives.
 	Front   []Design `json:"front,omitempty"`
 	Changes []Change `json:"changes"`
 	// Gain is how much lower the best design's first objective is than the
-	// baseline's, or nil if either is unverified. They were simulated on the same
-	// random numbers, so its interval is narrower than theirs would suggest.
+	// baseline's, or nil if either is unverified. Where they were simulated on the
+	// same random numbers, its interval is narrower than theirs would suggest.
 	Gain *objectives.Figure `json:"gain,omitempty"`
-	// LowerBound is a blocking that no design within the levers can beat.
-	LowerBound float64   `json:"lower_bound"`
-	Headroom   *Headroom `json:"headroom,omitempty"`
+	// ObjectiveBound is a value of the first objective that no design within the
+	// levers can beat, or nil if none was found. LowerBound is a blocking that none
+	// can beat, or 0 if none was found; unless the objective is a cost, it bounds that too.
+	ObjectiveBound *float64  `json:"objective_bound,omitempty"`
+	LowerBound     float64   `json:"lower_bound"`
+	Headroom       *Headroom `json:"headroom,omitempty"`
 
 	Loads    []LoadPoint    `json:"loads,omitempty"`
 	History  []HistoryPoint `json:"history,omitempty"`
@@ -59,8 +68,10 @@ type Reason string
 const (
 	// BudgetSpent is the usual end.
 	BudgetSpent Reason = "budget"
-	// Exhausted says that every design was solved exactly.
+	// Exhausted says that every design within the levers was solved exactly.
 	Exhausted Reason = "exhausted"
+	// Checked says that there were no levers, and the design has been verified.
+	Checked Reason = "checked"
 	// Interrupted says that the run was cancelled.
 	Interrupted Reason = "interrupted"
 )
@@ -75,8 +86,11 @@ type Design struct {
 	Verified *evaluate.Result `json:"verified"`
 	// Unverified says that Verified is nil.
 	Unverified bool `json:"unverified,omitempty"`
-	// Feasible says that verification showed every constraint to be met.
+	// Feasible says that exact figures or a final verification showed every
+	// constraint to be met.
 	Feasible bool `json:"feasible"`
+	// Outside says why the baseline is not within the levers, or is empty.
+	Outside string `json:"outside_levers,omitempty"`
 	objectives.Assessment
 	Scenarios []ScenarioReading `json:"scenarios,omitempty"`
 	Stability *Stability        `json:"stability,omitempty"`
@@ -86,10 +100,12 @@ type Design struct {
 type Reading struct {
 	Blocking float64    `json:"blocking"`
 	Interval [2]float64 `json:"interval"`
+	// Doubt says why the interval cannot be relied on at both ends, or is empty.
+	Doubt string `json:"doubt,omitempty"`
 }
 
 func newReading(r evaluate.Result) *Reading {
-	reading := &Reading{r.Blocking, [2]float64{r.Blocking, r.Blocking}}
+	reading := &Reading{r.Blocking, [2]float64{r.Blocking, r.Blocking}, r.Doubt}
 	if r.Interval != nil {
 		reading.Interval = *r.Interval
 	}
@@ -102,7 +118,8 @@ type ScenarioReading struct {
 	Reading
 }
 
-// Stability is a design's blocking from a congested start.
+// Stability is a design's blocking from a congested start. Where the start cannot
+// matter, it is the verified figure.
 type Stability struct {
 	Congested float64    `json:"congested"`
 	Interval  [2]float64 `json:"interval"`
@@ -116,13 +133,17 @@ type Stability struct {
 // Headroom brackets the load at which the best design stops meeting its target,
 // as factors on all arrival rates.
 type Headroom struct {
-	// Target is "constraints", or "baseline" if there are none: an objective no
-	// worse than the baseline's at today's load.
+	// Target is "constraints", or "baseline" if none depends on the load: an
+	// objective no worse than the baseline's at today's load.
 	Target string `json:"target"`
-	// Holds is the highest factor at which simulation showed the target met, and
-	// Breaks the lowest at which it showed it missed, or 0 if none did.
+	// Holds is the highest factor up to which every load that was tried showed the
+	// target met, and Breaks the lowest that showed it missed, or 0 if none did.
 	Holds  float64 `json:"holds"`
 	Breaks float64 `json:"breaks,omitempty"`
+	// AtLeast says that Holds is the highest factor tried, and not the edge. Exact
+	// says that every load was solved exactly.
+	AtLeast bool `json:"at_least,omitempty"`
+	Exact   bool `json:"exact,omitempty"`
 }
 
 // LoadPoint is the blocking with all arrival rates multiplied by a factor.

@@ -30,7 +30,6 @@ const (
 	estimating  = "estimating"
 	confirming  = "confirming"
 	repairing   = "repairing"
-	stressing   = "stressing"
 	loading     = "loading"
 )
 
@@ -58,7 +57,6 @@ func stageNamed(name string) stage {
 		polishing:   {(*search).polish, (*search).endPolish},
 		estimating:  {(*search).estimate, func(*search) {}},
 		confirming:  {(*search).confirm, (*search).endConfirm},
-		stressing:   {(*search).stress, func(*search) {}},
 		loading:     {(*search).load, func(*search) {}},
 	}[name]
 }
@@ -111,11 +109,7 @@ func (s *search) advance(ctx context.Context) error {
 	}
 	s.Step++
 	s.StageSteps++
-	if late && s.Closing {
-		s.Cut = s.Cut || s.stage() == confirming || s.stage() == stressing // the rest only refine
-	} else if late {
-		s.Settled = true
-	}
+	s.Settled = s.Settled || late && !s.Closing
 	if done || late || s.Spent >= s.Until && !s.mustComplete() {
 		current.finish(s)
 		s.Agenda = s.Agenda[1:]
@@ -127,7 +121,7 @@ func (s *search) advance(ctx context.Context) error {
 // mustComplete reports whether the running stage ends only when it says so.
 func (s *search) mustComplete() bool {
 	name := s.stage()
-	return name == estimating || name == stressing || name == loading || name == enumerating && s.Proven
+	return name == estimating || name == loading || name == enumerating && s.Proven
 }
 
 // beginStage gives the next stage its share of what is left of the round.
@@ -186,7 +180,7 @@ const firstRound = 45
 // plan sets the agenda of the next round, or of the final verification.
 func (s *search) plan() {
 	left := s.searchEnd() - s.Spent
-	if s.Settled || s.Round > 0 && left < 0.1*s.searchEnd() {
+	if s.Settled || s.fixed() || s.Round > 0 && left < 0.1*s.searchEnd() {
 		s.planClosing()
 		return
 	}
@@ -250,14 +244,29 @@ func (s *search) steps() int {
 	return n
 }
 
+// fixed reports whether there are no levers, so that the run only verifies.
+func (s *search) fixed() bool { return s.problem.Vary.IsZero() }
+
+const (
+	// closingShare is the part of the time left that the closing stages plan to use.
+	closingShare = 0.92
+	// firstCheck is the part of the budget after which a run with no levers ends, if
+	// that settles its constraints.
+	firstCheck = 0.1
+)
+
 func (s *search) planClosing() {
 	s.Closing = true
-	s.RoundEnd = s.Spent + max(min(s.Budget-s.Spent, 1.5*(s.Budget-s.searchEnd())), 0)*0.92
+	s.RoundEnd = s.Spent + max(min(s.Budget-s.Spent, 1.5*s.closing()), 0)*closingShare
 	if s.counted() {
-		s.RoundEnd = s.Spent + s.Budget - s.searchEnd()
+		s.RoundEnd = s.Spent + s.closing()
 	}
-	s.Agenda = []task{{confirming, 0.55}, {stressing, 0.15}, {estimating, 0.05}, {loading, 0.25}}
-	if len(s.problem.SubjectTo) > 0 && !s.pareto() && !s.Proven {
-		s.Agenda[3].Weight = 0.7 // time held back for repairs
+	s.Agenda = []task{{confirming, 0.7}, {estimating, 0.05}, {loading, 0.25}}
+	switch {
+	case s.fixed():
+		s.RoundEnd = s.Spent + firstCheck*max(s.Budget-s.Spent, 0)
+		s.Agenda[2].Weight = 0.7
+	case len(s.problem.SubjectTo) > 0 && !s.pareto() && !s.Proven:
+		s.Agenda[2].Weight = 0.7 // time held back for repairs
 	}
 }

@@ -173,7 +173,7 @@ func TestAnyProblemRuns(t *testing.T) {
 		if len(r.Changes) > 0 {
 			checkLegal(rt, p, r.Best.Model)
 		}
-		if r.Evaluations > s.Evaluations || r.Best.Unverified || s.baselineCompetes && r.Baseline.Feasible && r.Gain.Value < 0 {
+		if r.Evaluations > s.Evaluations || r.Best.Unverified || s.outside == nil && r.Baseline.Feasible && r.Gain.Value < 0 {
 			rt.Fatalf("%d evaluations, gain %+v", r.Evaluations, r.Gain)
 		}
 	})

@@ -27,8 +27,12 @@ type state struct {
 	Closing, Settled, Proven bool
 	// Unsolved says that an exact chain did not converge, so no more are tried.
 	Unsolved bool
-	// Cut says that the time ran out before the verification was complete.
-	Cut bool
+	// Cut says that the time ran out before the last verification had any result,
+	// and Retried that it was a design's second.
+	Cut, Retried bool
+	// Looks counts the final verifications that simulated, over every extension of
+	// the run, since they share one chance of error.
+	Looks int
 
 	// Spent and Budget are in seconds: of the clock, or nominal ones if the run
 	// is bounded by a count. Pace is nominal seconds for each second spent.
@@ -65,11 +69,9 @@ type state struct {
 
 	// Confirmed holds the designs under final verification, the baseline first.
 	Confirmed []entrant
-	// Failed holds those that missed a constraint there.
+	// Failed holds those that were not shown to meet a constraint there.
 	Failed    []entrant
 	Estimates map[uint64]evaluate.Result
-	Stability map[uint64]Stability
-	Unstable  []instability
 	Loads     []loadTrial
 	History   []HistoryPoint
 	Map       []MapPoint

@@ -3,70 +3,147 @@ package optimize
 import (
 	"fmt"
 	"slices"
+
+	"example.com/spillway/objectives"
+	"example.com/spillway/optimize/internal/verify"
 )
 
-// warnings says what a reader should know before acting on a result.
+// cautions is what a reader should know before acting on a result.
+type cautions []string
+
+func (c *cautions) add(format string, args ...any) { *c = append(*c, fmt.Sprintf(format, args...)) }
+
+// scorerApart is the factor beyond which the scorer and the verification disagree.
+const scorerApart = 1.5
+
 func (s *search) warnings(r *Result, best entrant) []string {
-	list := append([]string{}, s.notes...)
-	warn := func(format string, args ...any) { list = append(list, fmt.Sprintf(format, args...)) }
-	if r.Best.Unverified {
-		warn("the best design is unverified: the run ended before it was simulated, and the scorer can be wrong by orders of magnitude; resume, or give more time")
+	list, name := cautions{}, "your design"
+	if !s.fixed() {
+		list, name = append(list, s.notes...), "the best design"
+	}
+	if s.outside != nil {
+		list.add("your design lies outside the levers, so it cannot be kept: %v; widen the levers if it should compete", s.outside)
+	}
+	switch {
+	case r.Best.Unverified:
+		list.add("%s is unverified: the run ended before it was simulated, and the scorer can be wrong by orders of magnitude; %s", name, remedy(r))
+		return list
+	case !best.Trial.Final && !best.exact():
+		list.add("the run ended before the final verification was over, so the figures may flatter %s; %s", name, remedy(r))
+	case r.Baseline.Unverified && r.Stopped != Interrupted:
+		list.add("there was no time to verify your design, so the gain is not known; give more time")
+	}
+	s.warnOfResults(&list, name, r, best)
+	warnOfConstraints(&list, r)
+	s.warnOfCollapse(&list, name, best)
+	if s.fixed() {
 		return list
 	}
-	if len(s.Confirmed) == 0 {
-		warn("the run ended before the final verification, so the figures come from the race that chose the design and may flatter it; resume, or give more time")
-	} else if s.Cut {
-		warn("the time ran out during the final checks, so some are shorter than planned or missing; give more time")
+	if baseline := s.latest(s.baseline); baseline.Design.key() != best.Design.key() && baseline.Results != nil {
+		s.warnOfCollapse(&list, "your design", baseline)
+		if r.Baseline.Verified.Collapsed && !r.Baseline.Verified.Bistable {
+			list.add("your design has collapsed: overflow feeds on itself, and its blocking of %.3g is far above what it would be with no overflow at all", r.Baseline.Verified.Blocking)
+		}
 	}
-	for _, w := range r.Best.Verified.Warnings {
-		warn("best design: %s", w)
+	for i, e := range s.finalFront() {
+		if e.Design.key() != best.Design.key() {
+			s.warnOfCollapse(&list, fmt.Sprintf("point %d of the front", i+1), e)
+		}
 	}
-	for i, name := range s.goal.Scenarios()[1:] {
-		for _, w := range best.Results[i+1].Warnings {
-			if !slices.Contains(r.Best.Verified.Warnings, w) {
-				warn("best design, in the scenario %q: %s", name, w)
+	s.warnOfSearch(&list, r, best)
+	return list
+}
+
+// remedy says how to get the verdicts that a result lacks.
+func remedy(r *Result) string {
+	switch {
+	case r.Stopped == Interrupted:
+		return "go on with --resume " + r.Budget.flags()
+	case r.Settle != nil:
+		return r.Settle.flags() + " should settle it"
+	}
+	return "resume with more time"
+}
+
+func (s *search) warnOfResults(list *cautions, name string, r *Result, best entrant) {
+	prefix := name
+	if !s.fixed() {
+		prefix = "best design"
+	}
+	for i, scenario := range s.goal.Scenarios() {
+		for _, w := range best.Results[i].Warnings {
+			if i == 0 {
+				list.add("%s: %s", prefix, w)
+			} else if !slices.Contains(best.Results[0].Warnings, w) {
+				list.add("%s, in the scenario %q: %s", prefix, scenario, w)
 			}
 		}
 	}
-	if s.Scored <= 1 && s.Simulated == 0 && s.space.size() > 1 {
-		warn("there was no time to try other designs, so this says nothing of what could be gained; give more time")
+	e, v := r.Best.Estimate, r.Best.Verified
+	if s.fixed() || e == nil || scorerApart*e.Blocking >= v.Interval[0] && e.Blocking <= scorerApart*v.Interval[1]+1e-12 {
+		return
 	}
+	if v.Doubt == "" {
+		list.add("the scorer and the verification disagree on the best design: %s says %.3g, %s %.3g; rely on the second", e.Method, e.Blocking, v.Method, v.Blocking)
+	} else {
+		list.add("the scorer and the verification disagree on the best design: %s says %.3g, and %s %.3g to %.3g, but %s; plan for the higher, or give more time",
+			e.Method, e.Blocking, v.Method, v.Interval[0], v.Interval[1], v.Doubt)
+	}
+}
+
+func warnOfConstraints(list *cautions, r *Result) {
 	for _, c := range r.Best.Constraints {
-		where := ""
+		constraint := fmt.Sprintf("the constraint %s ≤ %g", c.Name, c.Max)
 		if c.Scenario != "" {
-			where = fmt.Sprintf(" in the scenario %q", c.Scenario)
+			constraint += fmt.Sprintf(" in the scenario %q", c.Scenario)
 		}
 		switch {
 		case c.Met:
-		case c.Interval[0] > c.Max:
-			warn("no design found meets the constraint %s ≤ %g%s: the nearest has %.4g; relax it, or widen the levers", c.Name, c.Max, where, c.Value)
+		case c.Doubt == verify.TwoStates:
+			list.add("%s is not met in the long run: the figure is %.3g from a congested start and lower from an empty one, which no budget can settle; set a reserve or Ω*, or add servers", constraint, c.Value)
+		case c.Verdict == objectives.Missed && r.NoLevers:
+			list.add("your design misses %s, with %.4g; relax it, or add levers under `vary`", constraint, c.Value)
+		case c.Verdict == objectives.Missed:
+			list.add("no design found meets %s: the nearest has %.4g; relax it, or widen the levers", constraint, c.Value)
+		case r.Settle == nil || c.Max == 0:
+			list.add("%s is not shown to be met: its interval is %.4g to %.4g, and no simulation within reach can settle it; relax it", constraint, c.Interval[0], c.Interval[1])
+		case c.Interval[1] <= c.Max:
+			list.add("%s is not shown to be met: its interval of %.4g to %.4g is not enough for a verdict; %s", constraint, c.Interval[0], c.Interval[1], remedy(r))
 		default:
-			warn("the constraint %s ≤ %g%s is not shown to be met: its interval is %.4g to %.4g; give more time", c.Name, c.Max, where, c.Interval[0], c.Interval[1])
+			list.add("%s is not shown to be met: its interval is %.4g to %.4g; %s", constraint, c.Interval[0], c.Interval[1], remedy(r))
 		}
 	}
-	if e, v := r.Best.Estimate, r.Best.Verified; e != nil && (1.5*e.Blocking < v.Interval[0] || e.Blocking > 1.5*v.Interval[1]+1e-12) {
-		warn("the scorer and the verification disagree on the best design: %s says %.3g, %s %.3g; rely on the second", e.Method, e.Blocking, v.Method, v.Blocking)
+}
+
+func (s *search) warnOfCollapse(list *cautions, name string, e entrant) {
+	before := len(*list)
+	for i, scenario := range s.goal.Scenarios() {
+		where := ""
+		if i > 0 {
+			where = fmt.Sprintf(" in the scenario %q", scenario)
+		}
+		if t := e.Trial; t.Bistable(i) {
+			list.add("%s can collapse%s: its blocking is %.3g from an empty start but %.3g from a congested one; set a reserve or Ω*", name, where, t.Calm[i].Blocking, t.Congested[i].Blocking)
+		}
 	}
-	list = append(list, s.stabilityWarnings(r)...)
-	if s.baseline.isUsers() && slices.ContainsFunc(r.Front, func(d Design) bool { return len(changes(s.problem.System, d.Model)) == 0 }) {
-		warn("your design is on the front, though it lies outside the levers' bounds")
+	if len(*list) == before && e.Trial.Split(s.goal, s.systems(e)) {
+		list.add("%s can collapse in part: some of its figures are far higher from a congested start than from an empty one; set a reserve or Ω*", name)
 	}
-	if r.Baseline.Verified == nil || s.pareto() {
-		return list
+}
+
+func (s *search) warnOfSearch(list *cautions, r *Result, best entrant) {
+	if s.Scored <= 1 && s.Simulated == 0 && s.space.size() > 1 {
+		list.add("there was no time to try other designs, so this says nothing of what could be gained; give more time")
 	}
-	gain, margin := r.Gain.Value, r.Gain.Interval[1]-r.Gain.Value
-	switch changed := len(r.Changes) > 0; {
-	case changed && !s.baselineCompetes && gain < 0 && r.Baseline.Feasible:
-		warn("the best design is worse than yours, which breaks the bounds on servers and so could not be kept")
-	case changed && gain <= margin && gain >= 0 && margin > 0 && r.Baseline.Feasible == r.Best.Feasible:
-		warn("the best design cannot be told apart from yours: the gain of %.2g lies within the noise of ±%.2g; give more time", gain, margin)
-	case !changed && s.baseline.isUsers():
-		warn("your design lies outside the levers' bounds, and nothing inside them did better")
+	if r.Gain == nil || s.pareto() {
+		return
+	}
+	if g := r.Gain; g.Interval[0] <= 0 && g.Interval[1] > 0 && g.Doubt != verify.TwoStates && r.Baseline.Feasible == r.Best.Feasible {
+		list.add("the best design cannot be told apart from yours: the gain lies between %.2g and %.2g; give more time", g.Interval[0], g.Interval[1])
 	}
 	if ties := s.ties(best); ties > 0 {
-		warn("%d other finalist(s) cannot be told apart from the best; any of them may be as good", ties)
+		list.add("%d other finalist(s) cannot be told apart from the best; any of them may be as good", ties)
 	}
-	return list
 }
 
 // ties counts the entrants of the last race that its winner did not beat.
@@ -76,27 +153,10 @@ func (s *search) ties(best entrant) int {
 	}
 	winner, n := s.assess(s.Standings[0]).Objectives[0], 0
 	for _, e := range s.Standings[1:] {
-		gap, margin := difference(winner, s.assess(e).Objectives[0], 0.975)
+		gap, margin := lead(winner, s.assess(e).Objectives[0], 0.975)
 		if !e.Clearly && !e.exact() && e.Merit.Violation == 0 && gap <= margin && e.Design.key() != s.baseline.key() {
 			n++
 		}
 	}
 	return n
-}
-
-func (s *search) stabilityWarnings(r *Result) (list []string) {
-	for i, d := range slices.Concat([]Design{r.Baseline}, r.Finalists) {
-		name := [...]string{"your design", "the best design", fmt.Sprintf("finalist %d", i)}[min(i, 2)]
-		switch st := d.Stability; {
-		case d.Verified == nil:
-		case st != nil && st.Bistable:
-			list = append(list, fmt.Sprintf("%s can collapse: its blocking is %.3g from an empty start but %.3g from a congested one; set a reserve or Ω*", name, d.Verified.Blocking, st.Congested))
-		case i == 0 && d.Verified.Collapsed:
-			list = append(list, fmt.Sprintf("%s has collapsed: overflow feeds on itself, and its blocking of %.3g is far above what it would be with no overflow at all", name, d.Verified.Blocking))
-		}
-	}
-	for _, u := range s.Unstable {
-		list = append(list, fmt.Sprintf("the best design can collapse in the scenario %q: its blocking is %.3g from an empty start but %.3g from a congested one, where its figures do not hold; set a reserve or Ω*", u.Scenario, u.Calm, u.Congested))
-	}
-	return list
 }
