@@ -24,7 +24,9 @@ func optimizeCommand() *cobra.Command {
 		Use:   "optimize FILE",
 		Short: "Find a better design, and verify it",
 		Long: `Search for a better design within the file's "optimize: vary:" levers. The
-best design and yours are then simulated on fresh random numbers.
+best design and yours are then simulated on fresh random numbers. A file with
+constraints and no levers is only checked: does it meet them, and how much more
+load can it take?
 
 With --out, the folder gets best.yaml (a problem file), result.json, report.html,
 tables as CSV and xlsx, and checkpoints. Ctrl-C keeps the best design so far.`,
@@ -90,7 +92,11 @@ func (f *optimizeFlags) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	if !errors.Is(runErr, context.Canceled) && !result.Best.Feasible {
-		return &exitError{exitInfeasible, "no design is shown to meet the constraints: " + report.Unmet(result.Best)}
+		subject := "no design is"
+		if result.NoLevers {
+			subject = "your design is not"
+		}
+		return &exitError{exitInfeasible, subject + " shown to meet the constraints: " + report.Unmet(result.Best)}
 	}
 	return runErr
 }

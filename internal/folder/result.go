@@ -26,6 +26,8 @@ func (f *Folder) WriteResult(p *models.Problem, r *optimize.Result) error {
 		var b bytes.Buffer
 		if name == bestFile && r.Best.Unverified {
 			b.WriteString("# UNVERIFIED: the run ended before this design was simulated.\n")
+		} else if name == bestFile && !r.Best.Feasible && r.NoLevers {
+			b.WriteString("# This design is NOT shown to meet the constraints.\n")
 		} else if name == bestFile && !r.Best.Feasible {
 			b.WriteString("# The nearest design found. It is NOT shown to meet the constraints.\n")
 		}
@@ -119,6 +121,7 @@ func ParseResult(data []byte) (*optimize.Result, error) {
 	if !consistent(&r) {
 		return nil, damaged("its designs and their figures do not match")
 	}
+	addVerdicts(&r)
 	return &r, nil
 }
 

@@ -44,7 +44,11 @@ func loadChart(r *optimize.Result) chart.Chart {
 	if !slices.ContainsFunc(slices.Concat(best.Points, baseline.Points), func(p chart.Point) bool { return p.Y > 0 }) {
 		return chart.Chart{}
 	}
-	return chart.Chart{X: "load, % of today's", Y: "blocking", LogY: true, Series: []chart.Series{baseline, best}}
+	series := []chart.Series{baseline, best}
+	if r.NoLevers {
+		series = series[:1]
+	}
+	return chart.Chart{X: "load, % of today's", Y: "blocking", LogY: true, Series: series}
 }
 
 func historyChart(r *optimize.Result) chart.Chart {

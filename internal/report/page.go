@@ -53,6 +53,8 @@ type barRow struct {
 
 type barTable struct {
 	Subject, Detail string
+	// Single says that there is only the user's design to show.
+	Single bool
 	list[barRow]
 }
 
@@ -60,7 +62,7 @@ type finalistRow struct{ Name, Objective, Estimate, Verified, Congested string }
 
 type page struct {
 	Title, Verdict, Tally, Command, Facts string
-	Trouble                               bool
+	Trouble, NoLevers                     bool
 	Comparisons                           []comparison
 	HasConstraints                        bool
 	Evidence, Warnings                    []string
@@ -77,7 +79,7 @@ type page struct {
 // Page returns the report as one HTML file that needs no network and no script.
 func Page(r *optimize.Result) ([]byte, error) {
 	p := page{Title: cmp.Or(r.Best.Model.Name, "Spillway design"), Verdict: verdict(r), Tally: tally(r.Changes), Command: command(r), Scorer: r.Scorer,
-		Trouble: r.Best.Unverified || !r.Best.Feasible, Comparisons: comparisons(r), HasConstraints: len(r.Best.Constraints) > 0,
+		Trouble: r.Best.Unverified || !r.Best.Feasible || r.Best.Verified.Bistable, NoLevers: r.NoLevers, Comparisons: comparisons(r), HasConstraints: len(r.Best.Constraints) > 0,
 		Evidence: evidence(r), Warnings: r.Warnings, Flows: flowPictures(r), Map: newAdmissionMap(r)}
 	s := r.Baseline.Model
 	p.Facts = fmt.Sprintf("%s in %s; %s erlangs from %s", count(s.Servers(), "server", "servers"), count(len(s.Groups), "group", "groups"),
@@ -86,11 +88,15 @@ func Page(r *optimize.Result) ([]byte, error) {
 	if len(r.Front) > 0 {
 		p.Front = frontRows(r)
 	}
-	if !r.Best.Unverified {
+	if !r.Best.Unverified && !r.NoLevers {
 		p.addFinalists(r)
 	}
 	if !r.Best.Unverified && !r.Baseline.Unverified {
 		p.Types, p.Groups = typeBars(r), groupBars(r)
+		p.Types.Single, p.Groups.Single = r.NoLevers, r.NoLevers
+	}
+	if r.NoLevers {
+		p.Flows = p.Flows[:min(len(p.Flows), 1)]
 	}
 	var errs [3]error
 	p.LoadChart, errs[0] = inline(loadChart(r))
@@ -130,8 +136,13 @@ func (p *page) addFinalists(r *optimize.Result) {
 		} else if i == 0 {
 			row.Name = "best design"
 		}
-		if !d.Feasible {
-			row.Name += " (constraints not met)"
+		if misses(d) {
+			row.Name += " (constraints missed)"
+		} else if !d.Feasible {
+			row.Name += " (constraints not shown)"
+		}
+		if d.Outside != "" {
+			row.Name += " (outside the levers)"
 		}
 		if d.Estimate != nil {
 			row.Estimate = number(d.Estimate.Blocking)
@@ -152,7 +163,7 @@ func ranked(subject, detail string, rows []barRow, full float64) barTable {
 	for i := range rows {
 		rows[i].BeforeBar, rows[i].AfterBar = 100*rows[i].BeforeBar/full, 100*rows[i].AfterBar/full
 	}
-	return barTable{subject, detail, newList(rows)}
+	return barTable{Subject: subject, Detail: detail, list: newList(rows)}
 }
 
 func typeBars(r *optimize.Result) barTable {

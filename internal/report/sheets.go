@@ -52,19 +52,21 @@ func both(r *optimize.Result, n int, cells func(optimize.Design) []tables.Value)
 }
 
 func figureSheet(r *optimize.Result) tables.Sheet {
-	rows := [][]tables.Value{tables.Texts("figure", "scenario", "best", "best low", "best high", "before", "before low", "before high", "max", "met")}
+	rows := [][]tables.Value{tables.Texts("figure", "scenario", "best", "best low", "best high", "before", "before low", "before high", "max", "met", "verdict", "doubt")}
 	add := func(name, scenario string, read func(optimize.Design) objectives.Figure, limit []tables.Value) {
-		rows = append(rows, slices.Concat(tables.Texts(name, scenario), both(r, 3, func(d optimize.Design) []tables.Value { return figureCells(read(d)) }), limit))
+		doubt := make([]tables.Value, 1)
+		if !r.Best.Unverified {
+			doubt = tables.Texts(read(r.Best).Doubt)
+		}
+		rows = append(rows, slices.Concat(tables.Texts(name, scenario), both(r, 3, func(d optimize.Design) []tables.Value { return figureCells(read(d)) }), limit, doubt))
 	}
-	none := make([]tables.Value, 2)
-	add("overall blocking", "", func(d optimize.Design) objectives.Figure {
-		return objectives.Figure{Value: d.Verified.Blocking, Interval: *d.Verified.Interval}
-	}, none)
+	none := make([]tables.Value, 3)
+	add("overall blocking", "", overall, none)
 	for i, f := range r.Best.Objectives {
 		add("objective: "+f.Name, f.Scenario, func(d optimize.Design) objectives.Figure { return d.Objectives[i] }, none)
 	}
 	for i, c := range r.Best.Constraints {
-		add("constraint: "+c.Name, c.Scenario, func(d optimize.Design) objectives.Figure { return d.Constraints[i].Figure }, append(tables.Numbers(c.Max), tables.Text(fmt.Sprint(c.Met))))
+		add("constraint: "+c.Name, c.Scenario, func(d optimize.Design) objectives.Figure { return d.Constraints[i].Figure }, append(tables.Numbers(c.Max), tables.Texts(fmt.Sprint(c.Met), string(c.Verdict))...))
 	}
 	return tables.Sheet{Name: "figures", Rows: rows}
 }

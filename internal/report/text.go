@@ -66,6 +66,9 @@ func Summary(w io.Writer, r *optimize.Result, folder string) error {
 	for _, c := range comparisons(r) {
 		rows = append(rows, []string{c.Name, c.Before, c.After, c.Status})
 	}
+	for i := 0; r.NoLevers && i < len(rows); i++ {
+		rows[i] = slices.Delete(rows[i], 2, 3)
+	}
 	t.Table(rows)
 	if len(r.Front) > 0 {
 		t.Line("")
@@ -90,11 +93,20 @@ func Summary(w io.Writer, r *optimize.Result, folder string) error {
 	for _, line := range evidence(r) {
 		t.Line("%s", line)
 	}
-	t.Line("Scored %s with seed %d in %.1f s.", count(int(r.Evaluations), "design", "designs"), r.Seed, r.Seconds)
-	if folder == "" {
-		t.Line("Add --out DIR to keep the design and a report.")
+	if r.NoLevers {
+		t.Line("Checked with seed %d in %.1f s.", r.Seed, r.Seconds)
 	} else {
-		t.Line("The design is in %s, and the report in %s.", filepath.Join(folder, "best.yaml"), filepath.Join(folder, "report.html"))
+		t.Line("Scored %s with seed %d in %.1f s.", count(int(r.Evaluations), "design", "designs"), r.Seed, r.Seconds)
+	}
+	switch page := filepath.Join(folder, "report.html"); {
+	case folder == "" && r.NoLevers:
+		t.Line("Add --out DIR to keep a report.")
+	case folder == "":
+		t.Line("Add --out DIR to keep the design and a report.")
+	case r.NoLevers:
+		t.Line("The report is in %s.", page)
+	default:
+		t.Line("The design is in %s, and the report in %s.", filepath.Join(folder, "best.yaml"), page)
 	}
 	return t.Flush(w)
 }
@@ -108,6 +120,9 @@ func frontRows(r *optimize.Result) [][]string {
 		row := []string{fmt.Sprint(i + 1)}
 		for _, f := range d.Objectives {
 			row = append(row, figure(f))
+		}
+		if !d.Feasible {
+			row[0] += " (constraints not shown)"
 		}
 		rows = append(rows, row)
 	}
@@ -158,6 +173,9 @@ func Evaluation(w io.Writer, results []evaluate.Result, skipped []string, everyt
 	}
 	if i := slices.IndexFunc(results, func(r evaluate.Result) bool { return r.Arrivals > 0 }); i >= 0 {
 		t.Line("Ranges in brackets are 95 %% intervals, from %s arrivals.", grouped(results[i].Arrivals))
+		if doubt := results[i].Doubt; doubt != "" {
+			t.Line("In doubt: %s. The range is widened to allow for that.", doubt)
+		}
 	} else if !checked && reference.Upper == nil {
 		t.Line("An approximation can be wrong by orders of magnitude; confirm with --method simulate.")
 	}

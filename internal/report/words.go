@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -45,6 +46,9 @@ func uncertain(value float64, interval [2]float64) string {
 	case interval[1]:
 		return digits(value, 4)
 	case 0:
+		if 2*value > interval[1] { // more was seen than a bound would suggest
+			break
+		}
 		return "at most " + digits(interval[1], 2)
 	}
 	n := 3
@@ -79,17 +83,28 @@ func verdict(r *optimize.Result) string {
 		b.WriteString("Interrupted. ")
 	}
 	switch best, baseline := r.Best, r.Baseline; {
+	case r.NoLevers && best.Feasible:
+		b.WriteString("Your design meets its constraints.")
+	case r.NoLevers && misses(best):
+		b.WriteString("Your design does not meet its constraints.")
+	case r.NoLevers:
+		b.WriteString("Your design is not shown to meet its constraints.")
 	case best.Unverified:
 		b.WriteString("The best design so far is UNVERIFIED: it has not been simulated.")
 	case !best.Feasible:
 		b.WriteString("No design is shown to meet the constraints. This is the nearest.")
 	case len(r.Front) > 0:
 		fmt.Fprintf(&b, "Found %s on the Pareto front. The one with the least %s is shown as best.", count(len(r.Front), "design", "designs"), best.Objectives[0].Name)
+	case len(r.Changes) == 0 && best.Verified.Bistable:
+		b.WriteString("Nothing found does better than your design, but it can collapse.")
 	case len(r.Changes) == 0:
 		b.WriteString("Keep your design: nothing found does better.")
 	case baseline.Unverified:
 		fmt.Fprintf(&b, "The best design so far has %s %s.", best.Objectives[0].Name, figure(best.Objectives[0]))
 	default:
+		if baseline.Outside != "" && best.Objectives[0].Value >= baseline.Objectives[0].Value {
+			b.WriteString("Your design lies outside the levers. ")
+		}
 		b.WriteString(gain(baseline.Objectives[0], best.Objectives[0], r.Gain != nil && r.Gain.Interval[0] > 0))
 		if !baseline.Feasible {
 			b.WriteString(" It meets every constraint, which yours is not shown to do.")
@@ -98,8 +113,16 @@ func verdict(r *optimize.Result) string {
 	return b.String()
 }
 
+func misses(d optimize.Design) bool {
+	return slices.ContainsFunc(d.Constraints, func(c objectives.Check) bool { return c.Verdict == objectives.Missed })
+}
+
 func gain(before, after objectives.Figure, shown bool) string {
 	switch {
+	case before.Doubt != "" && !shown || after.Doubt != "" && !shown:
+		return fmt.Sprintf("The new design has %s %s, and yours %s; no gain is shown.", after.Name, figure(after), figure(before))
+	case before.Doubt != "":
+		return fmt.Sprintf("The new design cuts %s from %s to %s.", after.Name, figure(before), figure(after))
 	case after.Value > before.Value:
 		return fmt.Sprintf("The new design raises %s from %s to %s.", after.Name, number(before.Value), number(after.Value))
 	case after.Value == before.Value:
@@ -129,7 +152,7 @@ func constraintName(c objectives.Check) string {
 	return name
 }
 
-// Unmet names the constraints that a design is not shown to meet.
+// Unmet names the constraints that a design is not shown to meet, with their verdicts.
 func Unmet(d optimize.Design) string {
 	if d.Unverified {
 		return "the time ran out before any was verified"
@@ -137,94 +160,10 @@ func Unmet(d optimize.Design) string {
 	var names []string
 	for _, c := range d.Constraints {
 		if !c.Met {
-			names = append(names, constraintName(c))
+			names = append(names, constraintName(c)+" is "+string(c.Verdict))
 		}
 	}
 	return strings.Join(names, "; ")
-}
-
-// comparison is one line of the table that sets two designs side by side.
-type comparison struct {
-	Name, Before, After string
-	// Status is "met", "missed" or "not shown" for a constraint.
-	Status string
-}
-
-func comparisons(r *optimize.Result) []comparison {
-	var rows []comparison
-	add := func(name string, read func(optimize.Design) string) {
-		row := comparison{Name: name, Before: "not verified", After: "not verified"}
-		if !r.Baseline.Unverified {
-			row.Before = read(r.Baseline)
-		}
-		if !r.Best.Unverified {
-			row.After = read(r.Best)
-		}
-		rows = append(rows, row)
-	}
-	for i, f := range r.Best.Objectives {
-		if f.Name != "blocking" || len(r.Best.Scenarios) > 0 {
-			add(f.Name+" (to minimize)", func(d optimize.Design) string { return figure(d.Objectives[i]) })
-		}
-	}
-	if len(r.Best.Scenarios) == 0 {
-		add("blocking", func(d optimize.Design) string { return uncertain(d.Verified.Blocking, *d.Verified.Interval) })
-	}
-	for i, sc := range r.Best.Scenarios {
-		add("blocking ("+sc.Name+")", func(d optimize.Design) string { return uncertain(d.Scenarios[i].Blocking, d.Scenarios[i].Interval) })
-	}
-	for i, c := range r.Best.Constraints {
-		add(constraintName(c), func(d optimize.Design) string { return figure(d.Constraints[i].Figure) })
-		switch row := &rows[len(rows)-1]; {
-		case c.Met:
-			row.Status = "met"
-		case c.Interval[0] > c.Max:
-			row.Status = "missed"
-		default:
-			row.Status = "not shown"
-		}
-	}
-	if before, after := r.Baseline.Model.Servers(), r.Best.Model.Servers(); before != after {
-		rows = append(rows, comparison{Name: "servers", Before: strconv.Itoa(before), After: strconv.Itoa(after)})
-	}
-	return rows
-}
-
-// evidence says where the figures come from and what they leave open.
-func evidence(r *optimize.Result) []string {
-	var lines []string
-	switch v := r.Best.Verified; {
-	case v == nil:
-	case v.Method == "exact" && r.Stopped == optimize.Exhausted:
-		lines = append(lines, "Every design was solved exactly, so none within the levers is better.")
-	case v.Method == "exact":
-		lines = append(lines, "The best design's figures are exact, from its full Markov chain.")
-	default:
-		lines = append(lines, fmt.Sprintf("Ranges are 95 %% intervals, from %s simulated arrivals for the best design.", grouped(v.Arrivals)))
-	}
-	if g := r.Gain; g != nil && g.Interval[0] > 0 && r.Best.Objectives[0].Interval[1] >= r.Baseline.Objectives[0].Interval[0] {
-		lines = append(lines, fmt.Sprintf("The intervals overlap, but on the same requests the gain is %s.", figure(*g)))
-	}
-	if r.Best.Unverified && r.Best.Estimate != nil {
-		lines = append(lines, fmt.Sprintf("The scorer %s estimates its blocking at %s.", r.Scorer, number(r.Best.Estimate.Blocking)))
-	}
-	if r.LowerBound >= 1e-9 {
-		lines = append(lines, fmt.Sprintf("Lower bound: no design within the levers can have blocking below %s.", number(r.LowerBound)))
-	} else {
-		lines = append(lines, "Lower bound: pooling the servers would leave next to no blocking, so it sets no limit on the gain.")
-	}
-	if h := r.Headroom; h != nil {
-		target := map[string]string{"constraints": "meets its constraints", "baseline": "does as well as yours does today"}[h.Target]
-		line := fmt.Sprintf("Headroom: with %.1f %% more load the best design still %s", 100*(h.Holds-1), target)
-		if h.Holds == 1 {
-			line = "Headroom: none is shown beyond today's load, at which the best design " + target
-		}
-		if h.Breaks > 0 {
-			line += fmt.Sprintf("; with %.1f %% more it does not", 100*(h.Breaks-1))
-		}
-		lines = append(lines, line+".")
-	}
-	return lines
 }
 
 func omegaText(omega int) string {

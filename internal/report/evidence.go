@@ -1,0 +1,158 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"example.com/spillway/objectives"
+	"example.com/spillway/optimize"
+)
+
+// subject is what the text calls the result's design.
+func subject(r *optimize.Result) string {
+	if r.NoLevers {
+		return "your design"
+	}
+	return "the best design"
+}
+
+// evidence says where the figures come from and what they leave open.
+func evidence(r *optimize.Result) []string {
+	var lines []string
+	add := func(format string, args ...any) { lines = append(lines, fmt.Sprintf(format, args...)) }
+	switch v := r.Best.Verified; {
+	case v == nil:
+	case v.Method != "exact":
+		add("Ranges are 95 %% intervals, from %s simulated arrivals for %s.", grouped(v.Arrivals), subject(r))
+	case r.Stopped == optimize.Exhausted && !r.Best.Feasible:
+		add("Every design was solved exactly, so none within the levers meets the constraints.")
+	case r.Stopped == optimize.Exhausted:
+		add("Every design was solved exactly, so none within the levers is better.")
+	default:
+		add("The figures of %s are exact.", subject(r))
+	}
+	for i, doubt := range doubts(r) {
+		add("%s In doubt: %s. The range is widened to allow for that.", doubtMark(i), doubt)
+	}
+	if why := r.Baseline.Outside; why != "" {
+		add("Your design lies outside the levers, so it cannot be kept: %s.", why)
+	}
+	if g := r.Gain; g != nil && g.Interval[0] > 0 && r.Best.Objectives[0].Interval[1] >= r.Baseline.Objectives[0].Interval[0] {
+		add("The intervals overlap, but the gain itself is %s.", figure(*g))
+	}
+	if r.Best.Unverified && r.Best.Estimate != nil {
+		add("The scorer %s estimates its blocking at %s.", r.Scorer, number(r.Best.Estimate.Blocking))
+	}
+	if b := r.ObjectiveBound; b != nil && !r.Best.Unverified {
+		add("Lower bound: no design within the levers can have %s below %s.", r.Best.Objectives[0].Name, number(*b))
+	}
+	if r.Headroom != nil {
+		add("Headroom: %s.", headroom(r.Headroom, subject(r)))
+	}
+	return lines
+}
+
+func headroom(h *optimize.Headroom, design string) string {
+	target := "meets its constraints"
+	if h.Target == "baseline" {
+		target = "does as well as yours does today"
+	}
+	// more rounds the way that keeps a claim true.
+	more := func(factor float64, round func(float64) float64) string {
+		return strconv.FormatFloat(round(math.Round(1e9*(factor-1))/1e6)/10, 'f', 1, 64)
+	}
+	const exactWithin = 1e-4
+	switch {
+	case h.AtLeast:
+		return fmt.Sprintf("at least %s %%. With so much more load %s still %s, and no more was tried", more(h.Holds, math.Floor), design, target)
+	case h.Exact && h.Breaks > 0 && h.Breaks-h.Holds < exactWithin:
+		return fmt.Sprintf("%s %s with up to %.2f %% more load, exactly", design, target, 100*(h.Holds-1))
+	}
+	line := fmt.Sprintf("with %s %% more load %s still %s", more(h.Holds, math.Floor), design, target)
+	if h.Holds == 1 {
+		line = fmt.Sprintf("none is shown beyond today's load, at which %s %s", design, target)
+	}
+	if h.Breaks > 0 {
+		line += fmt.Sprintf("; with %s %% more it does not", more(h.Breaks, math.Ceil))
+	}
+	return line
+}
+
+// doubts lists the distinct doubts about the figures that are set side by side.
+func doubts(r *optimize.Result) []string {
+	var all []string
+	for _, row := range compared(r) {
+		for _, d := range []optimize.Design{r.Best, r.Baseline} {
+			if !d.Unverified && row.read(d).Doubt != "" && !slices.Contains(all, row.read(d).Doubt) {
+				all = append(all, row.read(d).Doubt)
+			}
+		}
+	}
+	return all
+}
+
+func doubtMark(i int) string { return "[" + strconv.Itoa(i+1) + "]" }
+
+// quantity is a figure that both designs have.
+type quantity struct {
+	name string
+	read func(optimize.Design) objectives.Figure
+	// verdict is the best design's, if this is a constraint.
+	verdict objectives.Verdict
+}
+
+func compared(r *optimize.Result) []quantity {
+	var rows []quantity
+	for i, f := range r.Best.Objectives {
+		if !r.NoLevers && (f.Name != "blocking" || len(r.Best.Scenarios) > 0) {
+			rows = append(rows, quantity{name: f.Name + " (to minimize)", read: func(d optimize.Design) objectives.Figure { return d.Objectives[i] }})
+		}
+	}
+	if len(r.Best.Scenarios) == 0 {
+		rows = append(rows, quantity{name: "blocking", read: overall})
+	}
+	for i, sc := range r.Best.Scenarios {
+		rows = append(rows, quantity{name: "blocking (" + sc.Name + ")", read: func(d optimize.Design) objectives.Figure {
+			return objectives.Figure{Value: d.Scenarios[i].Blocking, Interval: d.Scenarios[i].Interval, Doubt: d.Scenarios[i].Doubt}
+		}})
+	}
+	for i, c := range r.Best.Constraints {
+		rows = append(rows, quantity{constraintName(c), func(d optimize.Design) objectives.Figure { return d.Constraints[i].Figure }, c.Verdict})
+	}
+	return rows
+}
+
+func overall(d optimize.Design) objectives.Figure {
+	return objectives.Figure{Value: d.Verified.Blocking, Interval: *d.Verified.Interval, Doubt: d.Verified.Doubt}
+}
+
+// comparison is one line of the table that sets two designs side by side.
+type comparison struct {
+	Name, Before, After string
+	// Status is the verdict on a constraint.
+	Status string
+}
+
+func comparisons(r *optimize.Result) []comparison {
+	var rows []comparison
+	known := doubts(r)
+	for _, q := range compared(r) {
+		cell := func(d optimize.Design) string {
+			if d.Unverified {
+				return "not verified"
+			}
+			f := q.read(d)
+			if f.Doubt != "" {
+				return figure(f) + " " + doubtMark(slices.Index(known, f.Doubt))
+			}
+			return figure(f)
+		}
+		rows = append(rows, comparison{q.name, cell(r.Baseline), cell(r.Best), string(q.verdict)})
+	}
+	if before, after := r.Baseline.Model.Servers(), r.Best.Model.Servers(); before != after {
+		rows = append(rows, comparison{Name: "servers", Before: strconv.Itoa(before), After: strconv.Itoa(after)})
+	}
+	return rows
+}
