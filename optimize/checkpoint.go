@@ -77,6 +77,7 @@ func (s *search) restore() error {
 	}
 	s.state = saved.State
 	s.rebudget()
+	s.leaveOtherSpace()
 	return nil
 }
 
