@@ -1,7 +1,6 @@
 package exact
 
 import (
-	"math"
 	"slices"
 
 	"example.com/spillway/evaluate/internal/erlang"
@@ -187,21 +186,13 @@ func (p *part) solveUnrefused(o *flow.Outcome) {
 	}
 }
 
-// peakLoad returns the load while a type's source is on, which for bursts is
-// Rapp's equivalent load.
-func peakLoad(t *models.Traffic) float64 {
-	z := math.Max(t.Peakedness, 1)
-	return t.Load()*z + 3*z*(z-1)
-}
-
 // burstOdds returns the odds that [erlang.Takacs] needs, for the interrupted
 // Poisson process that the simulator draws. Its rates are in mean holding times
 // before the penalty.
 func burstOdds(t *models.Traffic, penalty float64) func(k float64) float64 {
-	on, switching := peakLoad(t), t.Load()+3*t.Peakedness-1
-	turnOn := switching * t.Load() / on
+	b := flow.BurstsOf(t)
 	return func(k float64) float64 {
 		s := k / penalty
-		return s * (s + switching) / (on * (s + turnOn))
+		return s * (s + b.TurnOn + b.TurnOff) / (b.Peak * (s + b.TurnOn))
 	}
 }

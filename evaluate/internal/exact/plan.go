@@ -135,7 +135,7 @@ func (l *layout) withEndless(types []int) *layout {
 	for _, m := range types {
 		for _, step := range l.Traffic[m].Route {
 			for _, g := range step.Members() {
-				load[g] += peakLoad(&l.Traffic[m]) * longest
+				load[g] += flow.BurstsOf(&l.Traffic[m]).Peak * longest
 				reserve[g] = max(reserve[g], l.Groups[g].Servers-l.rules.Limit(m, g, 1))
 			}
 		}

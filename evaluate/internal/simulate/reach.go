@@ -26,7 +26,7 @@ func newReach(s *models.System) reach {
 	_, highest := penalties(s)
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
-		load := peakLoad(t) * highest
+		load := flow.BurstsOf(t).Peak * highest
 		for i := range t.Route {
 			if step := &t.Route[i]; len(step.Groups) == 0 {
 				r.load[step.Group] += load
@@ -38,14 +38,6 @@ func newReach(s *models.System) reach {
 		}
 	}
 	return r
-}
-
-// peakLoad is a type's load while it is in a burst, as in newBursts.
-func peakLoad(t *models.Traffic) float64 {
-	if z := t.Peakedness; z > 1 && t.Rate > 0 {
-		return t.Load()*z + 3*z*(z-1)
-	}
-	return t.Load()
 }
 
 // atLeast is Chernoff's bound on the chance that group g holds n or more.

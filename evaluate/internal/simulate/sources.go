@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/models"
 )
 
@@ -29,15 +30,10 @@ func holdingTime(h models.Holding, src rand.Source) func() float64 {
 // is equal: each gap is exponential with the fast or the slow mean.
 type bursts struct{ pFast, fast, slow float64 }
 
-// newBursts matches the rate and peakedness z of a type with load a. The third
-// parameter is fixed as for overflow traffic: the load while on is Rapp's
-// equivalent load, az + 3z(z−1).
 func newBursts(t *models.Traffic) bursts {
-	a, z := t.Load(), t.Peakedness
-	on := a*z + 3*z*(z-1)
-	switching := a + 3*z - 1
-	turnOn := switching * a / on
-	sum := on + switching
+	b := flow.BurstsOf(t)
+	on, turnOn := b.Peak, b.TurnOn
+	sum := on + turnOn + b.TurnOff
 	fast := (sum + math.Sqrt(sum*sum-4*on*turnOn)) / 2
 	slow := on * turnOn / fast
 	return bursts{pFast: (on - slow) / (fast - slow), fast: t.Service / fast, slow: t.Service / slow}
