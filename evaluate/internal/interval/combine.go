@@ -83,7 +83,8 @@ func Sum(a Estimate, weight float64, b Estimate) Estimate {
 
 func sumSamples(a Estimate, weight float64, b Estimate) []float64 {
 	n := cmp.Or(len(a.Samples), len(b.Samples))
-	if n == 0 {
+	// A term whose error the samples would leave out spoils them.
+	if n == 0 || len(a.Samples) != n && !a.Certain() || len(b.Samples) != n && !b.Certain() {
 		return nil
 	}
 	sample := func(e *Estimate, i int) float64 {
