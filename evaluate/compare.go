@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"example.com/spillway/evaluate/internal/rare"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
 )
@@ -24,6 +25,9 @@ type Comparison struct {
 	// results hold only blocking, and unequal holding times are replaced by one
 	// at the same loads. Such results can rank designs; do not report them.
 	Screen bool
+	// Foci lists the blockings that matter. A design in which one is too rare to count
+	// gives most of its time to splitting, which has random numbers of its own.
+	Foci []Focus
 }
 
 // Compare simulates valid designs of one system on common random numbers. They
@@ -46,72 +50,102 @@ func Compare(ctx context.Context, designs []*models.System, c Comparison) ([]Res
 		return results, nil
 	}
 	began, plan := time.Now(), simulate.NewPlan(designs...)
-	tallies := make([][]*simulate.Tally, len(designs))
-	for i := range tallies {
-		tallies[i] = make([]*simulate.Tally, c.Replications)
-	}
 	var lanes *simulate.Lanes
 	if c.Screen && !c.Congested && len(designs) <= simulate.Width {
 		lanes = simulate.NewLanes(plan, designs)
 	}
 	var err error
 	if lanes != nil {
-		err = c.inLanes(ctx, lanes, tallies)
+		err = c.inLanes(ctx, lanes, designs, results)
 	} else {
-		err = c.oneByOne(ctx, plan, designs, tallies)
+		err = c.oneByOne(ctx, plan, designs, results)
 	}
 	if err != nil {
 		return nil, err
 	}
-	seconds := time.Since(began).Seconds() / float64(len(designs))
-	var shared *simulate.Spells
-	if lanes != nil { // for ranking, one design's spells will do for all
-		shared = simulate.NewSpells(designs[0], false)
-		clear(shared.Sure)
+	for i := range results {
+		results[i].Seconds = time.Since(began).Seconds() / float64(len(designs))
 	}
-	_ = parallel(c.Threads, len(designs), func(i int) error {
-		spells := shared
-		if spells == nil {
-			spells = simulate.NewSpells(designs[i], false)
-		}
-		if results[i] = summarize(designs[i], tallies[i], spells); !c.Screen {
-			results[i].review(ctx, designs[i], plan)
-		}
-		results[i].Seconds = seconds
-		return nil
-	})
 	return results, ctx.Err()
 }
 
-func (c Comparison) inLanes(ctx context.Context, lanes *simulate.Lanes, tallies [][]*simulate.Tally) error {
-	return parallel(c.Threads, c.Replications, func(rep int) error {
+func (c Comparison) inLanes(ctx context.Context, lanes *simulate.Lanes, designs []*models.System, results []Result) error {
+	tallies := make([]*simulate.Tally, len(designs)*c.Replications)
+	err := parallel(c.Threads, c.Replications, func(rep int) error {
 		byDesign, err := lanes.Run(ctx, c.Seed, rep, share(c.Arrivals, c.Replications, rep))
 		for i, t := range byDesign {
-			tallies[i][rep] = t
+			tallies[i*c.Replications+rep] = t
 		}
 		return err
 	})
+	if err != nil {
+		return err
+	}
+	spells := simulate.NewSpells(designs[0], false) // for ranking, one design's will do for all
+	clear(spells.Sure)
+	return parallel(c.Threads, len(designs), func(i int) error {
+		results[i] = summarize(designs[i], slices.Clip(tallies[i*c.Replications:][:c.Replications]), spells, splitting{})
+		return nil
+	})
 }
 
-func (c Comparison) oneByOne(ctx context.Context, plan *simulate.Plan, designs []*models.System, tallies [][]*simulate.Tally) error {
-	starts := make([]func(uint64, int) simulate.Replication, len(designs))
-	for i, d := range designs {
-		starts[i] = plan.Prepare(d)
-	}
-	start := simulate.CalmStart
+// oneByOne counts a part of the arrivals first if there are foci, and the rest for
+// the designs that have no need to be split.
+func (c Comparison) oneByOne(ctx context.Context, plan *simulate.Plan, designs []*models.System, results []Result) error {
+	n, start := c.Replications, simulate.CalmStart
 	if c.Congested {
 		start = simulate.CongestedStart
 	}
-	return parallel(c.Threads, len(designs)*c.Replications, func(task int) (err error) {
-		i, rep := task/c.Replications, task%c.Replications
-		if err := ctx.Err(); err != nil {
+	prepared, spells := make([]func(uint64, int) simulate.Replication, len(designs)), make([]*simulate.Spells, len(designs))
+	for i, d := range designs {
+		prepared[i], spells[i] = plan.Prepare(d), simulate.NewSpells(d, false)
+	}
+	runs, tallies, split := make([]simulate.Replication, len(designs)*n), make([]*simulate.Tally, len(designs)*n), make([]bool, len(designs))
+	count := func(from, to int64) error {
+		return parallel(c.Threads, len(runs), func(task int) (err error) {
+			i, rep := task/n, task%n
+			if err := ctx.Err(); err != nil || split[i] {
+				return err
+			}
+			run := runs[task]
+			if run == nil {
+				run = prepared[i](c.Seed, rep)
+				if tallies[task], err = plan.WarmUp(ctx, designs[i], run, c.Seed, rep, start); err != nil {
+					return err
+				}
+			}
+			if to < c.Arrivals {
+				runs[task] = run
+			}
+			return run.Run(ctx, share(to, n, rep)-share(from, n, rep), tallies[task])
+		})
+	}
+	summary := func(i int) Result {
+		return summarize(designs[i], slices.Clip(tallies[i*n:][:n]), spells[i], splitting{})
+	}
+	var counted int64
+	if seconds := (1 - countedShare) * float64(c.Arrivals) * plan.Seconds; c.Foci != nil && !c.Screen && seconds >= rare.Least(designs[0]) {
+		counted = int64(countedShare * float64(c.Arrivals))
+		err := count(0, counted)
+		for i := 0; i < len(designs) && err == nil; i++ {
+			results[i] = summary(i)
+			results[i], split[i], err = results[i].resolve(ctx, designs[i], c, seconds)
+		}
+		if err != nil {
 			return err
 		}
-		run := starts[i](c.Seed, rep)
-		if tallies[i][rep], err = plan.WarmUp(ctx, designs[i], run, c.Seed, rep, start); err != nil {
-			return err
+	}
+	if err := count(counted, c.Arrivals); err != nil {
+		return err
+	}
+	return parallel(c.Threads, len(designs), func(i int) error {
+		if !split[i] {
+			results[i] = summary(i)
 		}
-		return run.Run(ctx, share(c.Arrivals, c.Replications, rep), tallies[i][rep])
+		if !c.Screen {
+			results[i].review(ctx, designs[i], plan)
+		}
+		return nil
 	})
 }
 
@@ -142,7 +176,7 @@ func (r *Result) Extend(ctx context.Context, s *models.System, more Result) Resu
 		addTally(batch, t)
 		tallies[slices.Index(tallies, shortest)] = batch
 	}
-	sum := summarize(s, tallies, simulate.NewSpells(s, false))
+	sum := summarize(s, tallies, simulate.NewSpells(s, false), r.split.with(more.split))
 	sum.Seconds = r.Seconds + more.Seconds
 	sum.review(ctx, s, simulate.NewPlan(s))
 	return sum

@@ -13,7 +13,11 @@ import (
 // the given traffic types of the system that was evaluated.
 func (r *Result) Measure(s *models.System, metric models.Metric, types []int) Estimate {
 	if r.replications != nil {
-		return r.measureSimulated(s, metric, types)
+		e := r.measureCounted(s, metric, types)
+		if metric == models.Blocking && r.split.Findings != nil {
+			e, _ = r.measureRare(s, types, e)
+		}
+		return e
 	}
 	sum, rate := 0.0, 0.0
 	for _, m := range types {
@@ -68,8 +72,8 @@ const (
 	doubtDrift     = "blocking was still drifting"
 )
 
-// measureSimulated treats the metric as a ratio of totals.
-func (r *Result) measureSimulated(s *models.System, metric models.Metric, types []int) Estimate {
+// measureCounted treats the metric as a ratio of totals.
+func (r *Result) measureCounted(s *models.System, metric models.Metric, types []int) Estimate {
 	tallies := r.replications
 	n := len(tallies)
 	if counted(tallies[0], metric) == nil || !slices.ContainsFunc(types, func(m int) bool { return possible(&s.Traffic[m], metric) }) {

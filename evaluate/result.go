@@ -26,6 +26,9 @@ type Result struct {
 	// Bistable says that simulations from an empty and from a congested start
 	// disagree. The intervals then span both.
 	Bistable bool `json:"bistable,omitempty"`
+	// Rare says that the losses were too rare to count, and that Blocking comes from
+	// splitting. Arrivals then includes those of the copies.
+	Rare bool `json:"rare,omitempty"`
 	// Lower and Upper come from the method "bounds".
 	Lower *float64 `json:"lower,omitempty"`
 	Upper *float64 `json:"upper,omitempty"`
@@ -45,6 +48,7 @@ type Result struct {
 	replications []*simulate.Tally
 	// spells is nil in a result that was saved without it.
 	spells *simulate.Spells
+	split  splitting
 }
 
 // TrafficResult is the performance of one traffic type. A type with no arrivals
@@ -92,6 +96,7 @@ type savedResult struct {
 	JSON         []byte
 	Replications []*simulate.Tally
 	Spells       *simulate.Spells
+	Split        splitting
 }
 
 // MarshalBinary saves the result with its replications, so that a simulation
@@ -102,7 +107,7 @@ func (r Result) MarshalBinary() ([]byte, error) {
 		return nil, err
 	}
 	var b bytes.Buffer
-	err = gob.NewEncoder(&b).Encode(savedResult{text, r.replications, r.spells})
+	err = gob.NewEncoder(&b).Encode(savedResult{text, r.replications, r.spells, r.split})
 	return b.Bytes(), err
 }
 
@@ -112,6 +117,6 @@ func (r *Result) UnmarshalBinary(data []byte) error {
 	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&saved); err != nil {
 		return err
 	}
-	*r = Result{replications: saved.Replications, spells: saved.Spells}
+	*r = Result{replications: saved.Replications, spells: saved.Spells, split: saved.Split}
 	return json.Unmarshal(saved.JSON, r)
 }

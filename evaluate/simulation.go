@@ -24,6 +24,8 @@ const (
 	fruitlessArrivals               = 1e8
 	// Where nothing can be lost, so many arrivals show how the groups are used.
 	surveyArrivals = 1e6
+	// A blocking that is shown to be under this calls for nothing more.
+	beyondUse = 1e-15
 )
 
 func parallel(threads, tasks int, do func(i int) error) error {
@@ -116,7 +118,7 @@ func (sim *simulation) advance(ctx context.Context, target int64) (Result, error
 		return Result{}, err
 	}
 	sim.done = target
-	return summarize(sim.system, sim.tallies, sim.spells), nil
+	return summarize(sim.system, sim.tallies, sim.spells, splitting{}), nil
 }
 
 // needed returns the arrivals in all that the result so far calls for. Precision
@@ -143,10 +145,18 @@ func runSimulation(ctx context.Context, s *models.System, req request) (Result, 
 		return Result{}, err
 	}
 	early := r.Measure(s, models.Blocking, all).Samples
-	for first := true; sim.done < sim.limit; first = false {
+	for first, tried := true, false; sim.done < sim.limit; first = false {
 		done, needed := float64(sim.done), sim.needed(&r)
 		if !first && needed <= done {
 			break
+		}
+		if !tried && sim.wantsSplitting(&r) {
+			var ended bool
+			if r, ended, err = sim.split(ctx, &r); err != nil {
+				return Result{}, err
+			} else if tried = true; ended {
+				break
+			}
 		}
 		if req.Progress != nil {
 			req.Progress(min(done/needed, 1))
@@ -155,10 +165,10 @@ func runSimulation(ctx context.Context, s *models.System, req request) (Result, 
 			return Result{}, err
 		}
 	}
-	if reached := (r.Interval[1] - r.Blocking) / r.Blocking; sim.precision > 0 && !r.UpperBoundOnly && !r.Bistable && reached > sim.precision {
+	if reached := reached(&r); sim.precision > 0 && !r.UpperBoundOnly && !r.Bistable && reached > sim.precision {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("stopped at a precision of %.2g %%, short of %.2g %%; give more arrivals", 100*reached, 100*sim.precision))
 	}
-	if r.bias() == "" && interval.Drifts(early, r.Measure(s, models.Blocking, all).Samples) {
+	if r.bias() == "" && !r.Rare && interval.Drifts(early, r.Measure(s, models.Blocking, all).Samples) {
 		r.Doubt = doubtDrift
 		r.Warnings = append(r.Warnings, "blocking was still drifting after the warm-up, as it does near collapse; give more arrivals")
 	}
@@ -167,7 +177,7 @@ func runSimulation(ctx context.Context, s *models.System, req request) (Result, 
 }
 
 // summarize turns replications into a result.
-func summarize(s *models.System, tallies []*simulate.Tally, spells *simulate.Spells) Result {
+func summarize(s *models.System, tallies []*simulate.Tally, spells *simulate.Spells, split splitting) Result {
 	total := simulate.NewTally(s)
 	for _, t := range tallies {
 		addTally(total, t)
@@ -181,11 +191,14 @@ func summarize(s *models.System, tallies []*simulate.Tally, spells *simulate.Spe
 	}
 	floats.ScaleTo(o.Carried, 1/total.Arrivals, total.Busy)
 	r := newResult(s, o)
-	r.Method, r.Arrivals, r.replications = "simulate", int64(total.Arrivals), tallies
-	r.spells = spells
+	r.Method, r.Arrivals, r.replications = "simulate", int64(total.Arrivals)+split.Arrivals, tallies
+	r.spells, r.split = spells, split
 	r.Bistable = r.startsDisagree(s)
 	all := s.Match("")
-	overall := r.Measure(s, models.Blocking, all)
+	overall := r.measureCounted(s, models.Blocking, all)
+	if split.Findings != nil {
+		overall, r.Rare = r.measureRare(s, all, overall)
+	}
 	r.Blocking, r.Interval, r.UpperBoundOnly = overall.Value, &[2]float64{overall.Low, overall.High}, overall.UpperBoundOnly
 	r.Doubt = overall.Doubt
 	switch {
@@ -193,6 +206,9 @@ func summarize(s *models.System, tallies []*simulate.Tally, spells *simulate.Spe
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the system has two states: runs that began congested kept losing more than runs that began empty, "+
 			"so in the long run blocking may be as high as %.2g; rely on that and not on the middle figure, and set a reserve or Ω*", overall.High))
 	case r.Doubt != interval.FewEpisodes:
+	case r.Rare && overall.High < beyondUse:
+	case r.Rare:
+		r.Warnings = append(r.Warnings, fmt.Sprintf("even by splitting, the losses were too rare to give more than an upper bound of %.2g; give more arrivals", overall.High))
 	case floats.Sum(total.Lost) < fewEvents:
 		r.Warnings = append(r.Warnings, fmt.Sprintf("too few losses (%.0f) to give more than an upper bound of %.2g; give more arrivals", floats.Sum(total.Lost), overall.High))
 	default:
@@ -200,6 +216,9 @@ func summarize(s *models.System, tallies []*simulate.Tally, spells *simulate.Spe
 	}
 	for m := 0; m < len(all) && tallies[0].Busy != nil; m++ {
 		e := r.Measure(s, models.Blocking, all[m:m+1])
+		if split.Findings.Has(m) {
+			r.Traffic[m].Blocking = e.Value
+		}
 		r.Traffic[m].Interval = &[2]float64{e.Low, e.High}
 	}
 	return r
