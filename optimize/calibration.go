@@ -76,7 +76,11 @@ func (s *search) calibrate(ctx context.Context, scorer evaluate.Scorer) (calibra
 		for j, part := range check.Parts {
 			margin := 1.0
 			// Far below its limit a part is too noisy to learn from, and need not be.
-			if estimate := scoredChecks[i].Parts[j].Value; estimate > 0 && part.High > check.Max/4 {
+			switch estimate := scoredChecks[i].Parts[j].Value; {
+			case estimate == 0 || part.High <= check.Max/4:
+			case unseen(part): // its bound tells of the run's length, and more servers would not lower it
+				margin = unseenMargin * float64(1+len(s.Failed))
+			default:
 				margin = s.allowFor(anchor, part, 2+float64(len(s.Failed))) / estimate
 			}
 			c.Margins = append(c.Margins, margin)
@@ -84,6 +88,14 @@ func (s *search) calibrate(ctx context.Context, scorer evaluate.Scorer) (calibra
 	}
 	return c, nil
 }
+
+// unseenMargin is how far below its limit the scorer must keep a part of which
+// simulation has seen next to nothing.
+const unseenMargin = 4
+
+// unseen reports whether a part's upper end is mostly an allowance for what the run
+// missed. That falls with the arrivals, and not with their root.
+func unseen(part evaluate.Estimate) bool { return part.UpperBoundOnly && part.Value < part.High/10 }
 
 // factorsByType leans on the overall factor where a type's own is uncertain.
 func factorsByType(sys *models.System, truth, estimate *evaluate.Result) []factors {
@@ -112,9 +124,11 @@ func factorsByType(sys *models.System, truth, estimate *evaluate.Result) []facto
 // final verification can be expected to have, and what its small risk adds to one.
 func (s *search) allowFor(e entrant, part evaluate.Estimate, halfWidths float64) float64 {
 	final := 0.2 * s.closing() * s.Pace / (s.effort.Arrival * float64(len(e.Results)))
-	shrink := math.Sqrt(min(float64(e.Results[0].Arrivals)/final, 4))
+	shrink := min(float64(e.Results[0].Arrivals)/final, 4)
 	if s.Closing {
 		shrink = 1
+	} else if !unseen(part) {
+		shrink = math.Sqrt(shrink)
 	}
 	halfWidths += verify.Widening(verify.Risk(s.Looks+1)) - 1
 	return part.Value + halfWidths*shrink*(part.High-part.Value)

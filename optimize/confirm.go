@@ -196,12 +196,20 @@ func (s *search) endConfirm() {
 	}
 	s.Failed = append(s.Failed, last)
 	s.Champion = last.Design
-	if s.fixed() || len(s.Failed) > mostRepairs {
+	if s.fixed() || len(s.Failed) > mostRepairs || s.lacksOnlyArrivals(last) {
 		s.retry()
 		return
 	}
 	s.extendRound()
 	s.Agenda = slices.Insert(s.Agenda, 1, task{repairing, 0.1}, task{confirming, 0.7})
+}
+
+// lacksOnlyArrivals reports whether a design is held back only by bounds on what
+// was hardly seen. No other design would fare better in so short a run.
+func (s *search) lacksOnlyArrivals(e entrant) bool {
+	return !slices.ContainsFunc(s.judge(e).Constraints, func(c objectives.Check) bool {
+		return !c.Met && (c.Interval[0] > 0 || c.Value > c.Max/unseenMargin || c.Doubt == verify.TwoStates)
+	})
 }
 
 // extendRound gives one more verification its time. By the clock, a search has held

@@ -18,6 +18,9 @@ func subject(r *optimize.Result) string {
 	return "the best design"
 }
 
+// tellingBound is the share of the objective below which a bound tells a reader nothing.
+const tellingBound = 1e-6
+
 // evidence says where the figures come from and what they leave open.
 func evidence(r *optimize.Result) []string {
 	var lines []string
@@ -45,7 +48,7 @@ func evidence(r *optimize.Result) []string {
 	if r.Best.Unverified && r.Best.Estimate != nil {
 		add("The scorer %s estimates its blocking at %s.", r.Scorer, number(r.Best.Estimate.Blocking))
 	}
-	if b := r.ObjectiveBound; b != nil && !r.Best.Unverified {
+	if b := r.ObjectiveBound; b != nil && !r.Best.Unverified && *b > tellingBound*r.Best.Objectives[0].Value {
 		add("Lower bound: no design within the levers can have %s below %s.", r.Best.Objectives[0].Name, number(*b))
 	}
 	if r.Headroom != nil {

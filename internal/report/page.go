@@ -96,7 +96,7 @@ func Page(r *optimize.Result) ([]byte, error) {
 		p.Types.Single, p.Groups.Single = r.NoLevers, r.NoLevers
 	}
 	if r.NoLevers {
-		p.Flows = p.Flows[:min(len(p.Flows), 1)]
+		p.Flows = slices.DeleteFunc(p.Flows[:min(len(p.Flows), 1)], func(f flowPicture) bool { return len(f.Arrows) == 0 })
 	}
 	var errs [3]error
 	p.LoadChart, errs[0] = inline(loadChart(r))
