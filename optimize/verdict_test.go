@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"os"
 	"testing"
 
+	"example.com/spillway/models"
 	"example.com/spillway/objectives"
 	"example.com/spillway/optimize"
 )
@@ -105,6 +107,21 @@ func TestACalmThatMayNotLastIsNotMet(t *testing.T) {
 	r = run(t, parse(t, twoStates+"optimize: {vary: {reserve: {max: 12}}, minimize: cost, subject_to: [{metric: blocking, max: 0.002}]}"), optimize.Options{Evaluations: 2000})
 	if !r.Best.Feasible || r.Best.Model.Admission.Reserve == 0 || r.Best.Stability.Interval[1] > 0.002 || r.Baseline.Feasible {
 		t.Errorf("feasible %v with the reserve %d; warnings %q", r.Best.Feasible, r.Best.Model.Admission.Reserve, r.Warnings)
+	}
+}
+
+// The sample is a finished run of release 0.1.0, which called this design met.
+func TestAFinishedVersion1RunIsVerifiedAgain(t *testing.T) {
+	p, _, err := models.ReadFile("testdata/v1-finished.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	saved, err := os.ReadFile("testdata/v1-finished.checkpoint")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r := run(t, p, optimize.Options{Seed: 1, Evaluations: 10, Resume: saved}); r.Best.Feasible || !r.Best.Stability.Bistable {
+		t.Errorf("feasible %v, warnings %q", r.Best.Feasible, r.Warnings)
 	}
 }
 

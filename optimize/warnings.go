@@ -59,6 +59,8 @@ func remedy(r *Result) string {
 	switch {
 	case r.Stopped == Interrupted:
 		return "go on with --resume " + r.Budget.flags()
+	case r.Settle != nil && r.Best.Unverified:
+		return r.Settle.flags() + " should leave time to verify it"
 	case r.Settle != nil:
 		return r.Settle.flags() + " should settle it"
 	}

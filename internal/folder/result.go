@@ -24,11 +24,13 @@ func (f *Folder) WriteResult(p *models.Problem, r *optimize.Result) error {
 		with := *p
 		with.System = s
 		var b bytes.Buffer
-		if name == bestFile && r.Best.Unverified {
+		switch {
+		case name != bestFile:
+		case r.Best.Unverified:
 			b.WriteString("# UNVERIFIED: the run ended before this design was simulated.\n")
-		} else if name == bestFile && !r.Best.Feasible && r.NoLevers {
+		case !r.Best.Feasible && r.NoLevers:
 			b.WriteString("# This design is NOT shown to meet the constraints.\n")
-		} else if name == bestFile && !r.Best.Feasible {
+		case !r.Best.Feasible:
 			b.WriteString("# The nearest design found. It is NOT shown to meet the constraints.\n")
 		}
 		if err := with.WriteYAML(&b); err != nil {
