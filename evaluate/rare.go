@@ -98,6 +98,9 @@ const (
 	trialSeconds, slowSeconds = 0.05, 0.5
 	// It learns for at most so long, and by default stops at this precision.
 	mostLearningSeconds, defaultRarePrecision = 20, 0.05
+	// A run that stopped as soon as it looked precise would favour low variances. So
+	// each round aims well past what seems needed, and at least doubles the run.
+	overshoot, longestStride = 1.5, 8
 )
 
 // wantsSplitting reports whether counting on would be slow, or would not end in time.
@@ -136,7 +139,7 @@ func (sim *simulation) split(ctx context.Context, counted *Result) (Result, bool
 		return Result{}, false, err
 	}
 	learning := x.Spent()
-	for more := max(learning, rare.Least(s)); ; {
+	for more, first := max(learning, rare.Least(s)), true; ; first = false {
 		f, err := x.Run(ctx, min(more, budget-x.Spent()))
 		if errors.Is(err, rare.ErrRunaway) {
 			return *counted, false, nil
@@ -151,13 +154,13 @@ func (sim *simulation) split(ctx context.Context, counted *Result) (Result, bool
 		switch {
 		case !r.Rare && !counted.UpperBoundOnly || r.Rare && !counted.UpperBoundOnly && needed > float64(sim.done)*sim.plan.Seconds*math.Pow(reached(counted)/precision, 2):
 			return *counted, false, nil
-		case needed <= ran || x.Spent() >= 0.95*budget || r.Rare && !slices.ContainsFunc(f, func(x rare.Finding) bool { return x.Reached }):
+		case needed <= ran && !first || x.Spent() >= 0.95*budget || r.Rare && !slices.ContainsFunc(f, func(x rare.Finding) bool { return x.Reached }):
 			sim.precision = precision
 			return r, true, nil
 		case sim.req.Progress != nil:
 			sim.req.Progress(min(ran/needed, 1))
 		}
-		more = min(max(1.1*needed-ran, ran/4), 3*ran)
+		more = min(max(overshoot*needed-ran, ran), longestStride*ran)
 	}
 }
 
