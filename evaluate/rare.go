@@ -97,7 +97,7 @@ const (
 	// or for a quarter of its arrivals, if it has over slowSeconds to go.
 	trialSeconds, slowSeconds = 0.05, 0.5
 	// It learns for at most so long, and by default stops at this precision.
-	mostLearningSeconds, defaultRarePrecision = 20, 0.05
+	mostLearningSeconds, defaultRarePrecision = 10, 0.05
 	// A run that stopped as soon as it looked precise would favour low variances. So
 	// each round aims well past what seems needed, and at least doubles the run.
 	overshoot, longestStride = 1.5, 8

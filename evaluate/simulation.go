@@ -25,7 +25,7 @@ const (
 	// Where nothing can be lost, so many arrivals show how the groups are used.
 	surveyArrivals = 1e6
 	// A blocking that is shown to be under this calls for nothing more.
-	beyondUse = 1e-15
+	beyondUse = 1e-14
 )
 
 func parallel(threads, tasks int, do func(i int) error) error {

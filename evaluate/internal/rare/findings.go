@@ -64,6 +64,25 @@ const (
 // Blocking returns the blocking over some types that all have findings. It reports
 // false if not even an upper bound can be relied on.
 func (f Findings) Blocking(s *models.System, types []int) (interval.Estimate, bool) {
+	e, ok := f.own(s, types)
+	if ok || len(types) == len(f) {
+		return e, ok
+	}
+	// Some types lose no more requests than all do.
+	all, rate, allRate := make([]int, len(f)), 0.0, 0.0
+	for i := range f {
+		all[i], allRate = f[i].Type, allRate+s.Traffic[f[i].Type].Rate
+	}
+	for _, m := range types {
+		rate += s.Traffic[m].Rate
+	}
+	total, ok := f.own(s, all)
+	ceiling := interval.Sum(interval.Estimate{}, allRate/rate, total)
+	return interval.Below(min(e.Value, ceiling.High), ceiling), ok
+}
+
+// own is Blocking from the findings of those types alone.
+func (f Findings) own(s *models.System, types []int) (interval.Estimate, bool) {
 	lost, ok := f.ratio(s, types, func(x *Finding) (events *[replications]float64, counts bool) { return &x.Lost, x.Reached })
 	if !ok {
 		near, ok := f.ratio(s, types, func(x *Finding) (*[replications]float64, bool) { return &x.Near, true })

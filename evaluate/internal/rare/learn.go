@@ -15,7 +15,7 @@ const (
 	finishingRounds = 2
 	// Ladders end at states that are this much rarer than the losses, and at
 	// lowestFloor in any case.
-	floorShare, lowestFloor = 1e-4, 1e-18
+	floorShare, lowestFloor = 1e-4, 1e-16
 )
 
 // Learn sets the ladders, in at most about so many nominal seconds. A blocking
