@@ -106,7 +106,10 @@ func factorsByType(sys *models.System, truth, estimate *evaluate.Result) []facto
 		return min(max(a/b, 1e-6), 1e6)
 	}
 	odds := func(p float64) float64 { return p / max(1-p, 1e-9) }
-	overall := ratio(odds(truth.Blocking), odds(estimate.Blocking), 1)
+	overall := 1.0
+	if !truth.UpperBoundOnly {
+		overall = ratio(odds(truth.Blocking), odds(estimate.Blocking), 1)
+	}
 	byType := make([]factors, len(sys.Traffic))
 	for m, t := range truth.Traffic {
 		e, trust := estimate.Traffic[m], 1.0

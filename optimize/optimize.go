@@ -111,6 +111,7 @@ type search struct {
 	// opinion, or is the explorer if there is none.
 	explorer, reviewer evaluate.Scorer
 	effort             evaluate.Effort
+	foci               []evaluate.Focus
 	// listed holds every design of a small space, once it is needed.
 	listed      []design
 	notes       []string
@@ -135,7 +136,7 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 		o.Time = defaultTime
 	}
 	o.Threads = cmp.Or(max(o.Threads, 0), runtime.GOMAXPROCS(0))
-	s := &search{Options: o, problem: p, space: newSpace(p), goal: objectives.New(p), outside: legality.Legal(p, p.System), clock: clock{last: began, saved: began}}
+	s := &search{Options: o, problem: p, space: newSpace(p), goal: objectives.New(p), foci: verify.Foci(p), outside: legality.Legal(p, p.System), clock: clock{last: began, saved: began}}
 	s.start = s.space.start()
 	if len(changes(p.System, s.space.system(s.start))) == 0 {
 		s.baseline = s.start

@@ -55,7 +55,9 @@ const (
 
 // leastRun is the fewest arrivals worth counting in a replication, and
 // leastCost the nominal seconds of one such, in every scenario.
-func (s *search) leastRun() int64 { return max(2*s.effort.Warmup, shortestRun) }
+func (s *search) leastRun() int64 {
+	return max(2*s.effort.Warmup, shortestRun, verify.LeastRun(s.foci, s.effort, s.Budget*s.Pace/float64(len(s.goal.Scenarios()))))
+}
 
 func (s *search) leastCost() float64 { return s.replicationCost(s.leastRun()) }
 
@@ -84,7 +86,7 @@ type ration struct {
 func (s *search) comparison(seconds float64, r ration) (c evaluate.Comparison, cost float64) {
 	arrivals, warmup := int64(seconds/s.effort.Arrival), s.effort.Warmup
 	n := max(int(min(arrivals/(10*warmup+2000), 16)), r.replications)
-	c = evaluate.Comparison{Seed: s.stepSeed(), Threads: s.Threads, Replications: n, Arrivals: max(arrivals-int64(n)*warmup, int64(n)*r.run)}
+	c = evaluate.Comparison{Seed: s.stepSeed(), Threads: s.Threads, Replications: n, Arrivals: max(arrivals-int64(n)*warmup, int64(n)*r.run), Foci: s.foci}
 	return c, float64(c.Arrivals+int64(n)*warmup) * s.effort.Arrival
 }
 
