@@ -195,11 +195,17 @@ type Effort struct {
 	ScreenArrival float64
 	// Exact is the time of the method "exact", or +Inf if it does not apply.
 	Exact float64
+	// Split is the time in which splitting can be expected to find a blocking that is
+	// too rare to count, or +Inf if it does not apply.
+	Split float64
 }
 
 // EffortOf returns the effort for a valid system.
 func EffortOf(s *models.System) Effort {
-	e := Effort{Arrival: 1e-8, Width: 1, Exact: exactSeconds(s)}
+	e := Effort{Arrival: 1e-8, Width: 1, Exact: exactSeconds(s), Split: math.Inf(1)}
+	if rare.Applies(s) {
+		e.Split = rare.Usual(s)
+	}
 	if s.Load() > 0 {
 		plan := simulate.NewPlan(s)
 		e.Warmup, e.Arrival = plan.Warmup, plan.Seconds

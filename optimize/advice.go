@@ -36,7 +36,12 @@ func (s *search) settling(best entrant, d Design, interrupted bool) *Budget {
 		}
 		_, risk := verify.Divide(verify.Risk(s.Looks+1), designs > 1, max(int(designs)-1, 1))
 		spent := float64(best.Results[0].Arrivals) * s.effort.Arrival * float64(len(best.Results))
-		work, open = max(work, verify.Shortfall(c, risk)*spent*designs), true
+		each := verify.Shortfall(c, risk) * spent
+		// A run too short to be split says nothing of how long a longer one needs.
+		if split := s.effort.Split * float64(len(best.Results)); verify.Unseen(c) && s.foci != nil && leastIncrease*spent < split {
+			each = min(each, split)
+		}
+		work, open = max(work, each*designs), true
 	}
 	given := Budget{s.Time.Seconds(), s.Evaluations}
 	if !open {

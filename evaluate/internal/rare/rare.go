@@ -115,6 +115,13 @@ func Least(s *models.System) float64 {
 	return max(warmUps*memory(s)*arrivalSeconds, anySystem)
 }
 
+// Usual returns the nominal seconds that give a blocking of 1e-8 to about ±20 % in
+// most systems. Its work grows with the arrivals in a holding time.
+func Usual(s *models.System) float64 {
+	const small, perLeast = 2, 40
+	return max(small, perLeast*Least(s))
+}
+
 // Spent returns the nominal seconds used so far.
 func (x *Splitter) Spent() float64 { return x.spent }
 

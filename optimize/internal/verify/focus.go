@@ -1,6 +1,7 @@
 package verify
 
 import (
+	"math"
 	"slices"
 
 	"example.com/spillway/evaluate"
@@ -49,7 +50,7 @@ const (
 // LeastRun returns the fewest arrivals in a replication that tell anything of the
 // foci's limits, for a run of so many nominal seconds. It is 0 if none is rare.
 func LeastRun(foci []evaluate.Focus, effort evaluate.Effort, budget float64) int64 {
-	if !slices.ContainsFunc(foci, func(f evaluate.Focus) bool {
+	if math.IsInf(effort.Split, 1) || !slices.ContainsFunc(foci, func(f evaluate.Focus) bool {
 		return f.Limit > 0 && f.Limit*splitSeconds/effort.Arrival < countableLosses
 	}) {
 		return 0

@@ -60,12 +60,16 @@ const (
 	episodesToSettle = 20
 )
 
+// Unseen reports whether a constraint's figure is well below its limit, and only a
+// bound.
+func Unseen(c objectives.Check) bool { return c.Interval[0] == 0 && c.Value < gapShare*c.Max }
+
 // Shortfall returns how many times as many arrivals can be expected to settle a
 // constraint that is not shown, in a verification at the given risk.
 func Shortfall(c objectives.Check, risk float64) float64 {
 	spread := (c.Interval[1] - c.Value) / normal(usualRisk)
 	gap := gapShare * math.Abs(c.Max-c.Value)
-	if c.Interval[0] == 0 && c.Value < gapShare*c.Max {
+	if Unseen(c) {
 		// A bound on what was hardly seen falls with the arrivals, not with their root.
 		return episodesToSettle * c.Interval[1] / c.Max
 	}
