@@ -3,6 +3,7 @@ package optimize
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"example.com/spillway/objectives"
 	"example.com/spillway/optimize/internal/verify"
@@ -74,10 +75,11 @@ func (s *search) warnOfResults(list *cautions, name string, r *Result, best entr
 	}
 	for i, scenario := range s.goal.Scenarios() {
 		for _, w := range best.Results[i].Warnings {
+			said := strings.Replace(w, "give more arrivals", "give more time", 1) // a search has no count of arrivals to raise
 			if i == 0 {
-				list.add("%s: %s", prefix, w)
+				list.add("%s: %s", prefix, said)
 			} else if !slices.Contains(best.Results[0].Warnings, w) {
-				list.add("%s, in the scenario %q: %s", prefix, scenario, w)
+				list.add("%s, in the scenario %q: %s", prefix, scenario, said)
 			}
 		}
 	}
