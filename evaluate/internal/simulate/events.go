@@ -29,15 +29,25 @@ type events struct {
 	// Areas under the number busy, and under the number above capacity, up to
 	// the time since which they have not changed.
 	busyArea, excessArea, since []float64
-	// forced counts each type's requests served above capacity at each group.
-	forced map[[2]int]float64
-	_      [64]byte
+	// forcedArea is the time in service, by group and type, of the requests that were
+	// let in above capacity. forced holds those that are still in service, by call.
+	forcedArea map[[2]int]float64
+	forced     []forcing
+	_          [64]byte
 }
 
 // call is a request in service at a group, or else on a path.
 type call struct {
 	group [1]int
 	path  []int
+}
+
+// forcing is a call that was let in above capacity, and the time up to which it has
+// been booked.
+type forcing struct {
+	active  bool
+	traffic int
+	since   float64
 }
 
 func (c *call) groups() []int {
@@ -50,7 +60,7 @@ func (c *call) groups() []int {
 func newEvents(r *router, rng wyrand) *events {
 	s, groups := r.system, len(r.fresh)
 	e := &events{admitter: newAdmitter(r), stream: rng, bursts: make([]bursts, len(s.Traffic)), holders: make([][]int, groups),
-		busyArea: private[float64](groups), excessArea: make([]float64, groups), since: private[float64](groups), forced: map[[2]int]float64{}}
+		busyArea: private[float64](groups), excessArea: make([]float64, groups), since: private[float64](groups), forcedArea: map[[2]int]float64{}}
 	e.random = rand.New(&e.stream)
 	rates, total := make([]float64, len(s.Traffic)), 0.0
 	for m := range s.Traffic {
@@ -94,9 +104,8 @@ func (e *events) place(m int, seed uint64, firstOnly bool) {
 	holding := t.Service * residualTime(t.Holding, e.random)
 	g, path := e.admit(m, seed)
 	if g == lost && t.Exceed {
-		g, e.overflows = e.first, 0
-	}
-	if e.overflows == 0 || !firstOnly {
+		e.exceed(m, holding)
+	} else if e.overflows == 0 || !firstOnly {
 		e.serve(g, path, holding)
 	}
 }
@@ -135,13 +144,32 @@ func (e *events) arrive(m int, tally *Tally) {
 	holding, seed := t.Service*e.holding[m](), e.stream.Uint64()
 	g, path := e.admit(m, seed)
 	if g == lost && t.Exceed {
-		g, e.overflows = e.first, 0
-		if e.busy[g] >= e.fresh[g] {
-			e.forced[[2]int{g, m}]++
-		}
+		e.exceed(m, holding)
+		e.count(tally, m, true)
+		return
 	}
 	e.count(tally, m, g != lost)
 	e.serve(g, path, holding)
+}
+
+// exceed starts the request that admit has just refused, at its first choice.
+func (e *events) exceed(m int, holding float64) {
+	g := e.first
+	e.overflows = 0
+	if id := e.start(call{group: [1]int{g}}, holding*e.Penalty(0)); e.busy[g] > e.fresh[g] {
+		for len(e.forced) <= id {
+			e.forced = append(e.forced, forcing{})
+		}
+		e.forced[id] = forcing{true, m, e.now}
+	}
+}
+
+// bookForced adds a call's time in service to forcedArea, if it was forced in.
+func (e *events) bookForced(id int) {
+	if f := &e.forced[id]; f.active {
+		e.forcedArea[[2]int{e.calls[id].group[0], f.traffic}] += e.now - f.since
+		f.since = e.now
+	}
 }
 
 // serve starts the request that admit has just dealt with, unless it was lost.
@@ -155,8 +183,8 @@ func (e *events) serve(g int, path []int, holding float64) {
 	}
 }
 
-func (e *events) start(c call, holding float64) {
-	id := len(e.calls)
+func (e *events) start(c call, holding float64) (id int) {
+	id = len(e.calls)
 	if n := len(e.free); n > 0 {
 		id, e.free = e.free[n-1], e.free[:n-1]
 		e.calls[id] = c
@@ -171,9 +199,14 @@ func (e *events) start(c call, holding float64) {
 		}
 	}
 	e.agenda.push(timed{e.now + holding, id})
+	return id
 }
 
 func (e *events) finish(id int) {
+	if id < len(e.forced) {
+		e.bookForced(id)
+		e.forced[id].active = false
+	}
 	for _, g := range e.calls[id].groups() {
 		e.account(g)
 		if !e.Exchanges {
@@ -201,23 +234,26 @@ func (e *events) account(g int) {
 }
 
 // close moves the time averages into the tally. A group's excess is shared among
-// the types by the load that each forced in.
+// the types by the load that each forced in, which may have arrived before this run.
 func (e *events) close(tally *Tally, arrivals, span float64) {
 	tally.Arrivals += arrivals
+	for id := range e.forced {
+		e.bookForced(id)
+	}
 	for g := range e.busy {
 		e.account(g)
 		tally.Busy[g] += e.busyArea[g] / span * arrivals
 		if e.excessArea[g] > 0 {
 			total := 0.0
 			for m := range tally.Excess {
-				total += e.forced[[2]int{g, m}] * e.system.Traffic[m].Service
+				total += e.forcedArea[[2]int{g, m}]
 			}
 			for m := 0; m < len(tally.Excess) && total > 0; m++ {
-				tally.Excess[m] += e.excessArea[g] / span * arrivals * e.forced[[2]int{g, m}] * e.system.Traffic[m].Service / total
+				tally.Excess[m] += e.excessArea[g] / span * arrivals * e.forcedArea[[2]int{g, m}] / total
 			}
 		}
 	}
 	clear(e.busyArea)
 	clear(e.excessArea)
-	clear(e.forced)
+	clear(e.forcedArea)
 }
