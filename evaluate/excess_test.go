@@ -21,3 +21,12 @@ func TestExcessOfSlowTraffic(t *testing.T) {
 		}
 	}
 }
+
+func TestTrafficThatMayExceedIsAnsweredAtOnce(t *testing.T) {
+	s := parse(t, "groups: [{name: a, servers: 2}]\ntraffic: [{name: x, rate: 9, route: [a], when_full: exceed}]\n")
+	r := runWith(t, "simulate", s, evaluate.Options{})
+	if r.Interval[1] != 0 || len(r.Warnings) > 0 || r.Arrivals > 1e6 {
+		t.Errorf("got %v from %d arrivals, warnings %q", r.Interval, r.Arrivals, r.Warnings)
+	}
+	near(t, "excess", r.Traffic[0].Excess, 7+11*math.Exp(-9), 0.01)
+}

@@ -92,10 +92,11 @@ func newSimulation(s *models.System, req request) *simulation {
 	return sim
 }
 
-// cannotLose reports whether every type has on its route a group that can never fill.
+// cannotLose reports whether every type may exceed capacity, or has on its route a
+// group that can never fill.
 func (sim *simulation) cannotLose() bool {
 	for m, sure := range sim.spells.Sure {
-		if !sure && sim.system.Traffic[m].Rate > 0 {
+		if !sure && possible(&sim.system.Traffic[m], models.Blocking) {
 			return false
 		}
 	}
