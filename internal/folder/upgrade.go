@@ -25,6 +25,9 @@ func addVerdicts(r *optimize.Result) {
 	for i := range r.Front {
 		judge(&r.Front[i], final, final)
 	}
+	if !r.Best.Feasible { // headroom starts from constraints that are met today
+		r.Headroom = nil
+	}
 }
 
 // judge gives verdicts to a design's constraints that lack one. Final says that its

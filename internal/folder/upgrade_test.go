@@ -24,7 +24,11 @@ func TestResultsWithoutVerdictsGetTrueOnes(t *testing.T) {
 		met := c.interval[1] <= 0.3
 		r := optimize.Result{Warnings: []string{c.warning}, Best: optimize.Design{Feasible: met, Stability: &optimize.Stability{Bistable: c.bistable}}}
 		r.Best.Constraints = []objectives.Check{{Figure: objectives.Figure{Interval: c.interval}, Max: 0.3, Met: met}}
+		r.Headroom = &optimize.Headroom{Target: "constraints", Holds: 1.2}
 		addVerdicts(&r)
+		if (r.Headroom != nil) != (c.want == objectives.Met) {
+			t.Errorf("%+v: headroom %+v", c, r.Headroom)
+		}
 		if got := r.Best.Constraints[0]; got.Verdict != c.want || got.Met != (c.want == objectives.Met) || r.Best.Feasible != got.Met {
 			t.Errorf("%+v: got %q, feasible %v", c, got.Verdict, r.Best.Feasible)
 		}
