@@ -59,7 +59,7 @@ func (r *Result) measureRare(s *models.System, types []int, byCount Estimate) (E
 		e = Estimate{}.Plus(splitRate/rate, e).Plus(1-splitRate/rate, rest)
 		e.Samples, e.UpperBoundOnly = nil, e.Low == 0
 	}
-	if !ok || e.High-e.Low >= byCount.High-byCount.Low || e.High < byCount.Low {
+	if !ok || e.High-e.Low >= byCount.High-byCount.Low || e.High < byCount.Low || e.High > 1 {
 		return byCount, false
 	}
 	return e, true
@@ -152,7 +152,8 @@ func (sim *simulation) split(ctx context.Context, counted *Result) (Result, bool
 			needed = ran * math.Pow(reached(&r)/precision, 2)
 		}
 		switch {
-		case !r.Rare && !counted.UpperBoundOnly || r.Rare && !counted.UpperBoundOnly && needed > float64(sim.done)*sim.plan.Seconds*math.Pow(reached(counted)/precision, 2):
+		case !r.Rare && (!counted.UpperBoundOnly || x.Spent() > budget/2),
+			r.Rare && !counted.UpperBoundOnly && needed > float64(sim.done)*sim.plan.Seconds*math.Pow(reached(counted)/precision, 2):
 			return *counted, false, nil
 		case needed <= ran && !first || x.Spent() >= 0.95*budget || r.Rare && !slices.ContainsFunc(f, func(x rare.Finding) bool { return x.Reached }):
 			sim.precision = precision

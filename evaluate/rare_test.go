@@ -54,3 +54,11 @@ func TestCompareResolvesItsFoci(t *testing.T) {
 	covers(t, "emergencies", e.Value, [2]float64{e.Low, e.High}, want.Traffic[1].Blocking)
 	covers(t, "all", sum.Blocking, *sum.Interval, want.Blocking)
 }
+
+func TestSplittingGivesNoBlockingAboveOne(t *testing.T) {
+	s := parse(t, "groups: [{name: a, servers: 30}, {name: shut, servers: 0}]\ntraffic: [{name: x, rate: 8, route: [a]}, {name: y, rate: 1e-8, route: [shut]}]")
+	r := runWith(t, "simulate", s, evaluate.Options{Precision: 0.3})
+	if got := r.Traffic[1].Interval; !r.Rare || got[1] != 1 {
+		t.Errorf("a type with no server loses %v; rare %v", got, r.Rare)
+	}
+}

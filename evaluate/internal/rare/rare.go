@@ -153,8 +153,8 @@ func (x *Splitter) Run(ctx context.Context, seconds float64) (f Findings, err er
 			return nil, err
 		}
 	}
-	// The copies of one state may take as long as all the rest.
-	checks, slack := int64(seconds/x.checkSeconds/replications)+1, int64(max(seconds, x.spent)/x.checkSeconds)
+	// The copies of one state may take half as long as all the rest.
+	checks, slack := int64(seconds/x.checkSeconds/replications)+1, int64(max(seconds, x.spent)/x.checkSeconds/2)
 	if err := x.parallel(replications, func(i int) error { return x.runs[i].work(ctx, checks, slack) }); err != nil {
 		return nil, err
 	}
