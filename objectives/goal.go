@@ -96,7 +96,11 @@ func (g *Goal) Assess(systems []*models.System, results []evaluate.Result) Asses
 		for i := range q.scenariosThatMatter(len(systems)) {
 			parts := q.parts(systems[0], systems[i], &results[i])
 			e := evaluate.Greatest(parts)
-			a.Constraints = append(a.Constraints, Check{Figure: g.figure(q, i, e), Max: g.limits[c], Parts: parts}.judged())
+			check := Check{Figure: g.figure(q, i, e), Max: g.limits[c], Parts: parts}.judged()
+			if check.Max == 0 && q.countsLosses(systems[i]) { // however small, they are more than none
+				check.Met, check.Verdict = false, Missed
+			}
+			a.Constraints = append(a.Constraints, check)
 		}
 	}
 	return a

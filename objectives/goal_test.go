@@ -89,3 +89,14 @@ func TestDominates(t *testing.T) {
 		}
 	}
 }
+
+func TestNoNumberOfServersLosesNothing(t *testing.T) {
+	p, _, err := models.Read(strings.NewReader("version: 1\ngroups: [{name: a, servers: 900}]\ntraffic: [{name: x, rate: 2, route: [a]}]\noptimize: {subject_to: [{metric: blocking, max: 0}]}"), "test")
+	if err != nil {
+		t.Fatal(err)
+	}
+	rounded := evaluate.Result{Traffic: make([]evaluate.TrafficResult, 1)}
+	if c := objectives.New(p).Assess([]*models.System{p.System}, []evaluate.Result{rounded}).Constraints[0]; c.Met || c.Verdict != objectives.Missed {
+		t.Errorf("got %+v", c)
+	}
+}

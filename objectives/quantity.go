@@ -45,6 +45,15 @@ func (q quantity) scenariosThatMatter(all int) int {
 	return 1
 }
 
+// countsLosses reports whether the quantity holds the blocking of a type that can
+// be lost.
+func (q quantity) countsLosses(s *models.System) bool {
+	return slices.ContainsFunc(q.terms, func(t term) bool {
+		return t.Weight > 0 && (t.Metric == models.Blocking || t.Metric == models.WorstBlocking) &&
+			slices.ContainsFunc(t.types, func(m int) bool { return s.Traffic[m].Rate > 0 && !s.Traffic[m].Exceed })
+	})
+}
+
 // parts returns values whose greatest is the quantity. A closed group still
 // costs, so costs come from the design and not from its scenario.
 func (q quantity) parts(design, scenario *models.System, r *evaluate.Result) []evaluate.Estimate {
