@@ -41,6 +41,9 @@ func (s *search) settling(best entrant, d Design, interrupted bool) *Budget {
 		if split := s.effort.Split * float64(len(best.Results)); verify.Unseen(c) && s.foci != nil && leastIncrease*spent < split {
 			each = min(each, split)
 		}
+		if c.Doubt != "" {
+			each = max(each, verify.SettlingArrivals(s.problem.System)*s.effort.Arrival*float64(len(best.Results)))
+		}
 		work, open = max(work, each*designs), true
 	}
 	given := Budget{s.Time.Seconds(), s.Evaluations}

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"example.com/spillway/models"
 	"example.com/spillway/objectives"
 )
 
@@ -74,4 +75,17 @@ func Shortfall(c objectives.Check, risk float64) float64 {
 		return episodesToSettle * c.Interval[1] / c.Max
 	}
 	return math.Pow((normal(risk)+normal(adviceRisk))*spread/max(gap, leastGap*spread), 2)
+}
+
+// SettlingArrivals returns the arrivals in which the slowest traffic turns over
+// often enough for a doubtful figure to be settled.
+func SettlingArrivals(s *models.System) float64 {
+	const turnovers = 500
+	rate, slowest := 0.0, 0.0
+	for _, t := range s.Traffic {
+		if rate += t.Rate; t.Rate > 0 {
+			slowest = max(slowest, t.Service)
+		}
+	}
+	return turnovers * slowest * rate
 }
