@@ -139,6 +139,11 @@ func (s *search) warnOfSearch(list *cautions, r *Result, best entrant) {
 	if s.Scored <= 1 && s.Simulated == 0 && s.space.size() > 1 {
 		list.add("there was no time to try other designs, so this says nothing of what could be gained; give more time")
 	}
+	if slices.ContainsFunc(r.Front, func(d Design) bool {
+		return slices.ContainsFunc(d.Objectives, func(f objectives.Figure) bool { return f.Doubt != "" })
+	}) {
+		list.add("some points of the front are in doubt, so others that belong on it may have been dropped; give more time")
+	}
 	if r.Gain == nil || s.pareto() {
 		return
 	}
