@@ -66,14 +66,8 @@ func (o Outcome) above() bool {
 	return !(o.Low <= o.Truth+truthError*o.Scale) || math.IsNaN(o.High)
 }
 
-// FullRuns is the number of runs of the family in the full study. A search
-// costs as much as dozens of simulations.
-func (f Family) FullRuns() int {
-	if f.Verdicts {
-		return 200
-	}
-	return 400
-}
+// FullRuns is the number of runs of each family in the full study.
+const FullRuns = 400
 
 // Run makes the given number of runs, one on each core at a time. Run i has the
 // seed i+1, and its system depends only on that and on the family's name.

@@ -32,7 +32,7 @@ func coverageStudy(args []string) {
 			continue
 		}
 		began := time.Now()
-		report := must(family.Run(context.Background(), cmp.Or(*runs, family.FullRuns())))
+		report := must(family.Run(context.Background(), cmp.Or(*runs, coverage.FullRuns)))
 		log.Printf("%s: %d of %d wrong, %.1f s", family.Name, len(report.Misses), report.Runs, time.Since(began).Seconds())
 		if rows = append(rows, report.Row()); !report.Passes() {
 			failed = append(failed, family.Name)
