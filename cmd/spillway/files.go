@@ -8,6 +8,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -25,6 +27,24 @@ func readProblem(cmd *cobra.Command, path string) (p *models.Problem, err error)
 	}
 	warn(cmd, warnings...)
 	return p, err
+}
+
+// expandPatterns replaces each argument such as *.yaml with the files that match, as
+// the shells of Windows do not. The name of a file that exists stands for itself.
+func expandPatterns(args []string) ([]string, error) {
+	var paths []string
+	for _, arg := range args {
+		if _, err := os.Lstat(arg); err == nil || !strings.ContainsAny(arg, "*?") {
+			paths = append(paths, arg)
+			continue
+		}
+		matches, _ := filepath.Glob(strings.ReplaceAll(arg, "[", "[[]")) // with no classes, every pattern is valid
+		if len(matches) == 0 {
+			return nil, badUsage("no file matches %s; check the folder and the ending", arg)
+		}
+		paths = append(paths, matches...)
+	}
+	return paths, nil
 }
 
 // inFile names the file in a fault that was found after reading it.

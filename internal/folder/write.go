@@ -6,7 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"syscall"
+	"slices"
 )
 
 // WriteFile replaces a file with new content, or leaves it as it was: a reader
@@ -53,6 +53,13 @@ func writeSynced(path string, data []byte) error {
 	return err
 }
 
+// DiskFull reports whether an error says that the disk or a quota is full.
+func DiskFull(err error) bool { return among(err, fullErrors) }
+
+func among(err error, kinds []error) bool {
+	return slices.ContainsFunc(kinds, func(kind error) bool { return errors.Is(err, kind) })
+}
+
 func explain(path string, err error) error {
 	if err == nil {
 		return nil
@@ -60,7 +67,7 @@ func explain(path string, err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pathErr.Err
 	}
-	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) {
+	if DiskFull(err) {
 		return fmt.Errorf("cannot write %s: the disk is full (%w); what was saved before is intact, so free some space and resume", path, err)
 	}
 	return fmt.Errorf("cannot write %s: %w", path, err)
