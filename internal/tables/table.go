@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -31,6 +32,8 @@ type Options struct {
 	Encoding, Sheet string
 	// Decimal is "point" or "comma", and Dates "dmy" or "mdy".
 	Decimal, Dates string
+	// NoHeader says that the first row is data. See [Table.NumberColumns].
+	NoHeader bool
 }
 
 // Table is the rows of a file below its header.
@@ -42,9 +45,9 @@ type Table struct {
 	Rows     []Row
 	Warnings []string
 
-	// all is the rows before any were dropped.
-	all     []Row
-	options Options
+	// whole is every row of the file, and all those below the header.
+	whole, all []Row
+	options    Options
 	// delimiter is 0 for a workbook, whose numbers are not text.
 	delimiter rune
 	marks     map[int]byte   // decimal marks found, by column
@@ -164,12 +167,31 @@ func (t *Table) findHeader(known func(string) bool) error {
 	if len(t.Rows) == 0 {
 		return &models.Error{Line: 1, Cause: "the table is empty", Remedy: "give a header row, then a row for each item"}
 	}
+	if t.whole = t.Rows; t.options.NoHeader {
+		t.NumberColumns()
+		return nil
+	}
 	i, _ := bestHeader(t.Rows, known)
-	t.Header, t.HeaderLine = t.Rows[i].Cells, t.Rows[i].Line
+	t.Header, t.HeaderLine, t.Rows = t.Rows[i].Cells, t.Rows[i].Line, t.Rows[i+1:]
 	// A long report repeats its header on each page.
-	t.Rows = slices.DeleteFunc(t.Rows[i+1:], func(r Row) bool { return slices.Equal(r.Cells, t.Header) })
+	if repeats := func(r Row) bool { return slices.Equal(r.Cells, t.Header) }; slices.ContainsFunc(t.Rows, repeats) {
+		t.Rows = slices.DeleteFunc(slices.Clone(t.Rows), repeats)
+	}
 	t.all = t.Rows
 	return nil
+}
+
+// NumberColumns takes every row of the file for data, and names the columns 1, 2,
+// 3 and so on. It undoes [Table.Keep].
+func (t *Table) NumberColumns() {
+	widest := slices.MaxFunc(t.whole, func(a, b Row) int { return len(a.Cells) - len(b.Cells) })
+	t.Header, t.HeaderLine = make([]string, len(widest.Cells)), t.whole[0].Line
+	for c := range t.Header {
+		t.Header[c] = strconv.Itoa(c + 1)
+	}
+	t.Rows, t.all = t.whole, t.whole
+	clear(t.marks)
+	clear(t.orders)
 }
 
 // Fault describes what is wrong with a cell.

@@ -86,6 +86,17 @@ func TestDates(t *testing.T) {
 	}
 }
 
+func TestNoHeader(t *testing.T) {
+	const records = "a,1\nname,2,\"\",7\na,1\n"
+	later := parse(t, records, Options{})
+	later.NumberColumns()
+	for _, table := range []*Table{later, parse(t, records, Options{NoHeader: true})} {
+		if !reflect.DeepEqual(table.Header, []string{"1", "2", "3", "4"}) || len(table.Rows) != 3 || table.Rows[0].Line != 1 {
+			t.Errorf("got %q and %v", table.Header, table.Rows)
+		}
+	}
+}
+
 func TestAnOpenQuoteLosesNoRows(t *testing.T) {
 	if _, err := Parse([]byte("name,x\na,1\n\"b,2\nc,3\nd,4\n"), "t.csv", Options{}, known); err == nil || !strings.Contains(err.Error(), "t.csv:3: a quote") {
 		t.Errorf("got %v", err)
