@@ -89,12 +89,15 @@ func (s *search) decode(data []byte) (*savedRun, error) {
 		return nil, &models.Error{Cause: "cannot resume: the checkpoint " + fmt.Sprintf(format, args...), Remedy: "resume with what it was made with, or start afresh in another folder"}
 	}
 	fields := data[len(checkpointMagic):]
+	// The sum covers the version, so a damaged one is not taken for a newer.
+	if binary.BigEndian.Uint32(fields[12:]) != crc32.ChecksumIEEE(data[checkpointHeader:])^crc32.ChecksumIEEE(data[:checkpointHeader-4]) {
+		return nil, ErrDamagedCheckpoint
+	}
 	if version := binary.BigEndian.Uint32(fields); version > checkpointVersion {
 		return refuse("has format version %d, which is newer than this Spillway's %d", version, checkpointVersion)
 	}
 	var saved savedRun
-	if binary.BigEndian.Uint32(fields[12:]) != crc32.ChecksumIEEE(data[checkpointHeader:])^crc32.ChecksumIEEE(data[:checkpointHeader-4]) ||
-		gob.NewDecoder(bytes.NewReader(data[checkpointHeader:])).Decode(&saved) != nil {
+	if gob.NewDecoder(bytes.NewReader(data[checkpointHeader:])).Decode(&saved) != nil {
 		return nil, ErrDamagedCheckpoint
 	}
 	switch {

@@ -2,9 +2,11 @@ package optimize_test
 
 import (
 	"context"
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"math"
 	"os"
 	"reflect"
@@ -337,9 +339,14 @@ func TestResume(t *testing.T) {
 		t.Errorf("another problem: got %v", err)
 	}
 	for want, edit := range map[string]func([]byte) []byte{
-		"damaged":     func(b []byte) []byte { b[len(b)/2] ^= 1; return b },
-		"is damaged":  func(b []byte) []byte { return b[:10] },
-		"version 257": func(b []byte) []byte { b[22] = 1; return b },
+		"damaged":               func(b []byte) []byte { b[len(b)/2] ^= 1; return b },
+		"is damaged":            func(b []byte) []byte { return b[:10] },
+		"checkpoint is damaged": func(b []byte) []byte { b[22] = 1; return b },
+		"which is newer": func(b []byte) []byte {
+			b[22] = 1
+			binary.BigEndian.PutUint32(b[32:], crc32.ChecksumIEEE(b[:32])^crc32.ChecksumIEEE(b[36:]))
+			return b
+		},
 	} {
 		if o.Resume = edit(slices.Clone(saved)); !strings.Contains(fmt.Sprint(optimize.Check(skewed(t), o)), want) {
 			t.Errorf("want %q, got %v", want, optimize.Check(skewed(t), o))
