@@ -39,7 +39,7 @@ tables as CSV and xlsx, and checkpoints. Ctrl-C keeps the best design so far.`,
 	addSearchFlags(cmd.Flags())
 	cmd.Flags().StringVar(&f.out, "out", "", "write the design, the result and the report to this `DIR`")
 	cmd.Flags().BoolVar(&f.resume, "resume", false, "go on from the checkpoint in --out, if there is one; the budget includes what was spent")
-	cmd.Flags().BoolVar(&f.force, "force", false, "start afresh in a folder that holds an earlier run")
+	cmd.Flags().BoolVar(&f.force, "force", false, "start afresh in a folder that holds an earlier run, and replace any files of the same names")
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print the result as JSON")
 	cmd.MarkFlagsMutuallyExclusive("resume", "force")
 	completeMethods(cmd, "scorer")
@@ -64,7 +64,7 @@ func (f *optimizeFlags) run(cmd *cobra.Command, path string) error {
 	}
 	var dir *folder.Folder
 	if f.out != "" {
-		if dir, err = f.open(cmd, p, &options); err != nil {
+		if dir, err = f.open(cmd, path, p, &options); err != nil {
 			return err
 		}
 		defer dir.Close()
@@ -102,11 +102,12 @@ func (f *optimizeFlags) run(cmd *cobra.Command, path string) error {
 }
 
 // open takes the folder, and sets the options to save there and resume from it.
-func (f *optimizeFlags) open(cmd *cobra.Command, p *models.Problem, options *optimize.Options) (*folder.Folder, error) {
+func (f *optimizeFlags) open(cmd *cobra.Command, path string, p *models.Problem, options *optimize.Options) (*folder.Folder, error) {
 	dir, err := folder.Open(f.out)
 	if err != nil {
 		return nil, err
 	}
+	dir.Allow(f.force, path)
 	switch {
 	case f.resume:
 		var warnings []string
@@ -114,10 +115,14 @@ func (f *optimizeFlags) open(cmd *cobra.Command, p *models.Problem, options *opt
 		if warn(cmd, warnings...); err == nil && options.Resume == nil && dir.Finished() {
 			err = badUsage("%s holds a finished result but no checkpoint to go on from; choose another folder, or start afresh with --force", f.out)
 		}
-	case f.force:
-		err = dir.Clear()
-	case folder.Used(f.out):
+	case !f.force && folder.Used(f.out):
 		err = badUsage("%s holds an earlier run; go on with --resume, start afresh with --force, or choose another folder", f.out)
+	}
+	if err == nil {
+		err = dir.ClaimResult(p)
+	}
+	if err == nil && f.force {
+		err = dir.Clear()
 	}
 	if err != nil {
 		dir.Close()

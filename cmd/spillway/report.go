@@ -8,7 +8,8 @@ import (
 )
 
 func reportCommand() *cobra.Command {
-	return &cobra.Command{
+	var force bool
+	cmd := &cobra.Command{
 		Use:   "report DIR",
 		Short: "Write a result's report and tables again",
 		Long:  "Write report.html, design.xlsx and the CSV tables from the folder's result.json,\nand print its summary.",
@@ -26,6 +27,7 @@ func reportCommand() *cobra.Command {
 				return err
 			}
 			defer dir.Close()
+			dir.Allow(force)
 			if err := dir.WriteReport(result); err != nil {
 				return err
 			}
@@ -33,4 +35,6 @@ func reportCommand() *cobra.Command {
 			return report.Summary(cmd.OutOrStdout(), result, args[0])
 		},
 	}
+	cmd.Flags().BoolVar(&force, "force", false, "also replace files that have been edited, or that Spillway did not write")
+	return cmd
 }

@@ -3,6 +3,7 @@
 package folder
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -29,6 +30,10 @@ const (
 type Folder struct {
 	path string
 	lock *flock.Flock
+	// written holds the lines of the ledger.
+	written map[string]bool
+	force   bool
+	inputs  []string
 }
 
 // Open creates the folder if need be, and locks it. The system frees the lock
@@ -37,13 +42,17 @@ func Open(path string) (*Folder, error) {
 	if err := os.MkdirAll(path, 0o777); err != nil {
 		return nil, explain(path, err)
 	}
-	f := &Folder{path, flock.New(filepath.Join(path, lockFile))}
+	f := &Folder{path: path, lock: flock.New(filepath.Join(path, lockFile))}
 	locked, err := f.lock.TryLock()
 	if err != nil {
 		return nil, explain(path, err)
 	}
 	if !locked {
 		return nil, fmt.Errorf("%s is locked: it is in use by another run; wait for that to end, or choose another folder", path)
+	}
+	if err := f.openLedger(); err != nil {
+		f.Close()
+		return nil, err
 	}
 	return f, nil
 }
@@ -73,8 +82,11 @@ func (f *Folder) Finished() bool {
 
 // Clear removes an earlier run's state and result, and nothing else.
 func (f *Folder) Clear() error {
+	if err := cmp.Or(f.Claim(resultFile), f.record(nil)); err != nil {
+		return err
+	}
 	for _, name := range []string{resultFile, previousFile, checkpointFile} {
-		if err := os.Remove(f.file(name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if err := os.Remove(followLinks(f.file(name))); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return explain(f.file(name), err)
 		}
 	}
@@ -83,6 +95,11 @@ func (f *Folder) Clear() error {
 
 // SaveCheckpoint stores a checkpoint, and keeps the one before.
 func (f *Folder) SaveCheckpoint(data []byte) error {
+	if !f.has(ledgerFile) { // without one, the folder's other files would pass for a run's
+		if err := f.record(nil); err != nil {
+			return err
+		}
+	}
 	return replace(f.file(checkpointFile), data, f.file(previousFile))
 }
 

@@ -27,7 +27,7 @@ func TestLock(t *testing.T) {
 }
 
 func TestFullDiskKeepsTheLastCheckpoint(t *testing.T) {
-	f := &Folder{path: t.TempDir()}
+	f := open(t, t.TempDir())
 	if _, err := os.Stat("/dev/full"); err != nil {
 		t.Skip("there is no device that is always full")
 	}

@@ -1,90 +1,16 @@
 package folder
 
 import (
-	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
 
-	"example.com/spillway/internal/report"
-	"example.com/spillway/internal/tables"
 	"example.com/spillway/models"
 	"example.com/spillway/optimize"
 )
-
-// WriteResult writes every file of a result. It writes result.json last, so a
-// folder that has it is complete.
-func (f *Folder) WriteResult(p *models.Problem, r *optimize.Result) error {
-	writeProblem := func(name string, s *models.System) error {
-		with := *p
-		with.System = s
-		var b bytes.Buffer
-		switch {
-		case name != bestFile:
-		case r.Best.Unverified:
-			b.WriteString("# UNVERIFIED: the run ended before this design was simulated.\n")
-		case !r.Best.Feasible && r.NoLevers:
-			b.WriteString("# This design is NOT shown to meet the constraints.\n")
-		case !r.Best.Feasible:
-			b.WriteString("# The nearest design found. It is NOT shown to meet the constraints.\n")
-		}
-		if err := with.WriteYAML(&b); err != nil {
-			return err
-		}
-		return WriteFile(f.file(name), b.Bytes())
-	}
-	if err := writeProblem(bestFile, r.Best.Model); err != nil {
-		return err
-	}
-	if err := writeProblem(problemFile, p.System); err != nil {
-		return err
-	}
-	stale, _ := fs.Glob(os.DirFS(f.path), frontFolder+"/point-*.yaml") // the pattern is valid
-	for _, name := range stale {
-		if err := os.Remove(f.file(name)); err != nil {
-			return explain(f.file(name), err)
-		}
-	}
-	for i, d := range r.Front {
-		if err := os.MkdirAll(f.file(frontFolder), 0o777); err != nil {
-			return explain(f.file(frontFolder), err)
-		}
-		if err := writeProblem(fmt.Sprintf("%s/point-%02d.yaml", frontFolder, i+1), d.Model); err != nil {
-			return err
-		}
-	}
-	if err := f.WriteReport(r); err != nil {
-		return err
-	}
-	data, err := json.MarshalIndent(r, "", " ")
-	if err != nil {
-		return err
-	}
-	return WriteFile(f.file(resultFile), append(data, '\n'))
-}
-
-// WriteReport writes the page and the tables.
-func (f *Folder) WriteReport(r *optimize.Result) error {
-	page, err := report.Page(r)
-	if err != nil {
-		return err
-	}
-	sheets := report.Sheets(r)
-	book, err := tables.Workbook(sheets)
-	if err != nil {
-		return err
-	}
-	err = cmp.Or(WriteFile(f.file("report.html"), page), WriteFile(f.file("design.xlsx"), book))
-	for _, s := range sheets {
-		err = cmp.Or(err, WriteFile(f.file(s.Name+".csv"), s.CSV()))
-	}
-	return err
-}
 
 // ReadResult reads the result in a folder.
 func ReadResult(path string) (*optimize.Result, error) {
