@@ -9,9 +9,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"example.com/spillway/internal/folder"
 	"example.com/spillway/models"
@@ -55,10 +57,15 @@ func inFile(path string, err error) error {
 	return err
 }
 
+// oneFile also puts the file that a pattern matches in its place.
 func oneFile(_ *cobra.Command, args []string) error {
-	if len(args) != 1 {
-		return fmt.Errorf("give one problem file, not %d", len(args))
+	paths, err := expandPatterns(args)
+	if err != nil {
+		return err
+	} else if len(paths) != 1 {
+		return fmt.Errorf("give one problem file, not %d", len(paths))
 	}
+	args[0] = paths[0]
 	return nil
 }
 
@@ -90,10 +97,32 @@ func (o *output) write(cmd *cobra.Command, data []byte) error {
 		_, err := cmd.OutOrStdout().Write(data)
 		return err
 	}
+	if err := spareInputs(cmd, o.path); err != nil {
+		return err
+	}
 	if _, err := os.Stat(o.path); !o.force && !errors.Is(err, fs.ErrNotExist) {
 		return badUsage("%s exists already; choose another name with --out, or overwrite it with --force", o.path)
 	}
 	return folder.WriteFile(o.path, data)
+}
+
+// spareInputs returns an error if a file to be written is one that the command reads.
+func spareInputs(cmd *cobra.Command, path string) error {
+	var inputs []string
+	if cmd.ValidArgs == nil { // otherwise its arguments are not files
+		inputs, _ = expandPatterns(cmd.Flags().Args()) // reading them has found any fault
+	}
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		if list, ok := f.Value.(pflag.SliceValue); ok {
+			inputs = append(inputs, list.GetSlice()...)
+		} else if !slices.Contains([]string{"out", "csv", "plot"}, f.Name) {
+			inputs = append(inputs, f.Value.String())
+		}
+	})
+	if folder.IsAmong(path, inputs) {
+		return badUsage("%s is an input of this command, and would be overwritten; choose another name", path)
+	}
+	return nil
 }
 
 func (o *output) writeProblem(cmd *cobra.Command, p *models.Problem, comment string) error {

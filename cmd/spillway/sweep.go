@@ -1,12 +1,15 @@
 package main
 
 import (
+	"bytes"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"example.com/spillway/internal/chart"
 	"example.com/spillway/internal/folder"
 	"example.com/spillway/internal/grid"
 	"example.com/spillway/internal/report"
@@ -14,9 +17,9 @@ import (
 )
 
 type sweepFlags struct {
-	vary      []string
-	csv, plot string
-	asJSON    bool
+	vary          []string
+	csv, plot     string
+	asJSON, force bool
 }
 
 func sweepCommand() *cobra.Command {
@@ -41,6 +44,7 @@ list such as 0,1,2 or a range FROM:TO:STEP.`,
 	cmd.Flags().StringVar(&f.csv, "csv", "", "write the table to this `FILE`")
 	cmd.Flags().StringVar(&f.plot, "plot", "", "plot blocking on a log scale to this `FILE` (.png, .svg or .pdf)")
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print the results as JSON")
+	cmd.Flags().BoolVar(&f.force, "force", false, "overwrite a table or a plot that is not from a sweep")
 	completeMethods(cmd, "method")
 	return cmd
 }
@@ -84,6 +88,9 @@ func (f *sweepFlags) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
+	if err := f.claim(cmd, format); err != nil {
+		return err
+	}
 	bar := newProgress(cmd.ErrOrStderr())
 	options.Progress = func(done float64) { bar.show(done, "sweeping") }
 	result, err := sweep.Run(cmd.Context(), p.System, axes, methods, optional, options)
@@ -104,9 +111,40 @@ func (f *sweepFlags) run(cmd *cobra.Command, path string) error {
 	if err != nil || f.plot == "" {
 		return err
 	}
-	image, err := result.Chart(p.System.Name).Render(format, 640, 380)
+	image, err := result.Chart(p.System.Name).Render(format, plotWidth, plotHeight)
 	if err != nil {
 		return err
 	}
 	return folder.WriteFile(f.plot, image)
+}
+
+const plotWidth, plotHeight = 640, 380
+
+// plotHeads is how many bytes all plots of a format begin with: up to their size, or
+// in a PDF the first object.
+var plotHeads = map[string]int{"png": 24, "svg": 100, "pdf": 40}
+
+// claim returns an error if the table or the plot would replace a file that is not
+// from a sweep.
+func (f *sweepFlags) claim(cmd *cobra.Command, format string) error {
+	isTable := func(old []byte) bool {
+		heading, _, _ := bytes.Cut(old, []byte("\n"))
+		return bytes.HasSuffix(bytes.TrimSpace(heading), []byte(",method,blocking,low,high"))
+	}
+	isPlot := func(old []byte) bool {
+		blank, err := chart.Chart{}.Render(format, plotWidth, plotHeight)
+		return err == nil && bytes.HasPrefix(old, blank[:plotHeads[format]])
+	}
+	for path, isOurs := range map[string]func([]byte) bool{f.csv: isTable, f.plot: isPlot} {
+		if err := spareInputs(cmd, path); err != nil {
+			return err
+		}
+		if info, err := os.Stat(path); err != nil || f.force || info.Size() == 0 || !info.Mode().IsRegular() {
+			continue
+		}
+		if old, _ := os.ReadFile(path); !isOurs(old) { // what cannot be read is not ours
+			return badUsage("Spillway did not write %s, and would overwrite it; choose another name, or replace it with --force", path)
+		}
+	}
+	return nil
 }
