@@ -16,6 +16,7 @@ type dateParts struct {
 	month    int
 	longYear bool // the first number has four digits
 	dotted   bool
+	compact  bool    // six digits with nothing between them
 	seconds  float64 // into the day, less the zone's offset
 }
 
@@ -75,8 +76,22 @@ func cutDate(text string) (p dateParts, ok bool) {
 				p.seconds += v * [...]float64{3600, 60, 1}[j]
 			}
 			timed = true
-		case len(word) == 8 && len(p.date) == 0:
+		case len(p.date) == 0 && p.month == 0 && len(word) == 6:
+			p.date, p.compact = append(p.date, n/10000, n/100%100, n%100), true
+		case len(p.date) == 0 && len(word) == 8 && n/100%100 > 12: // the century stands where a month would
+			p.date = append(p.date, n/1e6, n/1e4%100, n%1e4)
+		case len(p.date) == 0 && (len(word) == 8 || len(word) == 14 || len(word) == 12 && word[0] <= '2'):
+			end = i + 8 // a time may follow
+			n, _ = strconv.Atoi(s[i:end])
 			p.date, p.longYear = append(p.date, n/10000, n/100%100, n%100), true
+		case len(p.date)+min(p.month, 1) == 3 && !timed && (len(word) == 4 || len(word) == 6):
+			if len(word) == 4 {
+				n *= 100
+			}
+			if n > 240000 || n/100%100 > 59 || n%100 > 60 {
+				return p, false
+			}
+			p.seconds, timed = float64(n/10000*3600+n/100%100*60+n%100), true
 		default:
 			p.longYear = p.longYear || len(p.date) == 0 && len(word) == 4
 			p.date = append(p.date, n)
@@ -86,84 +101,103 @@ func cutDate(text string) (p dateParts, ok bool) {
 	return p, len(p.date)+min(p.month, 1) == 3
 }
 
-// order returns "dmy" or "mdy" if the numbers allow only one of them.
-func (p dateParts) order() string {
-	switch {
-	case p.month > 0 || p.longYear:
-	case p.date[0] > 12:
-		return "dmy"
-	case p.date[1] > 12:
-		return "mdy"
-	}
-	return ""
-}
-
-// dateOrder returns the order that a column's dates show, or "".
-func (t *Table) dateOrder(column int) string {
-	order, known := t.orders[column]
-	if order == "" {
-		order = t.options.Dates
-	}
-	for i := 0; i < len(t.all) && !known && order == ""; i++ {
-		if p, ok := cutDate(t.all[i].Cell(column)); ok {
-			order = p.order()
-		}
-	}
-	t.orders[column] = order
-	return order
-}
-
-// Instant reads a date, and a time of day in the same cell or in the column clock
-// (−1 for none), as seconds since 1970. A time without a zone is taken as UTC.
-func (t *Table) Instant(row Row, column, clock int) (float64, error) {
-	text := row.Cell(column)
-	if clock >= 0 {
-		text = strings.TrimSuffix(text, " 00:00:00") + " " + row.Cell(clock)
-	}
-	notDate := func() error { return t.Fault(row, column, "", "holds %.40q, which is not a date", text) }
-	p, ok := cutDate(text)
-	if !ok {
-		return t.serial(row, column, notDate)
-	}
+// in returns the date that the numbers give in an order such as "dmy", which counts
+// only if the date does not show its own.
+func (p dateParts) in(order string) (date time.Time, ok bool) {
 	var year, month, day int
 	switch {
-	case p.month > 0 && p.longYear:
+	case p.month > 0 && (p.longYear || p.date[0] > 31 || order == "ymd" && p.date[1] <= 31):
 		year, month, day = p.date[0], p.month, p.date[1]
 	case p.month > 0:
 		year, month, day = p.date[1], p.month, p.date[0]
-	case p.longYear:
+	case p.longYear || order == "ymd":
 		year, month, day = p.date[0], p.date[1], p.date[2]
-	case t.dateOrder(column) == "mdy":
+	case order == "mdy":
 		year, month, day = p.date[2], p.date[0], p.date[1]
-	case t.dateOrder(column) == "dmy" || p.dotted || p.date[0] == p.date[1]:
-		year, month, day = p.date[2], p.date[1], p.date[0]
 	default:
-		return 0, &AmbiguousError{t.Fault(row, column, "say which with --dates dmy or --dates mdy", "holds %q, and no date in the column shows whether the day or the month comes first", text)}
+		year, month, day = p.date[2], p.date[1], p.date[0]
 	}
 	if year < 69 {
 		year += 2000
 	} else if year < 100 {
 		year += 1900
 	}
-	date := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
-	if date.Day() != day || int(date.Month()) != month || year < 1900 || year > 2200 {
-		return 0, notDate()
+	date = time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+	y, m, d := date.Date()
+	return date, y == year && int(m) == month && d == day && year >= firstYear && year < placeholderYear
+}
+
+// Instant reads a date, and a time of day in the same cell or in the column clock
+// (−1 for none), as seconds since 1970. A time without a zone is taken as UTC.
+func (t *Table) Instant(row Row, column, clock int) (float64, error) {
+	text := row.Cell(column)
+	if len(text) <= 5 && len(text) >= 3 && strings.Trim(text, "0123456789") == "" && t.dateColumn(column).compact {
+		text = "000"[:6-len(text)] + text // a spreadsheet has dropped the zeros in front
+	}
+	if clock >= 0 {
+		text = strings.TrimSuffix(text, " 00:00:00") + " " + row.Cell(clock)
+	}
+	p, ok := cutDate(text)
+	if !ok || p.date[0] > 9999 {
+		if at, ok := t.serial(row, column, clock); ok {
+			return at, nil
+		}
+		return 0, t.notDate(row, column, clock, text)
+	}
+	orders := []string{t.options.Dates}
+	if p.month == 0 && !p.longYear {
+		if orders = t.dateColumn(column).orders; p.dotted && len(orders) > 1 && orders[0] == "dmy" && orders[1] == "mdy" {
+			orders = orders[:1] // dates with points start with the day
+		}
+	}
+	date, ok := p.in(orders[0])
+	for _, order := range orders[1:] {
+		switch other, fits := p.in(order); {
+		case fits && ok && !other.Equal(date):
+			const layout = "2 January 2006"
+			return 0, &AmbiguousError{t.Fault(row, column, "say which with --dates "+strings.Join(orders, " or --dates "),
+				"holds %q, which could be %s or %s, and no date in the column shows which", text, date.Format(layout), other.Format(layout))}
+		case fits:
+			date, ok = other, true
+		}
+	}
+	if !ok || date.Year() > lastYear && !t.dateColumn(column).shifted {
+		return 0, t.notDate(row, column, clock, text)
 	}
 	return float64(date.Unix()) + p.seconds, nil
 }
 
+func (t *Table) notDate(row Row, column, clock int, text string) error {
+	for _, c := range []int{column, clock} {
+		if f, flawed := t.flaws[place{row.Line, c}]; flawed && f == (flaw{}) {
+			return t.doubt(row, c)
+		}
+	}
+	return t.Fault(row, column, "", "holds %.40q, which is not a date", text)
+}
+
 // serial reads the two kinds of number that commonly stand for a date. Their
 // ranges for the years 1980 to 2080 lie far apart.
-func (t *Table) serial(row Row, column int, notDate func() error) (float64, error) {
-	const daysTo1970 = 25569
-	switch v, err := t.Number(row, column); {
+func (t *Table) serial(row Row, column, clock int) (at float64, ok bool) {
+	const daysTo1970, daysTo1904 = 25569, 1462
+	switch v, err := t.number(row, column, row.Cell(column)); {
 	case err != nil:
 	case v > 29_000 && v < 66_000: // a spreadsheet's days
-		return math.Round((v - daysTo1970) * 86400), nil
+		if t.from1904 {
+			v += daysTo1904
+		}
+		if row.Cell(clock) == "" || v != math.Trunc(v) {
+			return math.Round((v - daysTo1970) * 86400), true
+		}
+		if share, err := t.number(row, clock, row.Cell(clock)); err == nil && share >= 0 && share < 1 {
+			return math.Round((v + share - daysTo1970) * 86400), true
+		}
+		p, ok := cutDate("1970-01-01 " + row.Cell(clock))
+		return (v-daysTo1970)*86400 + p.seconds, ok
 	case v > 3e8 && v < 3.5e9:
-		return v, nil
+		return v, true
 	case v > 3e11 && v < 3.5e12:
-		return v / 1000, nil
+		return v / 1000, true
 	}
-	return 0, notDate()
+	return 0, false
 }

@@ -73,6 +73,13 @@ func (t *Table) Number(row Row, column int) (float64, error) {
 
 // NumberIn reads a part of a cell as a number.
 func (t *Table) NumberIn(row Row, column int, text string) (float64, error) {
+	if err := t.doubt(row, column); err != nil {
+		return 0, err
+	}
+	return t.number(row, column, text)
+}
+
+func (t *Table) number(row Row, column int, text string) (float64, error) {
 	if v, err := strconv.Atoi(text); err == nil {
 		return float64(v), nil
 	}

@@ -14,8 +14,6 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/xuri/excelize/v2"
-
 	"example.com/spillway/models"
 )
 
@@ -30,7 +28,7 @@ const (
 // Options settles what a file leaves open. The zero value guesses nothing.
 type Options struct {
 	Encoding, Sheet string
-	// Decimal is "point" or "comma", and Dates "dmy" or "mdy".
+	// Decimal is "point" or "comma", and Dates "dmy", "mdy" or "ymd".
 	Decimal, Dates string
 	// NoHeader says that the first row is data. See [Table.NumberColumns].
 	NoHeader bool
@@ -50,8 +48,11 @@ type Table struct {
 	options    Options
 	// delimiter is 0 for a workbook, whose numbers are not text.
 	delimiter rune
-	marks     map[int]byte   // decimal marks found, by column
-	orders    map[int]string // orders of dates found, by column
+	marks     map[int]byte        // decimal marks found, by column
+	dates     map[int]*dateColumn // how dates are written, by column
+	// A workbook may count its days from 1904, and have cells that give no number.
+	from1904 bool
+	flaws    map[place]flaw
 }
 
 // Row is one line of a table. Its cells are trimmed.
@@ -72,14 +73,15 @@ func (r Row) Cell(column int) string {
 // Open reads a table. Its header is the row in which known recognizes the most
 // cells, so titles may stand above it.
 func Open(path string, o Options, known func(heading string) bool) (*Table, error) {
-	data, err := readLimited(path)
+	data, err := ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
 	return Parse(data, path, o, known)
 }
 
-func readLimited(path string) ([]byte, error) {
+// ReadFile returns the content of a file that is within the limit for a table.
+func ReadFile(path string) ([]byte, error) {
 	tooLarge := &models.Error{File: path, Cause: fmt.Sprintf("the file is larger than the limit of %d MB", maxBytes>>20), Remedy: "remove the columns and rows that are not needed"}
 	f, err := os.Open(path)
 	var data bytes.Buffer
@@ -103,7 +105,7 @@ func readLimited(path string) ([]byte, error) {
 
 // Parse is [Open] for a file's content.
 func Parse(data []byte, name string, o Options, known func(heading string) bool) (*Table, error) {
-	t := &Table{File: name, options: o, marks: map[int]byte{}, orders: map[int]string{}}
+	t := &Table{File: name, options: o, marks: map[int]byte{}, dates: map[int]*dateColumn{}}
 	var err error
 	switch {
 	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
@@ -111,10 +113,9 @@ func Parse(data []byte, name string, o Options, known func(heading string) bool)
 	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
 		err = &models.Error{Cause: "this is an old or an encrypted workbook", Remedy: "save it as xlsx without a password, or as CSV"}
 	default:
-		err = t.readText(data)
-	}
-	if err == nil {
-		err = t.findHeader(known)
+		if err = t.readText(data); err == nil {
+			err = t.findHeader(known)
+		}
 	}
 	if fault, ok := errors.AsType[*models.Error](err); ok {
 		fault.File = name
@@ -129,8 +130,12 @@ func tooManyCells(line int) error {
 	return &models.Error{Line: line, Cause: fmt.Sprintf("the table has more than the limit of %d cells", maxCells), Remedy: "remove the columns and rows that are not needed"}
 }
 
-// add keeps a row unless it is empty.
-func (t *Table) add(line int, cells []string) {
+func emptyTable() error {
+	return &models.Error{Line: 1, Cause: "the table is empty", Remedy: "give a header row, then a row for each item"}
+}
+
+// trimmed removes the space around each cell, and the empty cells at the end.
+func trimmed(cells []string) []string {
 	for i, cell := range cells {
 		cell = strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' })
 		if len(cell) > 1 && cell[0] == '\'' && looksLikeFormula(cell[1:]) {
@@ -141,9 +146,7 @@ func (t *Table) add(line int, cells []string) {
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
-	if len(cells) > 0 {
-		t.Rows = append(t.Rows, Row{line, cells})
-	}
+	return cells
 }
 
 // bestHeader returns the row with the most known headings, and their number.
@@ -165,7 +168,7 @@ func bestHeader(rows []Row, known func(string) bool) (best, most int) {
 
 func (t *Table) findHeader(known func(string) bool) error {
 	if len(t.Rows) == 0 {
-		return &models.Error{Line: 1, Cause: "the table is empty", Remedy: "give a header row, then a row for each item"}
+		return emptyTable()
 	}
 	if t.whole = t.Rows; t.options.NoHeader {
 		t.NumberColumns()
@@ -191,15 +194,14 @@ func (t *Table) NumberColumns() {
 	}
 	t.Rows, t.all = t.whole, t.whole
 	clear(t.marks)
-	clear(t.orders)
+	clear(t.dates)
 }
 
 // Fault describes what is wrong with a cell.
 func (t *Table) Fault(row Row, column int, remedy, format string, args ...any) *models.Error {
-	letters, _ := excelize.ColumnNumberToName(column + 1) // beyond a sheet's width it has no letters
 	heading := Row{Cells: t.Header}.Cell(column)
 	return &models.Error{File: t.File, Line: row.Line, Remedy: remedy,
-		Cause: fmt.Sprintf("cell %s%d (%s) ", letters, row.Line, heading) + fmt.Sprintf(format, args...)}
+		Cause: fmt.Sprintf("cell %v (%s) ", place{row.Line, column}, heading) + fmt.Sprintf(format, args...)}
 }
 
 // AmbiguousError is a cell that could be read in two ways. Unlike other faults it

@@ -22,7 +22,7 @@ func (t *Table) readText(data []byte) error {
 		return err
 	}
 	if warning != "" {
-		t.Warnings = append(t.Warnings, t.File+": "+warning+", or name its code page with --encoding")
+		t.warn("%s, or name its code page with --encoding", warning)
 	}
 	if first, _, _ := bytes.Cut(text, []byte("\n")); len(first) == 5 && bytes.EqualFold(first[:4], []byte("sep=")) && bytes.ContainsAny(first[4:], delimiters) {
 		t.delimiter, text = rune(first[4]), text[5:] // Excel's way to declare it
@@ -47,7 +47,9 @@ func (t *Table) readText(data []byte) error {
 				return &models.Error{Line: line, Cause: "a quote is not closed, and the cell runs on into the next rows", Remedy: `close it, and double any quote inside a cell ("")`}
 			}
 		}
-		t.add(line, cells)
+		if cells = trimmed(cells); len(cells) > 0 {
+			t.Rows = append(t.Rows, Row{line, cells})
+		}
 	}
 }
 

@@ -1,114 +1,137 @@
 package tables
 
 import (
-	"bytes"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
-
-	"github.com/xuri/excelize/v2"
 
 	"example.com/spillway/models"
 )
 
-// readWorkbook reads the named sheet, or else the one with the most known
-// headings.
+// flaw is why a cell of a workbook gives no number: it is one of a merged range, or
+// else a formula with no stored value.
+type flaw struct{ merged area }
+
+const recalculate = "open the workbook in a spreadsheet program and save it"
+
+// doubt returns the error that stops the reading of a flawed cell, or nil.
+func (t *Table) doubt(row Row, column int) error {
+	switch f, flawed := t.flaws[place{row.Line, column}]; {
+	case !flawed:
+		return nil
+	case f == flaw{}:
+		return &AmbiguousError{t.Fault(row, column, recalculate, "holds the formula %.40q, with no stored value", row.Cell(column))}
+	default:
+		return &AmbiguousError{t.Fault(row, column, "unmerge the cells and give each its own number",
+			"is merged over %v, so %s could be the number of each or the total of all", f.merged, row.Cell(column))}
+	}
+}
+
 func (t *Table) readWorkbook(data []byte, known func(string) bool) error {
-	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: 2 * maxBytes})
+	b, err := openBook(data)
 	if err != nil {
 		return damagedWorkbook(err)
 	}
-	defer func() { _ = book.Close() }()
-	sheets := book.GetSheetList()
-	if t.options.Sheet != "" {
-		i := slices.IndexFunc(sheets, func(name string) bool { return strings.EqualFold(name, t.options.Sheet) })
-		if i < 0 {
-			return &models.Error{Cause: fmt.Sprintf("there is no sheet %q", t.options.Sheet), Remedy: "use one of " + strings.Join(sheets, ", ")}
-		}
-		sheets = sheets[i : i+1]
-	}
-	var candidates []string
-	var shown []Row
-	most := -1
-	for _, sheet := range sheets {
-		head := Table{}
-		if err := head.readSheet(book, sheet, 4*headerRows, false); err != nil {
-			return err
-		}
-		if _, n := bestHeader(head.Rows, known); n > most {
-			candidates, shown, most = []string{sheet}, head.Rows, n
-		} else if n == most {
-			candidates = append(candidates, sheet)
-		}
-	}
-	if len(candidates) != 1 {
-		return &models.Error{Cause: fmt.Sprintf("the table could be on any of the sheets %q", candidates), Remedy: "name one, as in FILE.xlsx#SHEET"}
-	}
-	if err := t.readSheet(book, candidates[0], math.MaxInt, true); err != nil {
+	sheet, err := t.chooseSheet(b, known)
+	if err != nil {
 		return err
 	}
-	props, _ := book.GetWorkbookProps() // without them, dates count from 1900
-	t.restoreTimes(shown, props.Date1904 != nil && *props.Date1904)
-	return nil
-}
-
-func damagedWorkbook(err error) error {
-	return &models.Error{Cause: "the workbook cannot be read: " + err.Error(), Remedy: "save it again as xlsx, or as CSV"}
-}
-
-func (t *Table) readSheet(book *excelize.File, sheet string, lines int, raw bool) error {
-	rows, err := book.Rows(sheet)
+	g, err := b.read(sheet, math.MaxInt)
 	if err != nil {
-		return damagedWorkbook(err)
+		return err
 	}
-	defer func() { _ = rows.Close() }()
-	for line, total := 1, 0; line <= lines && rows.Next(); line++ {
-		cells, err := rows.Columns(excelize.Options{RawCellValue: raw})
-		if err != nil {
-			return damagedWorkbook(err)
-		}
-		if total += len(cells) + 1; total > maxCells {
-			return tooManyCells(line)
-		}
-		t.add(line, cells)
+	t.Rows, t.from1904, t.flaws = g.rows, b.from1904, map[place]flaw{}
+	for _, p := range g.uncalculated {
+		t.flaws[p] = flaw{}
 	}
-	if err := rows.Error(); err != nil {
-		return damagedWorkbook(err)
+	if err := t.findHeader(known); err != nil {
+		return err
 	}
-	return nil
+	if !t.options.NoHeader {
+		first, last := g.headerLines(t.HeaderLine)
+		t.Header, t.Rows = g.headings(first, last, known), between(t.Rows, last+1, math.MaxInt32)
+		t.all = t.Rows
+	}
+	t.noteSheet(g)
+	return t.spread(g)
 }
 
-var (
-	shownAsClock = regexp.MustCompile(`^\d+:\d\d(:\d\d)?(\.\d+)?( ?[AP]M)?$`)
-	shownAsDate  = regexp.MustCompile(`\d[-/. ]\w+[-/. ]\d|\d[- ][A-Za-z]{3}|[A-Za-z]{3}[- ]\d`)
-)
+// chooseSheet returns the named sheet, or else the visible one with the most known
+// headings.
+func (t *Table) chooseSheet(b *book, known func(string) bool) (sheetEntry, error) {
+	var names, hidden, candidates []string
+	var best sheetEntry
+	most := -1
+	for _, sheet := range b.sheets {
+		switch names = append(names, sheet.name); {
+		case t.options.Sheet != "" && strings.EqualFold(sheet.name, t.options.Sheet):
+			if sheet.hidden {
+				t.warn("the sheet %q is hidden; check that it is up to date", sheet.name)
+			}
+			return sheet, nil
+		case t.options.Sheet != "":
+		case sheet.hidden:
+			hidden = append(hidden, sheet.name)
+		default:
+			head, err := b.read(sheet, headerRows)
+			if err != nil {
+				return sheet, err
+			}
+			if _, n := bestHeader(head.rows, known); len(head.rows) > 0 && n > most {
+				candidates, best, most = []string{sheet.name}, sheet, n
+			} else if len(head.rows) > 0 && n == most {
+				candidates = append(candidates, sheet.name)
+			}
+		}
+	}
+	const nameOne = "name one, as in FILE.xlsx#SHEET"
+	switch {
+	case t.options.Sheet != "":
+		return best, &models.Error{Cause: fmt.Sprintf("there is no sheet %q", t.options.Sheet), Remedy: "use one of " + strings.Join(names, ", ")}
+	case len(candidates) > 1:
+		return best, &models.Error{Cause: fmt.Sprintf("the table could be on any of the sheets %q", candidates), Remedy: nameOne}
+	case candidates == nil && hidden != nil:
+		return best, &models.Error{Cause: fmt.Sprintf("every sheet is empty but for the hidden %q", hidden), Remedy: nameOne}
+	case candidates == nil:
+		return best, emptyTable()
+	case hidden != nil:
+		t.warn("the sheet %q was read, and not the hidden %s; name another as FILE.xlsx#SHEET", best.name, some("%q", hidden))
+	case len(names) > 1:
+		t.warn("the sheet %q was read; name another as FILE.xlsx#SHEET", best.name)
+	}
+	return best, nil
+}
 
-// restoreTimes rewrites as text the columns that the sheet shows as dates or
-// times. Raw, those are numbers of days; as shown, they may have lost digits.
-func (t *Table) restoreTimes(shown []Row, from1904 bool) {
-	isDate := map[int]bool{}
-	for i, row := range shown[:min(len(shown), len(t.Rows))] {
-		for c, cell := range row.Cells {
-			if _, err := strconv.ParseFloat(t.Rows[i].Cell(c), 64); err == nil && (shownAsClock.MatchString(cell) || shownAsDate.MatchString(cell)) {
-				isDate[c] = !shownAsClock.MatchString(cell)
-			}
-		}
+// noteSheet tells of what a person who looks at the sheet would not expect.
+func (t *Table) noteSheet(g *grid) {
+	if lines := slices.DeleteFunc(g.hiddenLines, func(line int) bool { return line <= t.HeaderLine }); len(lines) > 0 {
+		t.warn("rows that are hidden or filtered out were read too (%s); to leave them out, delete them or use --where", some("%d", lines))
 	}
-	for c, date := range isDate {
-		for _, row := range t.Rows {
-			days, err := strconv.ParseFloat(row.Cell(c), 64)
-			if err != nil || !(days >= 0 && days < 3e6) {
-				continue
-			}
-			seconds := int(math.Round(days * 86400))
-			if row.Cells[c] = fmt.Sprintf("%d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60); date || days > 10_000 {
-				at, _ := excelize.ExcelDateToTime(days, from1904) // fails only below zero
-				row.Cells[c] = at.Round(time.Second).Format(time.DateTime)
-			}
-		}
+	if len(g.hiddenColumns) > 0 {
+		t.warn("hidden columns were read too (%s); check which columns were matched", some("%s", g.hiddenColumns))
 	}
+	if len(g.uncalculated) > 0 {
+		t.warn("formulas have no stored value (%s); if they matter, %s", some("%v", g.uncalculated), recalculate)
+	}
+	if len(g.failed) > 0 {
+		t.warn("cells hold errors such as %s (%s); if they matter, mend their formulas", cellAt(g.rows, g.failed[0]), some("%v", g.failed))
+	}
+}
+
+func (t *Table) warn(format string, args ...any) {
+	t.Warnings = append(t.Warnings, t.File+": "+fmt.Sprintf(format, args...))
+}
+
+// some lists the first few items, and counts the rest.
+func some[T any](verb string, items []T) string {
+	const shown = 5
+	var texts []string
+	for _, item := range items[:min(len(items), shown)] {
+		texts = append(texts, fmt.Sprintf(verb, item))
+	}
+	if len(items) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(texts, ", "), len(items)-shown)
+	}
+	return strings.Join(texts, ", ")
 }
