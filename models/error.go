@@ -2,6 +2,8 @@ package models
 
 import (
 	"fmt"
+	"math"
+	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
@@ -64,15 +66,15 @@ func (e *Error) Error() string {
 // suggest proposes the known word nearest to a mistyped one, or else lists
 // the first few.
 func suggest(word string, known []string) string {
-	best, bestDistance := "", 2+len(word)/4
+	best, bestDistance := "", math.MaxInt
 	if len(word) <= maxNameBytes {
 		for _, k := range known {
-			if d := levenshtein.ComputeDistance(strings.ToLower(word), strings.ToLower(k)); d < bestDistance || d == bestDistance && best == "" {
+			if d, near := nearness(strings.ToLower(word), strings.ToLower(k)); near && d < bestDistance {
 				best, bestDistance = k, d
 			}
 		}
 	}
-	if best != "" && bestDistance < len(word) {
+	if best != "" {
 		return fmt.Sprintf("did you mean %q?", best)
 	}
 	const shown = 14
@@ -80,4 +82,17 @@ func suggest(word string, known []string) string {
 		return "use one of " + strings.Join(known[:shown], ", ") + ", …"
 	}
 	return "use one of " + strings.Join(known, ", ")
+}
+
+// nearness returns the edit distance between two words, and whether one could be a
+// slip for the other: a letter in three is wrong, two have changed places, or it is
+// cut short.
+func nearness(a, b string) (distance int, near bool) {
+	const shortestStem = 4
+	x, y := []rune(a), []rune(b)
+	distance = levenshtein.ComputeDistance(a, b)
+	slices.Sort(x)
+	slices.Sort(y)
+	return distance, distance <= max(len(x), len(y))/3 || distance == 1 && len(x) > 1 || distance == 2 && slices.Equal(x, y) ||
+		min(len(x), len(y)) >= shortestStem && (strings.HasPrefix(a, b) || strings.HasPrefix(b, a))
 }

@@ -1,11 +1,14 @@
 package models
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
+	"unicode"
 )
 
 // ReadFile reads and validates a problem file in YAML or JSON. Every error is
@@ -58,7 +61,29 @@ func unreadable(name string, err error) *Error {
 	return &Error{File: name, Cause: "cannot read the file: " + err.Error(), Remedy: "check the path, or start from `spillway init`"}
 }
 
+var (
+	// versionLine is a first line such as "%YAML 1.2", of which the parser knows only 1.1.
+	versionLine = regexp.MustCompile(`\A(?:[ \t]*(?:#.*)?\n)*%YAML[ \t]+1\.\d`)
+	// layoutSpace is space that sets out the file, as opposed to that within a name.
+	layoutSpace = regexp.MustCompile(`(?m)^[\p{Zs}-]+|\p{Zs}*[:,\[\]{}]\p{Zs}*|\p{Zs}+$`)
+	oddSpace    = regexp.MustCompile(`[^\P{Zs} ]`)
+)
+
+// parse reads a problem. Text copied from a page or a mail has no-break spaces,
+// which YAML takes for letters; a file that fails with them is read without.
 func parse(text []byte) (*Problem, *Error) {
+	if head := versionLine.Find(text); head != nil {
+		text = bytes.Clone(text)
+		text[bytes.LastIndexByte(head, '%')] = '#'
+	}
+	p, err := parseExactly(text)
+	if err == nil || !bytes.ContainsFunc(text, func(r rune) bool { return r != ' ' && unicode.Is(unicode.Zs, r) }) {
+		return p, err
+	}
+	return parseExactly(layoutSpace.ReplaceAllFunc(text, func(space []byte) []byte { return oddSpace.ReplaceAll(space, []byte(" ")) }))
+}
+
+func parseExactly(text []byte) (*Problem, *Error) {
 	root, err := parseTree(text)
 	if err != nil {
 		return nil, err

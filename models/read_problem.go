@@ -1,6 +1,7 @@
 package models
 
 import (
+	"slices"
 	"strconv"
 	"time"
 
@@ -16,7 +17,7 @@ func (r *reader) optimize(n *yaml.Node, p *Problem) {
 	for _, item := range f.list("subject_to") {
 		c := r.fields(item, "a constraint", "metric", "traffic", "weight", "sum", "max")
 		c.require("max")
-		p.SubjectTo = append(p.SubjectTo, Constraint{Quantity: c.quantity(), Max: c.number("max", 0)})
+		p.SubjectTo = append(p.SubjectTo, c.constraint())
 	}
 	for _, item := range f.list("scenarios") {
 		sc := r.fields(item, "a scenario", "name", "load", "traffic", "closed", "weight")
@@ -24,10 +25,27 @@ func (r *reader) optimize(n *yaml.Node, p *Problem) {
 		if sc.has("traffic") {
 			sc.require("load")
 		}
-		p.Scenarios = append(p.Scenarios, Scenario{Name: sc.text("name"), Load: sc.number("load", 1), Traffic: sc.text("traffic"),
-			Closed: r.groups(sc.values["closed"]), Weight: sc.number("weight", 1)})
+		p.Scenarios = append(p.Scenarios, Scenario{Name: sc.text("name"), Load: sc.share("load", 1), Traffic: sc.text("traffic"),
+			Closed: r.groups(sc.values["closed"]), Weight: sc.share("weight", 1)})
 	}
 	p.MeanOfScenarios = f.choice("across_scenarios", "worst", "mean") == "mean"
+}
+
+// shareMetrics are those whose limit may be given in per cent.
+var shareMetrics = []Metric{Blocking, WorstBlocking, Overflow}
+
+func (f fields) constraint() Constraint {
+	q := f.quantity()
+	for _, term := range q {
+		if !slices.Contains(shareMetrics, term.Metric) {
+			return Constraint{Quantity: q, Max: f.number("max", 0)}
+		}
+	}
+	c := Constraint{Quantity: q, Max: f.share("max", 0)}
+	if n := f.values["max"]; c.Max > 1 && len(q) == 1 && q[0].Weight == 1 && inPerCent.MatchString(n.Value) {
+		f.r.fail(n, "write at most 100%", "%s is a share, but max is %s", q[0].Metric, describe(n))
+	}
+	return c
 }
 
 // metric reads a mapping, for which a metric's bare name may stand.
@@ -102,7 +120,7 @@ func (r *reader) run(n *yaml.Node) Run {
 	f := r.fields(n, "run", "seed", "threads", "time", "evaluations", "scorer", "method", "arrivals", "precision")
 	run := Run{
 		Threads: f.count("threads", 0), Evaluations: int64(f.positive("evaluations")), Arrivals: int64(f.positive("arrivals")),
-		Scorer: f.text("scorer"), Method: f.text("method"), Precision: f.number("precision", 0),
+		Scorer: f.text("scorer"), Method: f.text("method"), Precision: f.share("precision", 0),
 	}
 	if f.has("seed") {
 		seed, err := strconv.ParseUint(f.text("seed"), 10, 64)

@@ -178,7 +178,7 @@ func (r *reader) holding(n *yaml.Node) Holding {
 		f = r.fields(n, "holding", "distribution", "cv")
 		f.require("distribution")
 	}
-	h := Holding{Distribution: Distribution(f.choice("distribution", distributionNames...)), CV: f.number("cv", 0)}
+	h := Holding{Distribution: Distribution(f.choice("distribution", distributionNames...)), CV: f.share("cv", 0)}
 	if (h.Distribution == Lognormal || h.Distribution == Gamma) && !f.has("cv") {
 		r.fail(n, fmt.Sprintf("write {distribution: %s, cv: 0.5}, where cv is the standard deviation over the mean", h.Distribution), "cv is missing from holding")
 	}

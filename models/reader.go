@@ -90,6 +90,23 @@ func (f fields) number(key string, otherwise float64) float64 {
 	return f.r.number(f.values[key], key)
 }
 
+// share reads a number that may be written in per cent.
+func (f fields) share(key string, otherwise float64) float64 {
+	n := f.values[key]
+	if n == nil || !inPerCent.MatchString(n.Value) {
+		return f.number(key, otherwise)
+	}
+	m := inPerCent.FindStringSubmatch(n.Value)
+	if m[1] != "" {
+		f.r.fail(n, "write the whole with no sign, such as 120% for a fifth more", "%s is %s, which reads as a change", key, describe(n))
+	}
+	// Moving the point in the text makes 0.7% the same number as 0.007.
+	v, _ := strconv.ParseFloat(m[2]+"e-2", 64) // out of range gives +Inf, which validation refuses
+	return v
+}
+
+var inPerCent = regexp.MustCompile(`^\p{Zs}*([-+]?)(\d+\.?\d*|\.\d+)\p{Zs}*[%％]\p{Zs}*$`)
+
 func (f fields) count(key string, otherwise int) int {
 	if !f.has(key) {
 		return otherwise
@@ -174,6 +191,9 @@ var decimal = regexp.MustCompile(`^` + decimalSyntax + `$`)
 func (r *reader) number(n *yaml.Node, what string) float64 {
 	s := strings.TrimSpace(n.Value)
 	v, err := strconv.ParseFloat(s, 64)
+	if err != nil && inPerCent.MatchString(s) {
+		r.fail(n, "write the number itself, with no per cent sign", "%s is %s, but is not a share", what, describe(n))
+	}
 	if n.Kind != yaml.ScalarNode || err != nil || !decimal.MatchString(s) {
 		r.fail(n, "write a finite number, such as 12 or 0.5", "%s is %s, which is not a number", what, describe(n))
 		return 0

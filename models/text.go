@@ -18,11 +18,15 @@ import (
 //
 // The charset is a name such as "windows-1250" or "big5". If it is empty, the
 // Unicode encodings are recognized; anything else is read as Windows-1252, and
-// the warning says so, because code pages cannot be told apart.
+// the warning says so, because code pages cannot be told apart. In a file that is
+// UTF-8 but for some stray bytes, only those are read so.
 func DecodeText(data []byte, charset string) (text []byte, warning string, err error) {
 	enc := sniffUnicode(data)
-	guessed := false
+	guessed, stray := false, -1
 	switch {
+	case !utf8.Valid(data) && charset == "" && (enc == unicode.UTF8 || enc == nil && mostlyUTF8(data)):
+		enc = unicode.UTF8
+		data, stray = mendUTF8(data)
 	case enc != nil:
 	case charset != "":
 		if enc, err = htmlindex.Get(charset); err != nil {
@@ -54,7 +58,52 @@ func DecodeText(data []byte, charset string) (text []byte, warning string, err e
 		warning = fmt.Sprintf("the file is not UTF-8 and was read as Windows-1252; if line %d should not read %.80q, save it as UTF-8",
 			lineAt(text, i), strings.TrimSpace(string(line)))
 	}
+	if stray >= 0 {
+		before := strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data[:stray]))
+		start := strings.LastIndexByte(before, '\n') + 1
+		rest, _, _ := bytes.Cut(bytes.ReplaceAll(data[stray:min(len(data), stray+shownBytes)], []byte("\r"), []byte("\n")), []byte("\n"))
+		warning = fmt.Sprintf("the file is UTF-8 but for stray bytes, which were read as Windows-1252; if line %d should not read %.80q, retype it",
+			1+strings.Count(before, "\n"), strings.Trim(before[start:]+strings.ToValidUTF8(string(rest), ""), " \t\ufeff"))
+	}
 	return text, warning, nil
+}
+
+// shownBytes is enough of a line for a message.
+const shownBytes = 320
+
+// mostlyUTF8 tells UTF-8 with stray bytes from a code page, whose letters also form
+// a character of UTF-8 now and then. They hardly ever form a Latin one, as "Ã©" does.
+func mostlyUTF8(data []byte) bool {
+	lead := 0
+	for len(data) > 0 {
+		r, size := utf8.DecodeRune(data)
+		switch {
+		case r == utf8.RuneError && size == 1:
+			lead--
+		case r >= 'À' && r <= 'ž' || r >= '–' && r <= '…':
+			return true
+		default:
+			lead += size - 1
+		}
+		data = data[size:]
+	}
+	return lead > 0
+}
+
+// mendUTF8 reads each byte that is not UTF-8 as Windows-1252, and returns the
+// offset of the first.
+func mendUTF8(data []byte) (text []byte, first int) {
+	text, first = make([]byte, 0, len(data)+shownBytes), -1
+	for i := 0; i < len(data); {
+		r, size := utf8.DecodeRune(data[i:])
+		if r == utf8.RuneError && size == 1 {
+			if r = charmap.Windows1252.DecodeByte(data[i]); first < 0 {
+				first = i
+			}
+		}
+		text, i = utf8.AppendRune(text, r), i+size
+	}
+	return text, first
 }
 
 // sniffUnicode recognizes a byte-order mark, or the zero bytes that UTF-16
