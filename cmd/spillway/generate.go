@@ -175,8 +175,8 @@ func networkCommand() *cobra.Command {
 		},
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&links, "links", "", "`TABLE` of two-way links: from, to, capacity")
-	flags.StringVar(&demands, "demands", "", "`TABLE` of demands: from, to, erlangs")
+	flags.StringVar(&links, "links", "", "`TABLE` of two-way links: from, to, capacity; or an SNDlib file")
+	flags.StringVar(&demands, "demands", "", "`TABLE` of demands: from, to, erlangs; or an SNDlib file")
 	flags.IntVar(&paths, "paths", 0, "most paths for each demand; 0 for all")
 	flags.Float64Var(&scale, "scale", 1, "factor on every demand")
 	addTableFlags(flags, &options)

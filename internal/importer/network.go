@@ -9,7 +9,8 @@ import (
 )
 
 // Network reads tables of links (from, to, capacity) and of demands (from, to,
-// erlangs). The loads are multiplied by scale.
+// erlangs), either of which may be a file in SNDlib's native format. The loads
+// are multiplied by scale.
 func Network(links, demands string, paths int, scale float64, o tables.Options) (*Outcome, error) {
 	j, err := newJob(Request{Options: o})
 	if err != nil {
@@ -19,7 +20,7 @@ func Network(links, demands string, paths int, scale float64, o tables.Options) 
 	// A node is known by the first spelling of its name.
 	spelling := map[string]string{}
 	read := func(path string, amount role, use func(s *sheet, row tables.Row, from, to string, column int) error) error {
-		s, err := j.open(path, "from", "to", amount)
+		s, err := j.openNetwork(path, amount)
 		if err != nil {
 			return err
 		}
@@ -58,14 +59,21 @@ func Network(links, demands string, paths int, scale float64, o tables.Options) 
 	if merged {
 		j.notes = append(j.notes, "a link listed in both directions is one two-way link, whose circuits both directions share")
 	}
+	pairs, added := map[[2]string]int{}, false
 	if err == nil {
 		err = read(demands, "erlangs", func(s *sheet, row tables.Row, from, to string, column int) error {
 			load, err := s.amount(row, column)
-			if err == nil {
+			if i, repeated := pairs[[2]string{from, to}]; err == nil && repeated {
+				n.Demands[i].Load, added = rounded(n.Demands[i].Load+load*scale), true
+			} else if err == nil {
+				pairs[[2]string{from, to}] = len(n.Demands)
 				n.Demands = append(n.Demands, models.Demand{From: from, To: to, Load: rounded(load * scale)})
 			}
 			return err
 		})
+	}
+	if added {
+		j.notes = append(j.notes, "demands from the same node to the same node were added up")
 	}
 	p := &models.Problem{}
 	if err == nil {
