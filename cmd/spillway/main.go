@@ -69,8 +69,10 @@ usage, 3 no design meets the constraints, 130 interrupted.`,
 		Version:       version,
 		SilenceUsage:  true,
 		SilenceErrors: true,
-		PersistentPreRun: func(cmd *cobra.Command, _ []string) {
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			err := applyVariables(cmd.Flags())
 			started = cmd.ValidateRequiredFlags() == nil && cmd.ValidateFlagGroups() == nil
+			return err
 		},
 	}
 	root.SetVersionTemplate("spillway {{.Version}}\n")

@@ -54,6 +54,22 @@ func variable(key string) string {
 	return "SPILLWAY_" + strings.ToUpper(strings.ReplaceAll(key, "-", "_"))
 }
 
+// applyVariables gives each flag that the command line leaves out the value of its
+// variable. The flag does not count as changed, so that rank can tell them apart.
+func applyVariables(flags *pflag.FlagSet) (err error) {
+	flags.VisitAll(func(f *pflag.Flag) {
+		text := strings.TrimSpace(os.Getenv(variable(f.Name)))
+		if text == "" || f.Changed || err != nil || f.Annotations[cobra.FlagSetByCobraAnnotation] != nil {
+			return
+		}
+		if _, parsedLater := f.Value.(*valueFlag); !parsedLater && f.Value.Set(text) != nil {
+			err = badUsage("%s is %q; give a value that --%s takes", variable(f.Name), text, f.Name)
+		}
+		f.Changed = f.Annotations[cobra.BashCompOneRequiredFlag] != nil
+	})
+	return err
+}
+
 // rank is 2 for a setting from a flag, 1 from a variable, and otherwise 0.
 func (s *settings) rank(key string) int {
 	switch {
