@@ -105,6 +105,9 @@ func (f *batchFlags) run(cmd *cobra.Command, paths []string) error {
 	case b.Workers == 0 && b.Access.URL == "" && b.Access.Listen == "":
 		return badUsage("with --workers 0 nothing would run; add --listen or --nats")
 	}
+	if paths, err = expandPatterns(paths); err != nil {
+		return err
+	}
 	if b.Jobs, err = f.jobs(cmd, paths); err != nil {
 		return err
 	}
@@ -139,8 +142,9 @@ func (f *batchFlags) jobs(cmd *cobra.Command, paths []string) ([]batch.Job, erro
 		return nil, badUsage("the batch has more than the limit of %d jobs; split it", mostJobs)
 	}
 	var jobs []batch.Job
+	aliases := batch.Aliases(paths)
 	for i, name := range batch.Names(paths) {
-		job := batch.Job{Name: name}
+		job := batch.Job{Name: name, Aliases: aliases[i]}
 		if job.Problem, job.Fault = readProblem(cmd, paths[i]); job.Fault == nil {
 			job.Options, job.Fault = newSettings(cmd, job.Problem.Run).search()
 		}

@@ -1,14 +1,17 @@
 package batch
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
 	"log"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -47,8 +50,12 @@ type coordinator struct {
 	rows  []report.JobRow
 	// left holds the jobs that have not ended, by their index.
 	left map[queue.Key]int
-	// keepStore says that the queue holds a result that could not be written.
+	// keepStore says that the queue holds work that a later run can use.
 	keepStore bool
+	// halt ends the batch, for a cause that waiting will not mend.
+	halt context.CancelCauseFunc
+	// trouble is the error that the batch is waiting out.
+	trouble string
 }
 
 // Run does the jobs that the folder does not hold yet, and writes the summary. It
@@ -59,16 +66,17 @@ func (b Batch) Run(ctx context.Context) ([]report.JobRow, error) {
 		return nil, err
 	}
 	defer dir.Close()
+	b.Jobs = slices.Clone(b.Jobs) // some may be renamed
 	c := &coordinator{Batch: b, rows: make([]report.JobRow, len(b.Jobs)), left: map[queue.Key]int{}}
 	if c.id, err = identity(filepath.Join(b.Out, batchFile)); err != nil {
 		return nil, err
 	}
-	for i := range b.Jobs {
-		c.survey(i)
-	}
+	c.survey()
 	c.Log.Printf("%d of %d jobs to run", len(c.left), len(b.Jobs))
 	if len(c.left) > 0 {
 		err = c.run(ctx)
+	} else if b.Access.URL != "" {
+		c.clearServer(ctx)
 	}
 	page, pageErr := report.BatchPage(c.rows)
 	return c.rows, errors.Join(err, pageErr,
@@ -84,27 +92,6 @@ func identity(path string) (string, error) {
 	}
 	id := rand.Text()
 	return id, folder.WriteFile(path, []byte(id+"\n"))
-}
-
-// survey finds whether a job is at fault, done or still to do.
-func (c *coordinator) survey(i int) {
-	job := &c.Jobs[i]
-	c.rows[i] = report.JobRow{Name: job.Name, Status: report.Unfinished}
-	if job.Fault != nil {
-		c.end(i, report.JobRow{Status: report.Invalid, Message: job.Fault.Error()})
-		return
-	}
-	_, id := job.encode()
-	path := filepath.Join(c.Out, job.Name)
-	marker, _ := os.ReadFile(filepath.Join(path, jobFile)) // none if the job is new
-	ours := strings.TrimSpace(string(marker)) == id
-	if result, err := folder.ReadResult(path); err == nil && ours {
-		c.rows[i] = report.NewJobRow(job.Name, result)
-	} else if !ours && !c.Force && folder.Used(path) {
-		c.end(i, report.JobRow{Status: report.Invalid, Message: path + " holds the result of another problem or budget; choose another folder, or replace it with --force"})
-	} else {
-		c.left[queue.Key(c.id+"."+id)] = i
-	}
 }
 
 func (c *coordinator) end(i int, row report.JobRow) {
@@ -127,6 +114,12 @@ func (c *coordinator) run(ctx context.Context) (err error) {
 		c.Log.Printf("workers can join with: spillway worker --nats %s", address)
 	}
 	err = c.supervise(ctx)
+	if len(c.left) > 0 && c.Access.URL != "" {
+		// Its jobs would run before those of the next batch. Their checkpoints stay.
+		if err := c.queue.WithdrawAll(context.WithoutCancel(ctx), c.id); err != nil {
+			c.Log.Printf("its jobs could not be withdrawn, so workers may go on with them: %v", err)
+		}
+	}
 	c.queue.Close()
 	// Workers elsewhere may be waiting for this server to come back.
 	if len(c.left) == 0 && !c.keepStore && c.Access.URL == "" && c.Access.Listen == "" {
@@ -135,28 +128,40 @@ func (c *coordinator) run(ctx context.Context) (err error) {
 	return err
 }
 
+// clearServer withdraws what earlier runs left on a shared server. The batch is
+// done, so it does not need the server to be there.
+func (c *coordinator) clearServer(ctx context.Context) {
+	var err error
+	if c.queue, err = queue.Connect(ctx, c.Access, 0); err == nil {
+		_ = c.inherit(ctx)
+		c.queue.Close()
+	}
+}
+
+// supervise returns when no job is left, or the batch cannot go on.
 func (c *coordinator) supervise(ctx context.Context) error {
 	var workers sync.WaitGroup
 	defer workers.Wait()
-	ctx, stop := context.WithCancel(ctx)
-	defer stop()
+	ctx, c.halt = context.WithCancelCause(ctx)
+	defer c.halt(nil)
+	workers.Go(func() {
+		select {
+		case <-c.queue.Broken():
+			c.halt(haltError{c.queue.Fault()})
+		case <-ctx.Done():
+		}
+	})
 	ended, err := c.queue.Watch(ctx, c.id)
 	if err != nil {
 		return err
 	}
-	n := c.Workers
-	if n < 0 {
-		n = c.Threads
+	for err = c.inherit(ctx); err != nil; err = c.inherit(ctx) {
+		if c.await(ctx, err); ctx.Err() != nil {
+			return cause(ctx)
+		}
 	}
-	n = min(n, len(c.left))
-	if err := c.reconcile(ctx); err != nil {
-		return err
-	}
-	for i := range n {
-		w := Worker{Queue: c.queue, Threads: max((c.Threads+i)/n, 1), Log: c.Log}
-		workers.Go(func() { _ = w.Run(ctx) }) // it ends with the context or the connection, as this does
-	}
-	check := time.NewTicker(3 * queue.Lease)
+	c.startWorkers(ctx, &workers)
+	check := time.NewTimer(0)
 	defer check.Stop()
 	for len(c.left) > 0 {
 		if c.Progress != nil {
@@ -164,47 +169,83 @@ func (c *coordinator) supervise(ctx context.Context) error {
 		}
 		select {
 		case <-ctx.Done():
-			return ctx.Err()
+			return cause(ctx)
 		case key := <-ended:
 			err = c.collect(ctx, key)
 		case <-check.C:
 			err = c.reconcile(ctx)
+			check.Reset(queue.Lease)
 		}
-		if err != nil && c.queue.Closed() {
-			return err
-		} else if err != nil && ctx.Err() == nil {
-			c.Log.Printf("waiting for the queue: %v", err)
+		if err != nil {
+			c.await(ctx, err)
+			check.Reset(0)
+		} else {
+			c.trouble = ""
 		}
 	}
 	return nil
 }
 
-// reconcile makes the queue hold just the jobs that are left, in their order. The
-// queue is asked before the outcomes, since a job leaves it only after it has one.
+// cause says why a context ended. A signal's own cause would hide that it was
+// cancelled.
+func cause(ctx context.Context) error {
+	if halted, ok := errors.AsType[haltError](context.Cause(ctx)); ok {
+		return halted.error
+	}
+	return ctx.Err()
+}
+
+type haltError struct{ error }
+
+// await gives the queue time to recover from an error, which it reports once.
+func (c *coordinator) await(ctx context.Context, err error) {
+	if c.queue.Closed() {
+		c.halt(haltError{err})
+	}
+	if queue.Pause(ctx, queue.Lease/10) != nil {
+		return
+	}
+	if err.Error() != c.trouble {
+		c.trouble = err.Error()
+		c.Log.Printf("waiting for the queue: %v", err)
+	}
+	_ = c.queue.Restore(ctx) // the next request shows whether it helped
+}
+
+func (c *coordinator) startWorkers(ctx context.Context, workers *sync.WaitGroup) {
+	n := c.Workers
+	if n < 0 {
+		n = c.Threads
+	}
+	n = min(n, len(c.left))
+	for i := range n {
+		w := Worker{Queue: c.queue, Threads: max((c.Threads+i)/n, 1), Log: c.Log, home: c.id}
+		workers.Go(func() { c.halt(haltError{w.Run(ctx)}) })
+	}
+}
+
+// reconcile makes the queue hold the jobs that are left, in their order. The queue
+// is asked before the outcomes, since a job leaves it only after it has one.
 func (c *coordinator) reconcile(ctx context.Context) error {
 	waiting, err := c.queue.Waiting(ctx, c.id)
 	if err != nil {
 		return err
 	}
-	for key := range waiting {
-		if _, wanted := c.left[key]; !wanted {
-			if err := c.queue.Withdraw(ctx, key); err != nil {
+	ended, err := c.queue.Ended(ctx, c.id)
+	if err != nil {
+		return err
+	}
+	keys := slices.SortedFunc(maps.Keys(c.left), func(a, b queue.Key) int { return cmp.Compare(c.left[a], c.left[b]) })
+	// Results come first, since collecting them frees room on the server.
+	for _, key := range keys {
+		if ended[key] {
+			if err := c.collect(ctx, key); err != nil {
 				return err
 			}
 		}
 	}
-	keys := make([]queue.Key, len(c.Jobs))
-	for key, i := range c.left {
-		keys[i] = key
-	}
-	for i, key := range keys {
-		if key == "" || waiting[key] {
-			continue
-		}
-		if err := c.collect(ctx, key); err != nil {
-			return err
-		}
-		if _, still := c.left[key]; still {
+	for _, key := range keys {
+		if i, still := c.left[key]; still && !waiting[key] {
 			order, _ := c.Jobs[i].encode()
 			if err := c.queue.Submit(ctx, key, order); err != nil {
 				return err
@@ -215,7 +256,7 @@ func (c *coordinator) reconcile(ctx context.Context) error {
 }
 
 // collect writes a job's result if it has one. Its error is the queue's: a job
-// that cannot be written has failed, but the others go on.
+// that cannot be written has failed, but the others go on unless the disk is full.
 func (c *coordinator) collect(ctx context.Context, key queue.Key) error {
 	i, wanted := c.left[key]
 	if !wanted {
@@ -228,24 +269,28 @@ func (c *coordinator) collect(ctx context.Context, key queue.Key) error {
 	if outcome.Error != "" {
 		delete(c.left, key)
 		c.end(i, report.JobRow{Status: report.Failed, Message: outcome.Error})
+		c.keepStore = true                                                       // for its checkpoint
 		return errors.Join(c.queue.Withdraw(ctx, key), c.queue.Forget(ctx, key)) // so that the next batch tries it again
 	}
 	data, err := c.queue.Get(ctx, outcome.Result)
-	if errors.Is(err, queue.ErrMissing) { // an earlier batch took it, and its folder has gone
+	if queue.Lost(err) { // it is damaged, or an earlier batch took it and its folder has gone
 		return c.queue.Forget(ctx, key)
 	} else if err != nil {
 		return err
 	}
 	row, err := c.write(&c.Jobs[i], data)
-	if err != nil {
-		row, c.keepStore = report.JobRow{Status: report.Failed, Message: err.Error()}, true
-	} else {
-		order, checkpoint := key.Files()
-		c.queue.Remove(ctx, outcome.Result, order, checkpoint)
+	if folder.DiskFull(err) {
+		c.halt(haltError{err})
+		return err
 	}
 	delete(c.left, key)
+	if err != nil {
+		c.keepStore = true
+		c.end(i, report.JobRow{Status: report.Failed, Message: err.Error()})
+		return nil
+	}
 	c.end(i, row)
-	return nil
+	return c.queue.Discard(ctx, key)
 }
 
 func (c *coordinator) write(job *Job, data []byte) (report.JobRow, error) {

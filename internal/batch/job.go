@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"path/filepath"
 	"strings"
@@ -23,10 +24,16 @@ type Job struct {
 	Options optimize.Options
 	// Fault says why the job cannot start, or is nil.
 	Fault error
+	// Aliases are the names that it would have beside other files.
+	Aliases []string
 }
 
-// orderVersion is the version of a job as it travels.
+// orderVersion is the version of a job as it travels. A checkpoint has a version of
+// its own.
 const orderVersion = 1
+
+// errOtherVersion says that a job is sound, but not for this worker.
+var errOtherVersion = errors.New("run the same version of Spillway on every machine")
 
 // order is all that a worker needs.
 type order struct {
@@ -40,28 +47,55 @@ type order struct {
 	Problem     json.RawMessage   `json:"problem"`
 }
 
-// encode returns the job's order, and an identity that changes with anything that
-// could change its result.
-func (j *Job) encode() (data []byte, id string) {
+func (j *Job) order() order {
 	p := *j.Problem
 	p.Run = models.Run{}
-	// Neither can fail for a valid problem.
-	problem, _ := p.MarshalJSON()
-	data, _ = json.Marshal(order{orderVersion, j.Name, j.Options.Seed, j.Options.Time, j.Options.Evaluations, j.Options.Scorer, j.Options.Strategy, problem})
+	problem, _ := p.MarshalJSON() // it cannot fail for a valid problem
+	return order{orderVersion, j.Name, j.Options.Seed, j.Options.Time, j.Options.Evaluations, j.Options.Scorer, j.Options.Strategy, problem}
+}
+
+// id changes with the name, and with anything that could change the result. Stored
+// batches hold it, so it does not follow the version.
+func (o order) id() string {
+	o.Version = 1
+	data, _ := json.Marshal(o)
 	sum := sha256.Sum256(data)
-	return data, hex.EncodeToString(sum[:12])
+	return hex.EncodeToString(sum[:12])
+}
+
+// search is the same for orders that can share a checkpoint.
+func (o order) search() string {
+	o.Name, o.Time, o.Evaluations = "", 0, 0
+	return o.id()
+}
+
+// encode returns the job's order, and its identity.
+func (j *Job) encode() (data []byte, id string) {
+	o := j.order()
+	data, _ = json.Marshal(o)
+	return data, o.id()
+}
+
+func readOrder(data []byte) (o order, err error) {
+	// Another version may give a key another type.
+	if err = json.Unmarshal(data, &o); o.Version > orderVersion {
+		return o, fmt.Errorf("the job has format version %d, and this worker reads %d; %w", o.Version, orderVersion, errOtherVersion)
+	} else if err != nil {
+		return o, fmt.Errorf("the job cannot be read: %w", err)
+	}
+	return o, nil
 }
 
 func decode(data []byte) (*Job, error) {
-	var o order
-	if err := json.Unmarshal(data, &o); err != nil {
-		return nil, fmt.Errorf("the job cannot be read: %w", err)
-	}
-	if o.Version != orderVersion {
-		return nil, fmt.Errorf("the job has format version %d, and this worker reads %d; upgrade it", o.Version, orderVersion)
+	o, err := readOrder(data)
+	if err != nil {
+		return nil, err
 	}
 	p, _, err := models.Read(bytes.NewReader(o.Problem), o.Name)
-	return &Job{Name: o.Name, Problem: p, Options: optimize.Options{Seed: o.Seed, Time: o.Time, Evaluations: o.Evaluations, Scorer: o.Scorer, Strategy: o.Strategy}}, err
+	if err != nil { // the coordinator read it
+		return nil, fmt.Errorf("this worker cannot read the problem (%v); %w", err, errOtherVersion) //nolint:errorlint // it is not the user's input that is bad
+	}
+	return &Job{Name: o.Name, Problem: p, Options: optimize.Options{Seed: o.Seed, Time: o.Time, Evaluations: o.Evaluations, Scorer: o.Scorer, Strategy: o.Strategy}}, nil
 }
 
 // Names returns a folder name for each file: its own without the extension, or as
@@ -69,13 +103,13 @@ func decode(data []byte) (*Job, error) {
 func Names(paths []string) []string {
 	names, uses := make([]string, len(paths)), map[string]int{}
 	for i, path := range paths {
-		names[i] = safeName(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
+		names[i] = shortName(path)
 		uses[strings.ToLower(names[i])]++ // some file systems ignore case
 	}
 	taken := map[string]bool{"summary.csv": true, "summary.html": true}
 	for i, path := range paths {
 		if uses[strings.ToLower(names[i])] > 1 {
-			names[i] = safeName(filepath.Join(filepath.Base(filepath.Dir(path)), filepath.Base(path)))
+			names[i] = longName(path)
 		}
 		for base, n := names[i], 2; taken[strings.ToLower(names[i])]; n++ {
 			names[i] = fmt.Sprintf("%s-%d", base, n)
@@ -83,6 +117,30 @@ func Names(paths []string) []string {
 		taken[strings.ToLower(names[i])] = true
 	}
 	return names
+}
+
+// Aliases returns for each file the names that Names gives it as files of the same
+// name come and go.
+func Aliases(paths []string) [][]string {
+	aliases, uses := make([][]string, len(paths)), map[string]int{}
+	for _, path := range paths {
+		uses[strings.ToLower(longName(path))]++
+	}
+	for i, path := range paths {
+		aliases[i] = []string{shortName(path), longName(path)}
+		for n := range uses[strings.ToLower(longName(path))] {
+			aliases[i] = append(aliases[i], fmt.Sprintf("%s-%d", longName(path), n+2))
+		}
+	}
+	return aliases
+}
+
+func shortName(path string) string {
+	return safeName(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
+}
+
+func longName(path string) string {
+	return safeName(filepath.Join(filepath.Base(filepath.Dir(path)), filepath.Base(path)))
 }
 
 func safeName(s string) string {
@@ -124,6 +182,12 @@ func (j Job) Expand(axes []grid.Axis, points [][]float64, seeds []float64) []Job
 			seeded.Options.Seed = uint64(seed)
 			seeded.Name += fmt.Sprintf("_seed-%d", seeded.Options.Seed)
 			jobs = append(jobs, seeded)
+		}
+	}
+	for i := range jobs {
+		jobs[i].Aliases = nil
+		for _, alias := range j.Aliases {
+			jobs[i].Aliases = append(jobs[i].Aliases, alias+strings.TrimPrefix(jobs[i].Name, j.Name))
 		}
 	}
 	return jobs

@@ -1,6 +1,7 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -81,21 +82,6 @@ func (a Access) address() (host string, port int, err error) {
 	return host, port, nil
 }
 
-// fatalLog keeps the reason why a server did not start, and prints nothing.
-type fatalLog struct{ reason chan string }
-
-func (l fatalLog) Fatalf(format string, args ...any) {
-	select {
-	case l.reason <- fmt.Sprintf(format, args...):
-	default:
-	}
-}
-func (fatalLog) Noticef(string, ...any) {}
-func (fatalLog) Warnf(string, ...any)   {}
-func (fatalLog) Errorf(string, ...any)  {}
-func (fatalLog) Debugf(string, ...any)  {}
-func (fatalLog) Tracef(string, ...any)  {}
-
 // Embed starts a server that keeps its data in a folder, and connects to it.
 func Embed(ctx context.Context, dir string, a Access) (*Queue, error) {
 	// By default a server listens everywhere, and syncs only every two minutes.
@@ -118,23 +104,22 @@ func Embed(ctx context.Context, dir string, a Access) (*Queue, error) {
 	if err != nil {
 		return nil, err
 	}
-	log := fatalLog{make(chan string, 1)}
+	log := newHealth(dir)
 	embedded.SetLogger(log, false, false)
 	embedded.Start()
-	for len(log.reason) == 0 && ctx.Err() == nil && !embedded.ReadyForConnections(100*time.Millisecond) {
+	for log.broken.Err() == nil && ctx.Err() == nil && !embedded.ReadyForConnections(100*time.Millisecond) {
 		continue
 	}
 	var conn *nats.Conn
-	if len(log.reason) > 0 {
-		err = errors.New("the queue did not start: " + <-log.reason)
-	} else if err = ctx.Err(); err == nil {
+	// A stream that could not be recovered looks missing, and must not be created anew.
+	if err = cmp.Or(context.Cause(log.broken), ctx.Err()); err == nil {
 		conn, err = nats.Connect("", nats.InProcessServer(embedded), nats.Token(a.Token), quiet)
 	}
 	if err != nil {
 		embedded.Shutdown()
 		return nil, err
 	}
-	return open(ctx, conn, embedded)
+	return open(ctx, conn, embedded, log)
 }
 
 // quiet stops the client from printing errors that its callers see anyway.
@@ -143,7 +128,9 @@ var quiet = nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {})
 // Connect reaches an existing server, trying for a while if it is not yet up. The
 // connection then comes back by itself after any outage.
 func Connect(ctx context.Context, a Access, patience time.Duration) (*Queue, error) {
-	options := []nats.Option{nats.Name("spillway"), nats.MaxReconnects(-1), nats.ReconnectWait(500 * time.Millisecond), nats.PingInterval(10 * time.Second), quiet}
+	// With a buffer, requests that were given up in an outage would arrive after it.
+	options := []nats.Option{nats.Name("spillway"), nats.MaxReconnects(-1), nats.ReconnectWait(Lease / 20), nats.ReconnectJitter(Lease/100, Lease/100),
+		nats.ReconnectBufSize(-1), nats.PingInterval(Lease), quiet}
 	for _, o := range []struct {
 		given  string
 		option nats.Option
@@ -157,7 +144,7 @@ func Connect(ctx context.Context, a Access, patience time.Duration) (*Queue, err
 		_, unreachable := errors.AsType[*net.OpError](err)
 		switch {
 		case err == nil:
-			return open(ctx, conn, nil)
+			return open(ctx, conn, nil, newHealth(""))
 		case errors.Is(err, nats.ErrAuthorization):
 			return nil, errors.New(a.Redact(a.URL + " refused the authorization; check the token"))
 		case !unreachable && !errors.Is(err, nats.ErrNoServers) || time.Now().After(deadline):

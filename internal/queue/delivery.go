@@ -4,11 +4,23 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
+	"maps"
+	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+)
+
+const (
+	// holderSubject is where the worker that holds a job answers for it.
+	holderSubject = "spillway.holder."
+	// pollTime is how long one request for a job waits.
+	pollTime      = 2 * time.Second
+	beatsPerLease = 5
 )
 
 // Delivery is a job in a worker's hands. Heartbeats hold it there until it is
@@ -20,10 +32,25 @@ type Delivery struct {
 	Failures  int
 	LastError string
 
-	queue   *Queue
-	message jetstream.Msg
+	queue *Queue
+	line  line
+	// held ends when the job is let go or leaves the queue.
+	held     context.Context
+	drop     context.CancelFunc
+	listener *nats.Subscription
+
+	mutex sync.Mutex
+	// number is that of the latest delivery, and replies holds where to answer for
+	// each of the job's messages, by its sequence.
 	number  int
-	release context.CancelFunc
+	replies map[uint64]string
+}
+
+// ticket is one delivery of one message.
+type ticket struct {
+	Sequence uint64 `json:"sequence"`
+	Number   int    `json:"number"`
+	Reply    string `json:"reply"`
 }
 
 // tries is what JetStream's own count of deliveries leaves out.
@@ -31,13 +58,37 @@ type tries struct {
 	// Excused is the last delivery that does not count against the job.
 	Excused   int    `json:"excused"`
 	LastError string `json:"last_error,omitempty"`
+	// Returned is the last delivery that was handed back.
+	Returned int `json:"returned,omitempty"`
 }
 
-// Next waits a short while for a job, and returns nil if none comes.
+// Next waits a short while for a job, and returns nil if none comes. With none of
+// its own layout, it takes one from a batch of layout 1.
 func (q *Queue) Next(ctx context.Context) (*Delivery, error) {
-	waiting, cancel := context.WithTimeout(ctx, 2*time.Second)
+	if old, ok := q.busyLayout1(ctx); ok {
+		for _, l := range []line{q.line, old} {
+			if d, err := q.next(ctx, l, pollTime/10); d != nil || err != nil {
+				return d, err
+			}
+		}
+	}
+	return q.next(ctx, q.line, pollTime)
+}
+
+func (q *Queue) busyLayout1(ctx context.Context) (l line, ok bool) {
+	var err error
+	if l.jobs, err = ask(ctx, q.js.Stream, layout1.stream); err != nil || l.jobs.CachedInfo().State.Msgs == 0 {
+		return l, false
+	}
+	l.layout = layout1
+	l.consumer, err = ask(ctx, l.jobs.Consumer, consumerName)
+	return l, err == nil
+}
+
+func (q *Queue) next(ctx context.Context, l line, wait time.Duration) (*Delivery, error) {
+	waiting, cancel := context.WithTimeout(ctx, wait)
 	defer cancel()
-	message, err := q.consumer.Next(jetstream.FetchContext(waiting))
+	message, err := l.consumer.Next(jetstream.FetchContext(waiting))
 	if ctx.Err() == nil && (errors.Is(err, nats.ErrTimeout) || errors.Is(err, context.DeadlineExceeded)) {
 		return nil, nil
 	} else if err != nil {
@@ -47,38 +98,119 @@ func (q *Queue) Next(ctx context.Context) (*Delivery, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Delivery{Key: Key(strings.TrimPrefix(message.Subject(), subjectPrefix)), queue: q, message: message, number: int(meta.NumDelivered)}
-	if d.number > 1 {
-		var t tries
-		if entry, err := q.records.Get(ctx, "tries."+string(d.Key)); err == nil {
-			_ = json.Unmarshal(entry.Value(), &t) // without it, every delivery counts
+	t := ticket{meta.Sequence.Stream, int(meta.NumDelivered), message.Reply()}
+	d := &Delivery{Key: Key(strings.TrimPrefix(message.Subject(), l.prefix)), queue: q, line: l, number: t.Number, replies: map[uint64]string{t.Sequence: t.Reply}}
+	var before tries
+	if t.Number > 1 {
+		if entry, err := ask(ctx, q.records.Get, triesRecord+string(d.Key)); err == nil {
+			_ = json.Unmarshal(entry.Value(), &before) // without it, every delivery counts
+		} else if !errors.Is(err, jetstream.ErrKeyNotFound) {
+			return nil, err
 		}
-		d.Failures, d.LastError = d.number-1-t.Excused, t.LastError
+		d.Failures, d.LastError = max(t.Number-1-before.Excused, 0), before.LastError
 	}
-	var held context.Context
-	held, d.release = context.WithCancel(context.Background())
-	go func(beat time.Duration) {
-		for Pause(held, beat) == nil {
-			_ = message.InProgress() // a missed beat at worst runs the job twice
-		}
-	}(Lease / 5)
+	if d.passToHolder(ctx, t, before.Returned != t.Number-1) {
+		d.note(ctx, tries{Excused: before.Excused + 1, LastError: before.LastError})
+		return nil, nil
+	}
+	d.held, d.drop = context.WithCancel(context.Background())
+	if d.listener, err = q.conn.Subscribe(holderSubject+string(d.Key), d.takeOver); err != nil {
+		d.drop()
+		return nil, err
+	}
+	go d.beat()
 	return d, nil
 }
 
-// Repeated reports whether the job has been delivered before.
-func (d *Delivery) Repeated() bool { return d.number > 1 }
+// beatTime follows the consumer's lease, which an operator may have set.
+func (d *Delivery) beatTime() time.Duration {
+	return min(d.line.consumer.CachedInfo().Config.AckWait, Lease) / beatsPerLease
+}
 
-// The notes below are best efforts: if one is lost, the job is delivered again.
+// passToHolder gives the delivery to a worker that is still on the job, if one
+// answers. A server that was paused or restarted ends leases before it reads the
+// heartbeats, so after a lapse the holder has some time to reconnect.
+func (d *Delivery) passToHolder(ctx context.Context, t ticket, lapsed bool) bool {
+	data, _ := json.Marshal(t)
+	ctx, cancel := context.WithTimeout(ctx, 2*d.beatTime())
+	defer cancel()
+	for {
+		if _, err := d.queue.conn.RequestWithContext(ctx, holderSubject+string(d.Key), data); err == nil {
+			return true
+		}
+		if !lapsed || Pause(ctx, d.beatTime()/10) != nil {
+			return false
+		}
+	}
+}
 
+// takeOver is the holder's side of passToHolder.
+func (d *Delivery) takeOver(m *nats.Msg) {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	var t ticket
+	if json.Unmarshal(m.Data, &t) == nil && d.held.Err() == nil {
+		d.number, d.replies[t.Sequence] = t.Number, t.Reply
+		_ = m.Respond(nil)
+	}
+}
+
+// latest returns the number of the latest delivery, and where to answer.
+func (d *Delivery) latest() (int, []string) {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	return d.number, slices.Collect(maps.Values(d.replies))
+}
+
+// signal sends one of JetStream's acknowledgements. If it is lost, the job is
+// delivered again.
+func (d *Delivery) signal(text string) {
+	_, replies := d.latest()
+	for _, reply := range replies {
+		_ = d.queue.conn.Publish(reply, []byte(text))
+	}
+}
+
+// beat keeps the lease, and notices when the job has left the queue, which the
+// server does not tell its holder.
+func (d *Delivery) beat() {
+	go func() {
+		for Pause(d.held, d.beatTime()) == nil {
+			if message, err := last(d.held, d.line.jobs, d.line.prefix+string(d.Key)); message == nil && err == nil {
+				d.drop()
+			}
+		}
+	}()
+	for d.signal("+WPI"); Pause(d.held, d.beatTime()) == nil; {
+		d.signal("+WPI")
+	}
+}
+
+// While returns a context that also ends when the job leaves the queue, because it
+// is withdrawn or another worker has done it.
+func (d *Delivery) While(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(ctx)
+	context.AfterFunc(d.held, cancel)
+	return ctx, cancel
+}
+
+func (d *Delivery) release() {
+	d.drop()
+	_ = d.listener.Unsubscribe()
+}
+
+// note is a best effort: without it, a delivery counts against the job.
 func (d *Delivery) note(ctx context.Context, t tries) {
 	data, _ := json.Marshal(t)
-	_, _ = d.queue.records.Put(ctx, "tries."+string(d.Key), data)
+	ctx, cancel := request(ctx)
+	defer cancel()
+	_, _ = d.queue.records.Put(ctx, triesRecord+string(d.Key), data)
 }
 
 // Progressed clears the failures so far.
 func (d *Delivery) Progressed(ctx context.Context) {
-	if d.Failures > 0 {
-		d.note(ctx, tries{Excused: d.number - 1})
+	if number, _ := d.latest(); d.Failures > 0 {
+		d.note(ctx, tries{Excused: number - 1})
 		d.Failures = 0
 	}
 }
@@ -86,18 +218,26 @@ func (d *Delivery) Progressed(ctx context.Context) {
 // Done takes the job off the queue.
 func (d *Delivery) Done(ctx context.Context) {
 	d.release()
-	_ = d.message.DoubleAck(ctx)
+	_, replies := d.latest()
+	for _, reply := range replies {
+		limited, cancel := request(ctx)
+		_, _ = d.queue.conn.RequestWithContext(limited, reply, []byte("+ACK"))
+		cancel()
+	}
+	if d.line.layout == layout1 { // whose coordinator would leave these
+		_ = d.queue.Remove(ctx, d.Key.checkpointFiles()[:2]...)
+	}
 }
 
-// HandBack returns the job to the queue. Without an error, this does not count
-// against it.
-func (d *Delivery) HandBack(ctx context.Context, failure error) {
+// HandBack returns the job to the queue, to be delivered again after a delay.
+// Without a failure, this does not count against it.
+func (d *Delivery) HandBack(ctx context.Context, failure error, delay time.Duration) {
 	d.release()
-	if failure == nil {
-		d.note(ctx, tries{Excused: d.number - d.Failures, LastError: d.LastError})
-		_ = d.message.Nak()
-		return
+	number, _ := d.latest()
+	t := tries{Excused: number - d.Failures, LastError: d.LastError, Returned: number}
+	if failure != nil {
+		t.Excused, t.LastError = t.Excused-1, failure.Error()
 	}
-	d.note(ctx, tries{Excused: d.number - 1 - d.Failures, LastError: failure.Error()})
-	_ = d.message.NakWithDelay(Lease / 10)
+	d.note(ctx, t)
+	d.signal(fmt.Sprintf(`-NAK {"delay": %d}`, delay))
 }

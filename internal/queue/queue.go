@@ -7,13 +7,9 @@
 package queue
 
 import (
-	"bytes"
-	"compress/gzip"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 	"time"
 
@@ -22,40 +18,67 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 )
 
+// layout names the stream that jobs wait in, and the start of their subjects.
+type layout struct{ stream, prefix string }
+
+// A worker of layout 1 counts a job or a checkpoint that it cannot read as the
+// job's failure, so jobs wait in a stream that it does not know. A worker of layout
+// 2 hands such a job back, so later formats need no further stream.
+var (
+	layout1 = layout{"SPILLWAY_JOBS", "spillway.jobs."}
+	layout2 = layout{"SPILLWAY_JOBS_2", "spillway.jobs2."}
+)
+
 const (
-	subjectPrefix = "spillway.jobs."
-	// What a batch that was given up leaves on a cluster goes after this long.
+	consumerName = "workers"
+	// What a batch that was given up leaves on a server goes after this long.
 	retention = 90 * 24 * time.Hour
 )
 
-// Lease is how long a job stays with a worker that has gone silent. Tests shorten
-// it.
-var Lease = 10 * time.Second
+// Tests shorten these.
+var (
+	// Lease is how long a job stays with a worker that has gone silent.
+	Lease = 10 * time.Second
+	// RequestTimeout is how long the server has to answer one request.
+	RequestTimeout = 5 * time.Second
+)
+
+// line is a layout's stream on one server, with its consumer.
+type line struct {
+	layout
+	jobs     jetstream.Stream
+	consumer jetstream.Consumer
+}
 
 // Queue is a connection to the jobs of all batches on a server.
 type Queue struct {
+	line
 	conn     *nats.Conn
 	embedded *server.Server
+	health   *health
 	js       jetstream.JetStream
-	stream   jetstream.Stream
-	consumer jetstream.Consumer
-	objects  jetstream.ObjectStore
 	records  jetstream.KeyValue
+	// The streams behind the two buckets.
+	files, recordStream jetstream.Stream
 }
 
 // existing returns what is there, so that an operator's settings such as replicas
 // stay, and otherwise creates it.
-func existing[T any](ctx context.Context, name string, get func(context.Context, string) (T, error), create func() (T, error)) (T, error) {
-	if found, err := get(ctx, name); err == nil {
-		return found, nil
+func existing[T any](ctx context.Context, name string, get, create func(context.Context, string) (T, error)) (T, error) {
+	found, err := ask(ctx, get, name)
+	if errors.Is(err, jetstream.ErrStreamNotFound) || errors.Is(err, jetstream.ErrConsumerNotFound) || errors.Is(err, jetstream.ErrBucketNotFound) {
+		return ask(ctx, create, name)
 	}
-	return create()
+	return found, err
 }
 
-func open(ctx context.Context, conn *nats.Conn, embedded *server.Server) (*Queue, error) {
-	q := &Queue{conn: conn, embedded: embedded}
+func open(ctx context.Context, conn *nats.Conn, embedded *server.Server, h *health) (*Queue, error) {
+	q := &Queue{line: line{layout: layout2}, conn: conn, embedded: embedded, health: h}
 	if err := q.declare(ctx); err != nil {
 		q.Close()
+		if broken := q.Fault(); broken != nil {
+			return nil, broken
+		}
 		return nil, fmt.Errorf("cannot set up the queue, which needs JetStream: %w", err)
 	}
 	return q, nil
@@ -65,25 +88,37 @@ func (q *Queue) declare(ctx context.Context) (err error) {
 	if q.js, err = jetstream.New(q.conn); err != nil {
 		return err
 	}
-	if q.stream, err = existing(ctx, "SPILLWAY_JOBS", q.js.Stream, func() (jetstream.Stream, error) {
-		return q.js.CreateStream(ctx, jetstream.StreamConfig{Name: "SPILLWAY_JOBS", Subjects: []string{subjectPrefix + ">"}, Retention: jetstream.WorkQueuePolicy, MaxAge: retention})
+	if _, err = existing(ctx, filesBucket, q.js.ObjectStore, func(ctx context.Context, name string) (jetstream.ObjectStore, error) {
+		return q.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: name, TTL: retention})
 	}); err != nil {
 		return err
 	}
-	if q.consumer, err = existing(ctx, "workers", q.stream.Consumer, func() (jetstream.Consumer, error) {
-		return q.stream.CreateConsumer(ctx, jetstream.ConsumerConfig{Durable: "workers", AckPolicy: jetstream.AckExplicitPolicy, AckWait: Lease, MaxAckPending: -1, MaxWaiting: 10_000})
+	if q.files, err = ask(ctx, q.js.Stream, "OBJ_"+filesBucket); err != nil {
+		return err
+	}
+	if q.records, err = existing(ctx, recordsBucket, q.js.KeyValue, func(ctx context.Context, name string) (jetstream.KeyValue, error) {
+		return q.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: name, TTL: retention})
 	}); err != nil {
 		return err
 	}
-	if q.objects, err = existing(ctx, "spillway-files", q.js.ObjectStore, func() (jetstream.ObjectStore, error) {
-		return q.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: "spillway-files", TTL: retention})
+	if q.recordStream, err = ask(ctx, q.js.Stream, "KV_"+recordsBucket); err != nil {
+		return err
+	}
+	if q.jobs, err = existing(ctx, q.stream, q.js.Stream, func(ctx context.Context, name string) (jetstream.Stream, error) {
+		return q.js.CreateStream(ctx, jetstream.StreamConfig{Name: name, Subjects: []string{q.prefix + ">"}, Retention: jetstream.WorkQueuePolicy,
+			MaxAge: retention, Replicas: q.recordStream.CachedInfo().Config.Replicas})
 	}); err != nil {
 		return err
 	}
-	q.records, err = existing(ctx, "spillway-records", q.js.KeyValue, func() (jetstream.KeyValue, error) {
-		return q.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{Bucket: "spillway-records", TTL: retention})
+	q.consumer, err = existing(ctx, consumerName, q.jobs.Consumer, func(ctx context.Context, name string) (jetstream.Consumer, error) {
+		return q.jobs.CreateConsumer(ctx, jetstream.ConsumerConfig{Durable: name, AckPolicy: jetstream.AckExplicitPolicy, AckWait: Lease, MaxAckPending: -1, MaxWaiting: 10_000})
 	})
 	return err
+}
+
+// Restore creates whatever a server has come back without.
+func (q *Queue) Restore(ctx context.Context) error {
+	return (&Queue{line: line{layout: layout2}, conn: q.conn}).declare(ctx)
 }
 
 // Address returns where the embedded server listens, or "".
@@ -111,139 +146,103 @@ func (q *Queue) Close() {
 // Key names a job as BATCH.JOB, in letters and digits.
 type Key string
 
-// Files returns the names of a job's description and of its checkpoint.
-func (k Key) Files() (job, checkpoint string) { return string(k) + ".job", string(k) + ".checkpoint" }
-
-// ErrMissing says that there is no such file.
-var ErrMissing = jetstream.ErrObjectNotFound
-
-// Put stores a file, in place of any with that name. A reader sees the old one or
-// the new one, whole.
-func (q *Queue) Put(ctx context.Context, name string, data []byte) error {
-	var b bytes.Buffer
-	w, _ := gzip.NewWriterLevel(&b, gzip.BestSpeed) // the level is valid, and a buffer cannot fail
-	_, _ = w.Write(data)
-	_ = w.Close()
-	ctx, cancel := transfer(ctx, b.Len())
-	defer cancel()
-	_, err := q.objects.Put(ctx, jetstream.ObjectMeta{Name: name}, &b)
-	return err
+// Batch returns the first part of the key.
+func (k Key) Batch() string {
+	batch, _, _ := strings.Cut(string(k), ".")
+	return batch
 }
 
-// transfer allows for a slow link; the client's own limit is five seconds.
-func transfer(ctx context.Context, bytes int) (context.Context, context.CancelFunc) {
-	return context.WithTimeout(ctx, 10*time.Second+time.Duration(bytes)*10*time.Microsecond)
-}
+const orderSuffix = ".job"
 
-// Get returns a file.
-func (q *Queue) Get(ctx context.Context, name string) ([]byte, error) {
-	info, err := q.objects.GetInfo(ctx, name)
-	if err != nil {
-		return nil, err
-	}
-	ctx, cancel := transfer(ctx, int(info.Size))
-	defer cancel()
-	packed, err := q.objects.GetBytes(ctx, name)
-	if err != nil {
-		return nil, err
-	}
-	r, err := gzip.NewReader(bytes.NewReader(packed))
-	if err != nil {
-		return nil, err
-	}
-	return io.ReadAll(r)
-}
+// Order returns the name of the file that describes the job.
+func (k Key) Order() string { return string(k) + orderSuffix }
 
-// Remove deletes files. Any that stay expire in time.
-func (q *Queue) Remove(ctx context.Context, names ...string) {
+// keys returns the jobs of a batch that have a message under a prefix.
+func (q *Queue) keys(ctx context.Context, stream, prefix, batch string) (map[Key]bool, error) {
+	names, err := q.subjects(ctx, stream, prefix, batch+".*")
+	keys := map[Key]bool{}
 	for _, name := range names {
-		_ = q.objects.Delete(ctx, name)
+		keys[Key(name)] = true
 	}
+	return keys, err
 }
 
 // Waiting returns the jobs of a batch that are queued or running.
 func (q *Queue) Waiting(ctx context.Context, batch string) (map[Key]bool, error) {
-	info, err := q.stream.Info(ctx, jetstream.WithSubjectFilter(subjectPrefix+batch+".*"))
-	if err != nil {
-		return nil, err
-	}
-	keys := map[Key]bool{}
-	for subject := range info.State.Subjects {
-		keys[Key(strings.TrimPrefix(subject, subjectPrefix))] = true
-	}
-	return keys, nil
+	return q.keys(ctx, q.stream, q.prefix, batch)
 }
 
-// Submit queues a job.
-func (q *Queue) Submit(ctx context.Context, key Key, job []byte) error {
-	name, _ := key.Files()
-	if err := q.Put(ctx, name, job); err != nil {
+// Stored returns the jobs of a batch that the server has an order for, queued or
+// not.
+func (q *Queue) Stored(ctx context.Context, batch string) ([]Key, error) {
+	names, err := q.Files(ctx, batch)
+	var keys []Key
+	for _, name := range names {
+		if key, ok := strings.CutSuffix(name, orderSuffix); ok {
+			keys = append(keys, Key(key))
+		}
+	}
+	return keys, err
+}
+
+// Submit queues a job, with no failures to its name.
+func (q *Queue) Submit(ctx context.Context, key Key, order []byte) error {
+	if err := q.Put(ctx, key.Order(), order); err != nil {
 		return err
 	}
-	_, err := q.js.Publish(ctx, subjectPrefix+string(key), nil)
-	return err
+	if err := purge(ctx, q.recordStream, recordSubject+triesRecord+string(key)); err != nil {
+		return err
+	}
+	return q.publish(ctx, &nats.Msg{Subject: q.prefix + string(key)})
 }
 
-// Withdraw takes a job off the queue.
+// Withdraw takes a job off the queue, and keeps its files. A worker that holds it
+// stops with a checkpoint.
 func (q *Queue) Withdraw(ctx context.Context, key Key) error {
-	return q.stream.Purge(ctx, jetstream.WithPurgeSubject(subjectPrefix+string(key)))
+	return purge(ctx, q.jobs, q.prefix+string(key))
 }
 
-// Outcome is how a job ended: with the file that holds its result, or with an
-// error.
-type Outcome struct {
-	Key    Key    `json:"-"`
-	Result string `json:"result,omitempty"`
-	Error  string `json:"error,omitempty"`
+// WithdrawAll withdraws every job of a batch.
+func (q *Queue) WithdrawAll(ctx context.Context, batch string) error {
+	return q.Withdraw(ctx, Key(batch+".*"))
 }
 
-// Conclude records a job's outcome, and reports whether it is the first.
-func (q *Queue) Conclude(ctx context.Context, o Outcome) (bool, error) {
-	data, _ := json.Marshal(o) // strings always encode
-	_, err := q.records.Create(ctx, "outcome."+string(o.Key), data)
-	if errors.Is(err, jetstream.ErrKeyExists) {
-		// A try that seemed to fail may have arrived.
-		first, err := q.Outcome(ctx, o.Key)
-		return first != nil && *first == o, err
-	}
-	return err == nil, err
-}
-
-// Outcome returns a job's outcome, or nil if it has none yet.
-func (q *Queue) Outcome(ctx context.Context, key Key) (*Outcome, error) {
-	entry, err := q.records.Get(ctx, "outcome."+string(key))
-	if errors.Is(err, jetstream.ErrKeyNotFound) {
-		return nil, nil
+// WithdrawLayout1 takes a batch's jobs out of the stream of layout 1. Their files
+// and outcomes serve as they are.
+func (q *Queue) WithdrawLayout1(ctx context.Context, batch string) error {
+	s, err := ask(ctx, q.js.Stream, layout1.stream)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return nil
 	} else if err != nil {
-		return nil, err
+		return err
 	}
-	o := &Outcome{Key: key}
-	return o, json.Unmarshal(entry.Value(), o)
+	return purge(ctx, s, layout1.prefix+batch+".*")
 }
 
-// Watch sends the keys of a batch's jobs as they get outcomes, until ctx ends. It
-// is only a hint: after an outage it may miss some.
-func (q *Queue) Watch(ctx context.Context, batch string) (<-chan Key, error) {
-	watcher, err := q.records.Watch(ctx, "outcome."+batch+".*", jetstream.IgnoreDeletes(), jetstream.MetaOnly())
-	if err != nil {
-		return nil, err
+// Discard removes every trace of a job. The order goes first: a worker that finds
+// it gone removes what it has stored since.
+func (q *Queue) Discard(ctx context.Context, key Key) error {
+	if err := q.Remove(ctx, key.Order()); err != nil {
+		return err
 	}
-	keys := make(chan Key)
-	go func() {
-		for entry := range watcher.Updates() {
-			if entry == nil {
-				continue
-			}
-			select {
-			case keys <- Key(strings.TrimPrefix(entry.Key(), "outcome.")):
-			case <-ctx.Done():
-			}
-		}
-	}()
-	return keys, nil
+	if err := q.Withdraw(ctx, key); err != nil {
+		return err
+	}
+	return q.tidy(ctx, key)
 }
 
-// Forget removes a job's records, so that it could be run again.
-func (q *Queue) Forget(ctx context.Context, key Key) error {
-	return errors.Join(q.records.Purge(ctx, "outcome."+string(key)), q.records.Purge(ctx, "tries."+string(key)))
+// TidyDiscarded removes what a worker has stored for a job, if that was discarded
+// meanwhile.
+func (q *Queue) TidyDiscarded(ctx context.Context, key Key) error {
+	if _, err := q.describe(ctx, key.Order()); !errors.Is(err, ErrMissing) {
+		return err
+	}
+	return q.tidy(ctx, key)
+}
+
+func (q *Queue) tidy(ctx context.Context, key Key) error {
+	if err := q.Remove(ctx, key.checkpointFiles()...); err != nil {
+		return err
+	}
+	return q.Forget(ctx, key)
 }
