@@ -48,7 +48,7 @@ unfinished, 2 a file is bad, 3 a job is infeasible, 0 all are done.`,
 	flags.StringArrayVar(&f.vary, "vary", nil, "run each file at these `SETTING=VALUES`, as in sweep; may be repeated")
 	flags.StringVar(&f.seeds, "seeds", "", "run each file with these `SEEDS`, such as 1:5")
 	flags.StringVar(&f.deadline, "deadline", "", "stop the whole batch after a `TIME` such as 8h, or at one such as 06:30")
-	flags.BoolVar(&f.force, "force", false, "replace results that other problems or budgets left under the same names")
+	flags.BoolVar(&f.force, "force", false, "replace results that other problems or budgets left under the same names, and any other files of those names")
 	flags.Var(&valueFlag{"", "N"}, "workers", "jobs to run here at once, sharing the threads; 0 leaves all to other machines (default: one for each thread)")
 	flags.String("listen", "", "let workers join at this `ADDRESS`; beyond loopback it needs a token")
 	addAccessFlags(flags)
@@ -108,6 +108,7 @@ func (f *batchFlags) run(cmd *cobra.Command, paths []string) error {
 	if paths, err = expandPatterns(paths); err != nil {
 		return err
 	}
+	b.Inputs = paths
 	if b.Jobs, err = f.jobs(cmd, paths); err != nil {
 		return err
 	}

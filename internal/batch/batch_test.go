@@ -29,7 +29,7 @@ import (
 	"example.com/spillway/optimize"
 )
 
-func init() { queue.Lease = 500 * time.Millisecond }
+func init() { queue.Lease, queue.RequestTimeout = 500*time.Millisecond, 2*time.Second }
 
 var silent = log.New(io.Discard, "", 0)
 
@@ -75,6 +75,7 @@ func (w watcher) Write(line []byte) (int, error) {
 }
 
 func TestStoppedBatchGoesOnFromItsCheckpoint(t *testing.T) {
+	t.Parallel()
 	b := Batch{Jobs: []Job{newJob(8000)}, Out: t.TempDir(), Workers: 1, Threads: 1}
 	ctx, stop := context.WithCancel(t.Context())
 	b.Log = log.New(watcher{"started", stop}, "", 0)
@@ -90,6 +91,7 @@ func TestStoppedBatchGoesOnFromItsCheckpoint(t *testing.T) {
 }
 
 func TestAJobDeliveredTwiceHasOneResult(t *testing.T) {
+	t.Parallel()
 	q, job := embed(t, queue.Access{}), newJob(300)
 	order, _ := job.encode()
 	var workers sync.WaitGroup
@@ -108,6 +110,7 @@ func TestAJobDeliveredTwiceHasOneResult(t *testing.T) {
 }
 
 func TestHeartbeatsHoldAJobAndSilenceFreesIt(t *testing.T) {
+	t.Parallel()
 	q := embed(t, queue.Access{Listen: "0"})
 	if err := q.Submit(t.Context(), "b.j", nil); err != nil {
 		t.Fatal(err)
@@ -124,6 +127,7 @@ func TestHeartbeatsHoldAJobAndSilenceFreesIt(t *testing.T) {
 }
 
 func TestAJobThatKeepsFailingIsSetAside(t *testing.T) {
+	t.Parallel()
 	// A job that got past the checks fails on every worker.
 	bad, good := newJob(100), newJob(100)
 	bad.Name, bad.Options.Scorer = "bad", "none"
@@ -134,6 +138,7 @@ func TestAJobThatKeepsFailingIsSetAside(t *testing.T) {
 }
 
 func TestLargeFilesTravel(t *testing.T) {
+	t.Parallel()
 	q, data := embed(t, queue.Access{}), make([]byte, 3<<20)
 	_, _ = rand.Read(data)
 	if err := q.Put(t.Context(), "f", data); err != nil || !slices.Equal(must(q.Get(t.Context(), "f")), data) {
@@ -160,6 +165,7 @@ func selfSigned(t *testing.T) (cert, key string) {
 }
 
 func TestTokenAndTLS(t *testing.T) {
+	t.Parallel()
 	cert, key := selfSigned(t)
 	address := embed(t, queue.Access{Listen: "127.0.0.1:0", Token: "sesame", Cert: cert, Key: key}).Address()
 	must(queue.Connect(t.Context(), queue.Access{URL: address, Token: "sesame", CA: cert}, 0)).Close()
@@ -189,7 +195,7 @@ func TestNames(t *testing.T) {
 func TestJobVersion1(t *testing.T) {
 	data := must(os.ReadFile("testdata/v1-job.json"))
 	job := must(decode(data))
-	if again, _ := job.encode(); job.Options.Time != time.Minute || job.Problem.System.Servers() != 3 || string(again) != strings.TrimSpace(string(data)) {
+	if again, id := job.encode(); id != "9cbf0e75de8a43781f21c059" || job.Options.Time != time.Minute || job.Problem.System.Servers() != 3 || string(again) != strings.TrimSpace(string(data)) {
 		t.Errorf("got %s", again)
 	}
 }

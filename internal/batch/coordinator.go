@@ -26,6 +26,8 @@ const (
 	queueFolder = ".queue"
 	batchFile   = ".batch"
 	jobFile     = ".job"
+	sheetFile   = "summary.csv"
+	pageFile    = "summary.html"
 )
 
 // Batch is some jobs and where they run.
@@ -36,9 +38,11 @@ type Batch struct {
 	// Workers is the number of jobs that run here at once, or −1 for as many as
 	// there are Threads, which they share.
 	Workers, Threads int
-	// Force replaces results that other jobs left under the same names.
+	// Force replaces other jobs' results, and files that Spillway did not write.
 	Force bool
-	Log   *log.Logger
+	// Inputs are the files that it was read from, which it never replaces.
+	Inputs []string
+	Log    *log.Logger
 	// Progress, if not nil, is told how many jobs have ended.
 	Progress func(ended, all int)
 }
@@ -68,7 +72,11 @@ func (b Batch) Run(ctx context.Context) ([]report.JobRow, error) {
 	defer dir.Close()
 	b.Jobs = slices.Clone(b.Jobs) // some may be renamed
 	c := &coordinator{Batch: b, rows: make([]report.JobRow, len(b.Jobs)), left: map[queue.Key]int{}}
-	if c.id, err = identity(filepath.Join(b.Out, batchFile)); err != nil {
+	dir.Allow(b.Force, b.Inputs...)
+	if err := dir.Claim(sheetFile, pageFile); err != nil {
+		return nil, err
+	}
+	if c.id, err = identity(dir, filepath.Join(b.Out, batchFile)); err != nil {
 		return nil, err
 	}
 	c.survey()
@@ -79,19 +87,22 @@ func (b Batch) Run(ctx context.Context) ([]report.JobRow, error) {
 		c.clearServer(ctx)
 	}
 	page, pageErr := report.BatchPage(c.rows)
-	return c.rows, errors.Join(err, pageErr,
-		folder.WriteFile(filepath.Join(b.Out, "summary.csv"), report.BatchSheet(c.rows).CSV()), folder.WriteFile(filepath.Join(b.Out, "summary.html"), page))
+	written := cmp.Or(pageErr, dir.Write(sheetFile, report.BatchSheet(c.rows).CSV()), dir.Write(pageFile, page))
+	if err != nil && written != nil {
+		c.Log.Printf("the summary is not up to date: %v", written)
+	}
+	return c.rows, cmp.Or(err, written)
 }
 
 // identity returns the random name that keeps a batch's jobs apart from others on
 // the same server.
-func identity(path string) (string, error) {
+func identity(dir *folder.Folder, path string) (string, error) {
 	data, err := os.ReadFile(path)
 	if id := strings.TrimSpace(string(data)); id != "" || err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return id, err
 	}
 	id := rand.Text()
-	return id, folder.WriteFile(path, []byte(id+"\n"))
+	return id, dir.Write(batchFile, []byte(id+"\n"))
 }
 
 func (c *coordinator) end(i int, row report.JobRow) {
@@ -123,7 +134,8 @@ func (c *coordinator) run(ctx context.Context) (err error) {
 	c.queue.Close()
 	// Workers elsewhere may be waiting for this server to come back.
 	if len(c.left) == 0 && !c.keepStore && c.Access.URL == "" && c.Access.Listen == "" {
-		err = errors.Join(err, os.RemoveAll(store))
+		err = errors.Join(err, os.RemoveAll(filepath.Join(store, "jetstream")))
+		_ = os.Remove(store) // unless it holds something of the user's
 	}
 	return err
 }
@@ -304,6 +316,7 @@ func (c *coordinator) write(job *Job, data []byte) (report.JobRow, error) {
 		return report.JobRow{}, err
 	}
 	defer dir.Close()
+	dir.Allow(c.Force, c.Inputs...)
 	// In this order, a crash at any point leaves a job that is plainly not done.
 	_, id := job.encode()
 	if err = dir.Clear(); err == nil {

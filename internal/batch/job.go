@@ -106,7 +106,7 @@ func Names(paths []string) []string {
 		names[i] = shortName(path)
 		uses[strings.ToLower(names[i])]++ // some file systems ignore case
 	}
-	taken := map[string]bool{"summary.csv": true, "summary.html": true}
+	taken := map[string]bool{sheetFile: true, pageFile: true}
 	for i, path := range paths {
 		if uses[strings.ToLower(names[i])] > 1 {
 			names[i] = longName(path)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -66,7 +67,25 @@ func (c *coordinator) admit(i int) {
 		c.end(i, report.JobRow{Status: report.Invalid, Message: path + " holds the result of another problem or budget; choose another folder, or replace it with --force"})
 		return
 	}
+	if err := c.claim(job, path); err != nil {
+		c.end(i, report.JobRow{Status: report.Invalid, Message: err.Error()})
+		return
+	}
 	c.left[queue.Key(c.id+"."+o.id())] = i
+}
+
+// claim finds before a job runs whether its result would overwrite what it may not.
+func (c *coordinator) claim(job *Job, path string) error {
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	dir, err := folder.Open(path)
+	if err != nil {
+		return err
+	}
+	defer dir.Close()
+	dir.Allow(c.Force, c.Inputs...)
+	return dir.ClaimResult(job.Problem)
 }
 
 // inherit takes over what earlier runs of the batch left on the server. A job gets
