@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+	"golang.org/x/text/unicode/norm"
 )
 
 // checkVersion runs first, so that a newer file is not blamed for its new keys.
@@ -113,6 +114,12 @@ func (r *reader) declare(n *yaml.Node, name string, members []int) {
 func (r *reader) named(n *yaml.Node) []int {
 	name := r.text(n, "a group's name")
 	groups := r.groupsNamed[name]
+	// An accent may be a part of its letter in one place, and stand apart in another.
+	for _, form := range []norm.Form{norm.NFC, norm.NFD} {
+		if groups == nil {
+			groups = r.groupsNamed[form.String(name)]
+		}
+	}
 	if groups == nil && r.err == nil {
 		r.fail(n, suggest(name, r.groupNames), "unknown group %q", name)
 	}

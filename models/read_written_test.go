@@ -26,7 +26,7 @@ run: {precision: 0.02}
 		{"120", "40 per 20 min"}, {"120", "30/15min"}, {"120", "60 per half hour"}, {"120", "30 per quarter-hour"}, {"120", "120 an hour"},
 		{"0.007", "0.7%"}, {"0.007", "0.7 %"}, {"0.007", "\"0.7\u202f%\""}, {"1.1", "110%"}, {"0.02", "2%"},
 		{"version", "%YAML 1.2\n---\nversion"}, {"version", "# ours\n%YAML 1.2\n---\nversion"},
-		{"servers: ", "servers:\u00a0"}, {"servers: ", "servers\u00a0: "}, {"  - name", "\u00a0\u00a0-\u00a0name"}, {", rate: ", ",\u00a0rate:\u00a0"},
+		{"[Hô", "[Ho\u0302"}, {"servers: ", "servers:\u00a0"}, {"servers: ", "servers\u00a0: "}, {"  - name", "\u00a0\u00a0-\u00a0name"}, {", rate: ", ",\u00a0rate:\u00a0"},
 	} {
 		if got, err := read(strings.Replace(plain, c[0], c[1], 1)); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%q: got %+v, %v", c[1], got, err)
