@@ -32,6 +32,8 @@ type Options struct {
 	Decimal, Dates string
 	// NoHeader says that the first row is data. See [Table.NumberColumns].
 	NoHeader bool
+	// Network is the section to read if the file is in SNDlib's native format.
+	Network Section
 }
 
 // Table is the rows of a file below its header.
@@ -73,15 +75,14 @@ func (r Row) Cell(column int) string {
 // Open reads a table. Its header is the row in which known recognizes the most
 // cells, so titles may stand above it.
 func Open(path string, o Options, known func(heading string) bool) (*Table, error) {
-	data, err := ReadFile(path)
+	data, err := readLimited(path)
 	if err != nil {
 		return nil, err
 	}
 	return Parse(data, path, o, known)
 }
 
-// ReadFile returns the content of a file that is within the limit for a table.
-func ReadFile(path string) ([]byte, error) {
+func readLimited(path string) ([]byte, error) {
 	tooLarge := &models.Error{File: path, Cause: fmt.Sprintf("the file is larger than the limit of %d MB", maxBytes>>20), Remedy: "remove the columns and rows that are not needed"}
 	f, err := os.Open(path)
 	var data bytes.Buffer
@@ -112,6 +113,8 @@ func Parse(data []byte, name string, o Options, known func(heading string) bool)
 		err = t.readWorkbook(data, known)
 	case bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")):
 		err = &models.Error{Cause: "this is an old or an encrypted workbook", Remedy: "save it as xlsx without a password, or as CSV"}
+	case o.Network != "" && isSNDlib(data):
+		err = t.readSNDlib(data)
 	default:
 		if err = t.readText(data); err == nil {
 			err = t.findHeader(known)

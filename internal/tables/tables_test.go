@@ -144,8 +144,10 @@ func TestWrittenTextStaysText(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add([]byte("title\nname;x\na;1.234,5\nb;3/4/2024 5:30pm +01:00\n"))
 	f.Add([]byte("\xff\xfen\x00,\x00x\x00"))
+	f.Add([]byte("LINKS (\n a ( A B ) 0 0 0 0 ( 4 1 )\n)\nDEMANDS (\n d ( A B ) 1 2 3\n)\n"))
+	f.Add([]byte("x,name\n991201,0815\n101,7:00\n45355,0.5\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		table, err := Parse(data, "f", Options{}, known)
+		table, err := Parse(data, "f", Options{Network: []Section{Links, Demands}[len(data)%2]}, known)
 		if _, ok := errors.AsType[*models.Error](err); err != nil && !ok {
 			t.Fatalf("an error without a place: %v", err)
 		}
