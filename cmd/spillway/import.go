@@ -26,8 +26,11 @@ the first, each row gives a group and its own demand. Write FILE.xlsx#SHEET to
 choose a sheet.
 
 Demand is a rate and a holding time, erlangs, an occupancy, or a log with a row
-for each request. Routes come from columns of choices or from coordinates.
-Columns are matched by common headings; check the matches that are printed.`,
+for each request or for each interval. A table may also have a row for each site
+and period, or a metric and a value on each row. Routes come from columns of
+choices, coordinates or a matrix of travel times.
+
+Check the shapes, the columns and the figures that are printed.`,
 		Example: `  spillway import hospitals.csv --where State=IL --where County=Cook --service 5day --out cook.yaml
   spillway import stations.csv zones.csv --service 1h --nearest 5 --out city.yaml
   spillway import teams.xlsx --log calls.csv --column servers="Agents on shift"`,
@@ -51,15 +54,21 @@ Columns are matched by common headings; check the matches that are printed.`,
 		},
 	}
 	f := cmd.Flags()
-	f.StringVar(&r.Log, "log", "", "take the demand from this `TABLE` with a row for each request")
-	f.StringArrayVar(&columns, "column", nil, "use a column as `ROLE=HEADING`; the roles are "+strings.Join(importer.Roles(), ", "))
+	f.StringVar(&r.Log, "log", "", "take the demand from this `TABLE` with a row for each request or interval")
+	f.StringVar(&r.Travel, "travel", "", "take the routes from this `TABLE` of travel times between types and groups")
+	f.StringArrayVar(&columns, "column", nil, "use a column as `ROLE=HEADING` or ROLE=NUMBER; the roles are "+strings.Join(importer.Roles(), ", "))
 	f.StringArrayVar(&r.Where, "where", nil, "keep the rows where `COLUMN=VALUE` (or !=, or A|B); may be repeated")
 	f.StringVar(&r.Service, "service", "", "mean holding `TIME` where the table has none, such as 45min or 5day")
-	f.StringVar(&r.RateUnit, "rate-unit", "", "the rates are arrivals in one `UNIT`, such as day")
+	f.StringVar(&r.RateUnit, "rate-unit", "", "the rates are arrivals in one `UNIT`, such as day or 15min")
 	f.StringVar(&r.ServiceUnit, "service-unit", "", "the holding times are in this `UNIT`, such as min")
 	f.StringVar(&r.Period, "period", "", "the `TIME` that the log covers (default: from its first row to its last)")
+	f.StringVar(&r.Hours, "hours", "", "the `HOURS` of each day to take from the log, such as 09:00-17:00, or all (default: those it covers)")
+	f.StringVar(&r.Shape, "shape", "", "the `ROWS` of the log, where it leaves that open: requests or intervals")
+	f.StringVar(&r.Interval, "interval", "", "the `TIME` that each row of an interval report counts (default: the step between rows)")
+	f.StringVar(&r.Zero, "zero", "", "the `MEANING` of a holding time of 0 in the log: unserved or short")
+	f.StringVar(&r.OccupancyUnit, "occupancy-unit", "", "the `UNIT` of occupancy where the table leaves it open: percent or servers")
 	f.Float64Var(&r.MaxOccupancy, "max-occupancy", 0, "lower any occupancy above this `SHARE` to it; otherwise rows at 100 % are left out")
-	f.IntVar(&r.Nearest, "nearest", 3, "a route from coordinates is the nearest `K` groups")
+	f.IntVar(&r.Nearest, "nearest", 3, "a route from coordinates or travel times is the nearest `K` groups")
 	f.IntVar(&r.Allowed, "allowed", 8, "the search may use the nearest `K` groups")
 	f.StringSliceVar(&r.Vary, "vary", []string{"routes"}, "`LEVERS` to write: routes, servers")
 	f.StringVar(&name, "name", "", "the problem's `TITLE`")
@@ -87,17 +96,19 @@ func writeImported(cmd *cobra.Command, out *output, o *importer.Outcome, failure
 		warn(cmd, fmt.Sprintf("%d row(s) could not be used, and were left out:", n))
 		fmt.Fprintf(&comment, "# %d row(s) could not be used, and were left out.\n", n)
 	}
-	// A long list goes to a file beside the problem, if there is one.
-	toFile := len(o.Skipped) > listed && !out.toStdout() && failure == nil
-	for i, row := range o.Skipped {
+	// The whole list goes to a file beside the problem, if there is one.
+	toFile := (len(o.Causes) < len(o.Skipped) || len(o.Causes) > listed) && !out.toStdout() && failure == nil
+	for i, cause := range o.Causes {
 		if i < listed || !toFile && failure == nil {
-			say(cmd.ErrOrStderr(), "  %s", row)
+			say(cmd.ErrOrStderr(), "  %s", cause)
 		}
 	}
 	if failure != nil {
 		return failure
 	}
-	warn(cmd, o.Problem.System.Slips()...)
+	say(cmd.ErrOrStderr(), "check: %s", o.Figures)
+	fmt.Fprintf(&comment, "# %s\n", o.Figures)
+	warn(cmd, append(o.Warnings, o.Problem.System.Slips()...)...)
 	if err := out.writeProblem(cmd, o.Problem, comment.String()); err != nil || out.toStdout() {
 		return err
 	}

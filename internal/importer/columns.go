@@ -10,8 +10,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"example.com/spillway/internal/tables"
-	"example.com/spillway/models"
+	"example.com/spillway/internal/units"
 )
 
 // role is what a column means.
@@ -34,14 +33,23 @@ var aliases = map[role][]string{
 	"route":     {"route", "choices"},
 	"time":      {"timestamp", "datetime", "date time", "arrival time", "arrival", "arrived", "start time", "start", "started", "admitted", "admission time", "admission date", "call time", "received", "date", "time"},
 	"end":       {"end time", "end", "ended", "departure", "departure time", "discharged", "discharge time", "discharge date", "finished", "finish"},
+	"date":      {"date", "day"},
+	"count":     {"calls offered", "offered", "offered calls", "contacts offered", "calls received", "incoming calls", "total calls", "number of calls", "call count", "call volume", "calls", "arrivals", "admissions", "requests", "contacts", "attempts", "call attempts", "patients", "incidents", "volume", "demand", "count", "calls answered", "calls handled", "answered", "handled"},
+	"outcome":   {"outcome", "disposition", "call outcome", "call result", "result", "call status", "status"},
+	"metric":    {"metric", "metric name", "measure", "measure name", "indicator", "indicator name", "variable", "statistic", "parameter", "attribute", "kpi", "item"},
+	"value":     {"value", "metric value", "measure value", "indicator value", "figure", "amount"},
 	"from":      {"from", "source", "origin", "a"},
 	"to":        {"to", "target", "destination", "b"},
 }
 
 // keywords stand for a role anywhere in a heading, if no alias matches.
 var keywords = map[role][]string{
-	"name": {"name"}, "traffic": {"name", "type"}, "servers": {"servers", "beds", "ambulances", "agents", "channels", "circuits"}, "occupancy": {"occupancy", "utilization", "utilisation"},
+	"name": {"name"}, "traffic": {"name", "type"}, "servers": {"servers", "beds", "ambulances", "agents", "channels", "circuits"}, "occupancy": {"occupancy", "utilization", "utilisation", "occupied"},
+	"count": {"offered", "calls", "arrivals", "admissions"},
 }
+
+// barred are words that keep a heading from a role, whatever keyword it has.
+var barred = map[role][]string{"servers": {"occupied", "occupancy"}, "count": {"abandoned", "lost", "blocked", "missed", "time", "duration"}}
 
 // Roles returns the names that --column accepts.
 func Roles() []string {
@@ -61,19 +69,17 @@ func words(heading string) []string {
 
 // plain returns a heading in lower case without its punctuation, and apart from
 // it any unit of time at its end, as in "Calls per day" or "stay (h)".
-func plain(heading string) (name, unit string) {
-	w := words(heading)
-	if n := len(w) - 1; n > 0 {
-		if unit, _ = models.ParseTimeUnit(w[n]); unit != "" || w[n] == "percent" || w[n] == "pct" {
-			if w = w[:n]; n > 1 && slices.Contains([]string{"per", "in", "a"}, w[n-1]) {
-				w = w[:n-1]
-			}
-		}
+func plain(heading string) (name string, span units.Span) {
+	name, span = units.Heading(heading)
+	for _, ending := range []string{" in percent", " percent", " per cent", " pct"} {
+		name = strings.TrimSuffix(name, ending)
 	}
-	if len(w) > 1 && (w[0] == "daily" || w[0] == "hourly") {
-		unit, w = map[string]string{"daily": "day", "hourly": "h"}[w[0]], w[1:]
-	}
-	return strings.Join(w, " "), unit
+	return name, span
+}
+
+// hasWord reports whether a heading has any of the words.
+func hasWord(heading string, wanted ...string) bool {
+	return slices.ContainsFunc(words(heading), func(w string) bool { return slices.Contains(wanted, w) })
 }
 
 var choiceHeading = regexp.MustCompile(`^(?:(?:choice|route|option|preference|overflow) ?(\d+)|(\d+)(?:st|nd|rd|th) choice|(first|second|third|fourth|fifth|sixth)(?: choice)?)$`)
@@ -90,95 +96,125 @@ func rank(heading string) int {
 
 func sameHeading(a, b string) bool { return slices.Equal(words(a), words(b)) }
 
-// sheet is a table whose columns are being matched.
-type sheet struct {
-	*tables.Table
-	job *job
-	// used lists the matches for the user to check.
-	used  []string
-	units map[int]string
-}
-
-// open reads PATH or PATH#SHEET, and applies the filters that it has columns for.
-func (j *job) open(path string, roles ...role) (*sheet, error) {
-	o := j.Options
-	if i := strings.LastIndex(strings.ToLower(path), ".xlsx#"); i >= 0 {
-		path, o.Sheet = path[:i+5], path[i+6:]
-	}
-	t, err := tables.Open(path, o, func(heading string) bool {
-		name, _ := plain(heading)
-		return slices.Contains(roles, "route") && rank(heading) > 0 || slices.ContainsFunc(roles, func(r role) bool {
-			return slices.Contains(aliases[r], name) || sameHeading(heading, j.Columns[string(r)])
-		})
-	})
-	if err != nil {
-		return nil, err
-	}
-	j.notes = append(j.notes, t.Warnings...)
-	s := &sheet{Table: t, job: j, units: map[int]string{}}
-	j.sheets = append(j.sheets, s)
-	return s, s.filter()
-}
-
-func (s *sheet) fault(remedy, format string, args ...any) *models.Error {
-	return &models.Error{File: s.File, Line: s.HeaderLine, Cause: fmt.Sprintf(format, args...), Remedy: remedy}
-}
-
 // column returns the column that has a role, or −1. It records a choice that
 // cannot be made as the job's error.
 func (s *sheet) column(r role) int { return s.columnLike(r, -1) }
 
+// where returns the columns that match, of those that are not set aside.
+func (s *sheet) where(match func(column int) bool) (found []int) {
+	for c := range s.Header {
+		if !s.aside[c] && match(c) {
+			found = append(found, c)
+		}
+	}
+	return found
+}
+
+// named returns the columns that have a heading, or else that number.
+func (s *sheet) named(heading string) []int {
+	found := s.where(func(c int) bool { return heading != "" && sameHeading(s.Header[c], heading) })
+	if n, err := strconv.Atoi(heading); found == nil && err == nil && n >= 1 && n <= len(s.Header) {
+		return []int{n - 1}
+	}
+	return found
+}
+
+// candidates returns the columns that fit a role best, without taking any.
+func (s *sheet) candidates(r role) []int {
+	found := s.named(s.job.Columns[string(r)])
+	for i := 0; i < len(aliases[r]) && found == nil; i++ {
+		found = s.where(func(c int) bool { return s.plain[c] == aliases[r][i] })
+	}
+	if found == nil {
+		found = s.where(func(c int) bool { return hasWord(s.Header[c], keywords[r]...) && !hasWord(s.Header[c], barred[r]...) })
+	}
+	return found
+}
+
+// peek returns the first of the candidates, or −1.
+func (s *sheet) peek(r role) int { return first(s.candidates(r)) }
+
+func first(columns []int) int {
+	if len(columns) == 0 {
+		return -1
+	}
+	return columns[0]
+}
+
 // columnLike breaks a tie in favour of the heading most like that of another
 // column, as "ICU occupancy" goes with "ICU beds".
 func (s *sheet) columnLike(r role, other int) int {
-	matching := func(match func(heading string) bool) (found []int) {
-		for c, heading := range s.Header {
-			if match(heading) {
-				found = append(found, c)
-			}
-		}
+	return s.take(r, s.mostLike(s.candidates(r), other))
+}
+
+// mostLike narrows columns to the one, if any, that shares the most words with another.
+func (s *sheet) mostLike(found []int, other int) []int {
+	if len(found) < 2 || other < 0 {
 		return found
 	}
-	var found []int
-	if named := s.job.Columns[string(r)]; named != "" {
-		if found = matching(func(h string) bool { return sameHeading(h, named) }); found != nil {
-			s.job.columnsFound[r] = true
-		}
+	shared := func(c int) int {
+		return len(slices.DeleteFunc(words(s.Header[c]), func(w string) bool { return !hasWord(s.Header[other], w) }))
 	}
-	for i := 0; i < len(aliases[r]) && found == nil; i++ {
-		found = matching(func(h string) bool { name, _ := plain(h); return name == aliases[r][i] })
+	most := shared(slices.MaxFunc(found, func(a, b int) int { return shared(a) - shared(b) }))
+	if alike := slices.DeleteFunc(slices.Clone(found), func(c int) bool { return shared(c) < most }); len(alike) == 1 {
+		return alike
 	}
-	if found == nil {
-		found = matching(func(h string) bool {
-			return slices.ContainsFunc(words(h), func(w string) bool { return slices.Contains(keywords[r], w) })
-		})
-	}
-	if len(found) > 1 && other >= 0 {
-		if alike := slices.DeleteFunc(slices.Clone(found), func(c int) bool {
-			return !slices.ContainsFunc(words(s.Header[c]), func(w string) bool { return slices.Contains(words(s.Header[other]), w) })
-		}); len(alike) == 1 {
-			found = alike
-		}
-	}
+	return found
+}
+
+// take gives a role to the one column that was found for it, and returns that or −1.
+func (s *sheet) take(r role, found []int) int {
 	if found == nil {
 		return -1
 	}
-	if len(found) > 1 && s.job.err == nil {
-		s.job.err = s.fault(fmt.Sprintf("choose with --column %s=HEADING", r), "both %q and %q could be the %s", s.Header[found[0]], s.Header[found[1]], r)
+	if len(found) > 1 {
+		s.job.fail(s.fault(fmt.Sprintf("choose with --column %s=HEADING", r), "both %q and %q could be the %s", s.Header[found[0]], s.Header[found[1]], r))
+	}
+	if slices.Contains(s.named(s.job.Columns[string(r)]), found[0]) {
+		s.job.columnsFound[r] = true
 	}
 	if match := fmt.Sprintf("%s = %q", r, s.Header[found[0]]); !slices.Contains(s.used, match) {
 		s.used = append(s.used, match)
 	}
+	s.taken[found[0]] = true
 	return found[0]
 }
 
 // need is column for a role that must be there.
 func (s *sheet) need(r role) int {
 	c := s.column(r)
-	if c < 0 && s.job.err == nil {
-		s.job.err = s.fault(fmt.Sprintf("name it with --column %s=HEADING", r), "no column gives the %s; the headings are %.200q", r, s.Header)
+	if c < 0 {
+		s.missing(r)
 	}
 	return c
+}
+
+func (s *sheet) missing(r role) {
+	remedy := fmt.Sprintf("name it with --column %s=HEADING", r)
+	if slices.ContainsFunc(s.Header, startsWithDigit) {
+		remedy += fmt.Sprintf(", or if the table has no header count the columns from 1, as in --column %s=3", r)
+	}
+	s.job.fail(s.fault(remedy, "no column gives the %s; the headings are %.200q", r, s.Header))
+}
+
+// qualifiers may stand beside the name of a holding time.
+var qualifiers = []string{"mean", "avg", "average", "total", "call", "of"}
+
+// holdingColumns returns the candidates for the holding time. Failing those and
+// --service, it also knows such headings as "Avg handle time" and "los_mean".
+func (s *sheet) holdingColumns() []int {
+	if found := s.candidates("service"); found != nil || s.job.Service != "" {
+		return found
+	}
+	core := func(name string) string {
+		return strings.Join(slices.DeleteFunc(strings.Fields(name), func(w string) bool { return slices.Contains(qualifiers, w) }), " ")
+	}
+	for _, alias := range slices.Concat(aliases["service"], []string{"alos", "talk time"}) {
+		if found := s.where(func(c int) bool { return core(s.plain[c]) == core(alias) }); found != nil {
+			return found
+		}
+	}
+	return nil
 }
 
 // choices returns the columns of a route, in order.
@@ -191,7 +227,7 @@ func (s *sheet) choices() []int {
 	}
 	slices.SortStableFunc(columns, func(a, b int) int { return rank(s.Header[a]) - rank(s.Header[b]) })
 	for named := range strings.SplitSeq(s.job.Columns["route"], ",") {
-		if c := slices.IndexFunc(s.Header, func(h string) bool { return named != "" && sameHeading(h, named) }); c >= 0 {
+		if c := first(s.named(named)); c >= 0 {
 			columns, s.job.columnsFound["route"] = append(columns, c), true
 		}
 	}
@@ -209,27 +245,4 @@ func (s *sheet) choices() []int {
 // letters are encoded.
 func fold(s string) string {
 	return strings.ToLower(strings.Join(strings.Fields(norm.NFKC.String(s)), " "))
-}
-
-// filter keeps the rows that pass each COLUMN=VALUE or COLUMN!=VALUE. A value may
-// list alternatives as A|B.
-func (s *sheet) filter() error {
-	for i, condition := range s.job.Where {
-		heading, wanted, ok := strings.Cut(condition, "=")
-		heading, negated := strings.CutSuffix(heading, "!")
-		if !ok {
-			return &models.Error{Cause: fmt.Sprintf("the filter %q has no =", condition), Remedy: "write it as COLUMN=VALUE"}
-		}
-		c := slices.IndexFunc(s.Header, func(h string) bool { return sameHeading(h, heading) })
-		if c < 0 {
-			continue
-		}
-		values := strings.Split(fold(wanted), "|")
-		s.job.filtersUsed[i] = true
-		s.Keep(func(row tables.Row) bool { return slices.Contains(values, fold(row.Cell(c))) != negated })
-		if len(s.Rows) == 0 {
-			return s.fault("check the value", "no row is left after the filter %s", condition)
-		}
-	}
-	return nil
 }

@@ -19,6 +19,8 @@ type Request struct {
 	// Groups is the table of groups. It gives the traffic too unless there is a
 	// table of Traffic or a Log with a row for each request.
 	Groups, Traffic, Log string
+	// Travel is a matrix of travel times between the types and the groups.
+	Travel string
 	tables.Options
 	// Columns names the heading of a role, and Where holds the filters.
 	Columns map[string]string
@@ -28,6 +30,13 @@ type Request struct {
 	Service, RateUnit, ServiceUnit string
 	// Period is the time that the log covers, if not from its first row to its last.
 	Period string
+	// Hours is the part of each day that the log covers: "all", or such as "09:00-17:00".
+	Hours string
+	// Shape says what a row of the log is, "requests" or "intervals", and Interval
+	// how long each of those lasts. Zero says what a holding time of 0 is:
+	// "unserved" or "short". OccupancyUnit is "percent" or "servers". Each is
+	// found from the table if it is empty.
+	Shape, Interval, Zero, OccupancyUnit string
 	// Occupancy above MaxOccupancy is lowered to it, unless that is 0.
 	MaxOccupancy float64
 	// A route from coordinates is the Nearest groups, of the Allowed nearest.
@@ -40,8 +49,12 @@ type Request struct {
 type Outcome struct {
 	Problem *models.Problem
 	Notes   []string
-	// Skipped describes each row that could not be used.
-	Skipped []string
+	// Figures sums up the system for a check at a glance, and Warnings asks for one.
+	Figures  string
+	Warnings []string
+	// Skipped describes each row that could not be used, and Causes the same rows
+	// with those of one cause taken together.
+	Skipped, Causes []string
 }
 
 type job struct {
@@ -49,13 +62,33 @@ type job struct {
 	system       *models.System
 	sheets       []*sheet
 	notes        []string
-	skipped      []string
+	warnings     []string
+	skipped      []error
 	columnsFound map[role]bool
 	filtersUsed  map[int]bool
 	// groupsNamed finds groups by their folded names as they were in the table.
 	groupsNamed map[string][]int
+	// sole says that the table of groups has one row, and strangers names the
+	// types that were sent to it for that reason alone.
+	sole      bool
+	strangers []string
+	travel    *matrix
+	// serversHeading shows what kind of thing a server is.
+	serversHeading string
+	// timeless says that the unit of time, or a holding time, is not known.
+	timeless bool
 	// err is the first fault that stops the import.
 	err error
+}
+
+func (j *job) fail(err error) { j.err = cmp.Or(j.err, err) }
+
+func (j *job) note(format string, args ...any) {
+	j.notes = append(j.notes, fmt.Sprintf(format, args...))
+}
+
+func (j *job) warn(format string, args ...any) {
+	j.warnings = append(j.warnings, fmt.Sprintf(format, args...))
 }
 
 func newJob(r Request) (*job, error) {
@@ -67,7 +100,11 @@ func newJob(r Request) (*job, error) {
 	for _, c := range []struct {
 		flag, value string
 		allowed     []string
-	}{{"--decimal", r.Decimal, []string{"point", "comma"}}, {"--dates", r.Dates, []string{"dmy", "mdy"}}} {
+	}{
+		{"--decimal", r.Decimal, []string{"point", "comma"}}, {"--dates", r.Dates, []string{"dmy", "mdy"}},
+		{"--shape", r.Shape, []string{"requests", "intervals"}}, {"--zero", r.Zero, []string{"unserved", "short"}},
+		{"--occupancy-unit", r.OccupancyUnit, []string{"percent", "servers"}},
+	} {
 		if c.value != "" && !slices.Contains(c.allowed, c.value) {
 			return nil, &models.Error{Cause: fmt.Sprintf("%s is %q", c.flag, c.value), Remedy: "use " + strings.Join(c.allowed, " or ")}
 		}
@@ -103,13 +140,22 @@ func (j *job) read(ctx context.Context) error {
 }
 
 func (j *job) finish(p *models.Problem, err error) (*Outcome, error) {
-	o := &Outcome{Skipped: j.skipped}
+	o := &Outcome{}
+	o.Skipped, o.Causes = byCause(j.skipped)
 	for _, s := range j.sheets {
-		o.Notes = append(o.Notes, fmt.Sprintf("columns of %s: %s", filepath.Base(s.File), strings.Join(s.used, ", ")))
+		if s.shape != "" {
+			o.Notes = append(o.Notes, fmt.Sprintf("%s has %s", filepath.Base(s.File), s.shape))
+		}
+		if s.used != nil {
+			o.Notes = append(o.Notes, fmt.Sprintf("columns of %s: %s", filepath.Base(s.File), strings.Join(s.used, ", ")))
+		}
 	}
 	o.Notes = append(o.Notes, j.notes...)
 	for _, name := range Roles() {
 		if heading := j.Columns[name]; heading != "" && !j.columnsFound[role(name)] && (err == nil || errors.Is(err, j.err)) {
+			if err != nil && j.hasHeading(heading) {
+				continue // the import stopped before it came to that column
+			}
 			err = &models.Error{Cause: fmt.Sprintf("no table that needs the %s has a column %q", name, heading), Remedy: "check --column"}
 		}
 	}
@@ -121,7 +167,14 @@ func (j *job) finish(p *models.Problem, err error) (*Outcome, error) {
 	if err = cmp.Or(err, j.err); err == nil {
 		o.Problem, err = p, p.Validate()
 	}
+	if err == nil {
+		o.Figures, o.Warnings = j.figures(), append(j.warnings, j.doubts()...)
+	}
 	return o, err
+}
+
+func (j *job) hasHeading(heading string) bool {
+	return slices.ContainsFunc(j.sheets, func(s *sheet) bool { return s.named(heading) != nil })
 }
 
 // each gives the rows to use, and lists those that it rejects.
@@ -140,7 +193,7 @@ func (s *sheet) each(use func(row tables.Row) error) error {
 		if _, ambiguous := errors.AsType[*tables.AmbiguousError](err); ambiguous || errors.Is(err, context.Canceled) {
 			return err
 		} else if err != nil {
-			s.job.skipped = append(s.job.skipped, err.Error())
+			s.job.skipped = append(s.job.skipped, err)
 		} else {
 			used++
 		}

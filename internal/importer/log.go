@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -15,40 +14,46 @@ import (
 // logged is what a log holds of one type.
 type logged struct {
 	*demand
-	requests, timed int
-	held            float64 // seconds
+	requests float64
+	held     weighted // seconds
 }
 
-type logReader struct {
+// ledger finds the type of each row of a log. A type's route comes from the table
+// of traffic, or else from its first row.
+type ledger struct {
 	*sheet
-	name, time, clock, end, service int
-	place                           placeReader
-	choices                         []int
+	kind    int
+	place   placeReader
+	choices []int
 	// listed says that a table of traffic gives the types and their routes.
-	listed      bool
-	byName      map[string]*logged
-	types       []*logged
-	first, last float64
-	requests    int
+	listed bool
+	// byName has each type under its folded name, and under every spelling seen.
+	byName, bySpelling map[string]*logged
+	types              []*logged
 }
 
-// readLog finds each type's rate and mean holding time from a row for each
-// request. A type's route comes from the given types, or else from its first row.
-func (j *job) readLog(ctx context.Context, given []*demand) ([]*demand, error) {
-	s, err := j.open(j.Log, slices.Concat(logRoles, []role{"name"})...)
-	if err != nil {
-		return nil, err
+// mostKinds is the most types in a sample of a log for one group. A column with
+// more names the callers.
+const mostKinds = sampled / 2
+
+func newLedger(s *sheet, given []*demand) *ledger {
+	l := &ledger{sheet: s, listed: given != nil, byName: map[string]*logged{}, bySpelling: map[string]*logged{}}
+	single := len(given) == 1 || given == nil && len(s.job.system.Groups) == 1
+	found := s.candidates("traffic")
+	if found == nil {
+		found = s.candidates("name")
+		if c := first(found); single && c >= 0 && s.job.Columns["name"] == "" &&
+			!slices.ContainsFunc(s.sample(), func(row tables.Row) bool { return s.job.groupsNamed[fold(row.Cell(c))] != nil }) && s.plain[c] == "id" {
+			found = nil
+		}
+		l.kind = s.take("name", found)
+	} else if single && s.job.Columns["traffic"] == "" && s.variety(found[0]) > mostKinds {
+		l.kind = -1
+	} else {
+		l.kind = s.take("traffic", found)
 	}
-	l := &logReader{sheet: s, name: s.column("traffic"), time: s.need("time"), clock: -1, service: s.column("service"), end: -1,
-		listed: given != nil, byName: map[string]*logged{}, first: math.Inf(1), last: math.Inf(-1)}
-	if l.name < 0 {
-		l.name = s.need("name")
-	}
-	if l.service < 0 {
-		l.end = s.column("end")
-	}
-	if l.time >= 0 && sameHeading(s.Header[l.time], "date") {
-		l.clock = slices.IndexFunc(s.Header, func(h string) bool { return sameHeading(h, "time") })
+	if l.kind < 0 && !single {
+		s.job.fail(s.fault("name it with --column traffic=HEADING, or keep one group with --where", "no column gives the type of a request, and there are several groups; the headings are %.200q", s.Header))
 	}
 	if !l.listed {
 		l.place, l.choices = s.place(), s.choices()
@@ -57,95 +62,153 @@ func (j *job) readLog(ctx context.Context, given []*demand) ([]*demand, error) {
 		l.types = append(l.types, &logged{demand: d})
 		l.byName[fold(d.name)] = l.types[len(l.types)-1]
 	}
-	if err := s.each(func(row tables.Row) error { return cmp.Or(ctx.Err(), l.add(row)) }); err != nil {
-		return nil, err
+	if l.kind < 0 && single {
+		if given == nil {
+			l.types = []*logged{{demand: &demand{name: s.job.system.Groups[0].Name}}}
+		}
+		l.bySpelling[""] = l.types[0]
+		s.job.note("no column gives a type, so every request is one of %q", l.types[0].name)
 	}
-	return l.demands()
+	return l
 }
 
-func (l *logReader) add(row tables.Row) error {
-	name, err := l.sheet.name(row, l.name)
-	if err != nil {
-		return err
+func (s *sheet) variety(column int) int {
+	seen := map[string]bool{}
+	for _, row := range s.sample() {
+		seen[row.Cell(column)] = true
 	}
-	at, err := l.Instant(row, l.time, l.clock)
-	if err != nil {
-		return err
+	return len(seen)
+}
+
+func (l *ledger) typeOf(row tables.Row, name string) (*logged, error) {
+	if t := l.bySpelling[name]; t != nil {
+		return t, nil
 	}
-	held, known, err := l.holding(row, at)
-	if err != nil {
-		return err
-	}
-	key := fold(name)
-	t := l.byName[key]
+	t := l.byName[fold(name)]
 	if t == nil && l.listed {
-		return l.Fault(row, l.name, "", "names %q, which is not in the table of traffic", name)
+		return nil, l.Fault(row, l.kind, "", "names %q, which is not in the table of traffic", name)
 	} else if t == nil {
 		t = &logged{demand: &demand{name: name}}
 		if err := l.locate(row, t.demand, l.place, l.choices); err != nil {
-			return err
+			return nil, err
 		}
-		l.byName[key], l.types = t, append(l.types, t)
+		l.byName[fold(name)], l.types = t, append(l.types, t)
 	}
-	if t.requests++; known {
-		t.timed, t.held = t.timed+1, t.held+held
-	}
-	l.requests, l.first, l.last = l.requests+1, min(l.first, at), max(l.last, at)
-	return nil
+	l.bySpelling[name] = t
+	return t, nil
 }
 
-// holding returns a request's holding time in seconds. One that was refused, or
-// is still in service, has none.
-func (l *logReader) holding(row tables.Row, start float64) (held float64, known bool, err error) {
-	switch {
-	case row.Cell(l.service) != "":
-		d, err := l.duration(row, l.service)
-		if err == nil && d.unit == "" {
-			err = &tables.AmbiguousError{Fault: l.Fault(row, l.service, "give it with --service-unit", "holds %q, whose unit is not shown", row.Cell(l.service))}
-		}
-		return d.value * seconds(d.unit), true, err
-	case row.Cell(l.end) != "":
-		end, err := l.Instant(row, l.end, -1)
-		if err == nil && end < start {
-			err = l.Fault(row, l.end, "", "lies before the request's start")
-		}
-		return end - start, true, err
+// holding returns the mean holding time of all types in seconds, or that of --service.
+func (l *ledger) holding() float64 {
+	var all weighted
+	for _, t := range l.types {
+		all.add(t.held.mean(), t.held.weight)
 	}
-	return 0, false, nil
+	otherwise, _ := flagDuration("--service", l.job.Service) // its fault is reported where it is used
+	return cmp.Or(all.mean(), otherwise.seconds())
 }
 
-func (l *logReader) demands() ([]*demand, error) {
+// demands gives each type its rate over so many seconds, or over --period.
+func (l *ledger) demands(span float64, inHours bool) (types []*demand, over string, err error) {
 	period, err := flagDuration("--period", l.job.Period)
 	if err != nil {
-		return nil, err
+		return nil, "", err
 	}
-	// n arrivals leave n − 1 gaps between the first and the last.
-	span := (l.last - l.first) * float64(l.requests) / float64(max(l.requests-1, 1))
-	if period.value > 0 {
-		span = period.value * seconds(period.unit)
+	if span = cmp.Or(period.seconds(), span); span == 0 || period.value > 0 && period.unit == "" {
+		return nil, "", &models.Error{File: l.File, Cause: "the time that the log covers is not known", Remedy: "give it with --period, such as --period 30day"}
 	}
-	if span == 0 || period.value > 0 && period.unit == "" {
-		return nil, &models.Error{File: l.File, Cause: "the time that the log covers is not known", Remedy: "give it with --period, such as --period 30day"}
+	unit, word := "day", "days"
+	if span < 3*day || inHours {
+		unit, word = "h", "hours"
 	}
-	unit := "day"
-	if span < 3*seconds("day") {
-		unit = "h"
-	}
-	var types []*demand
-	untimed := 0
+	var guessed []string
+	all := l.holding()
 	for _, t := range l.types {
-		t.rate = timed{float64(t.requests) / span * seconds(unit), unit}
-		if untimed += t.requests - t.timed; t.held > 0 {
-			t.service = timed{t.held / float64(t.timed), "s"}
+		t.rate = timed{t.requests / span * seconds(unit), unit}
+		if t.held.sum > 0 {
+			t.service = timed{t.held.mean(), "s"}
+		} else if t.requests > 0 && l.job.Service == "" && all > 0 {
+			t.service, guessed = timed{all, "s"}, append(guessed, t.name)
 		}
 		types = append(types, t.demand)
 	}
-	day := func(at float64) string { return time.Unix(int64(at), 0).UTC().Format(time.DateOnly) }
-	l.job.notes = append(l.job.notes, fmt.Sprintf(
-		"%d requests from %s to %s give mean rates over %.5g %s; peaks are averaged out, and requests that were refused count only if they are in the log",
-		l.requests, day(l.first), day(l.last), span/seconds(unit), map[string]string{"day": "days", "h": "hours"}[unit]))
-	if untimed > 0 && max(l.service, l.end) >= 0 {
-		l.job.notes = append(l.job.notes, fmt.Sprintf("%d requests have no holding time, and count only as arrivals", untimed))
+	if guessed != nil {
+		l.job.warn("no request of %s was served, so its holding time is the mean of the others; give another with --service", some(guessed))
+	}
+	return types, fmt.Sprintf("%.5g %s", span/seconds(unit), word), nil
+}
+
+// readLog finds each type's rate and mean holding time from a row for each request
+// or for each interval.
+func (s *sheet) readLog(ctx context.Context, given []*demand) ([]*demand, error) {
+	l, start := newLedger(s, given), s.start()
+	if s.job.err != nil {
+		return nil, s.job.err
+	}
+	hours, err := parseHours(s.job.Hours)
+	if err != nil {
+		return nil, err
+	}
+	if intervals, err := s.hasIntervals(start); err != nil {
+		return nil, err
+	} else if intervals {
+		return l.readIntervals(ctx, start, hours)
+	}
+	if start.date < 0 && s.job.Period == "" {
+		return nil, s.fault("name the column of dates with --column date=HEADING, or give the time that the log covers with --period", "%q has times of day, and no column has their dates", s.Header[start.clock])
+	}
+	return l.readRequests(ctx, start, hours)
+}
+
+func (l *ledger) readRequests(ctx context.Context, start stamp, hours openHours) ([]*demand, error) {
+	l.shape = "a row for each request"
+	r := newRequestReader(l.sheet, l.kind, start)
+	times, untimed, outside := make([]float64, 0, len(l.Rows)), 0, 0
+	err := r.each(ctx, func(q request) error {
+		t, err := l.typeOf(q.row, q.kind)
+		switch {
+		case err != nil:
+			return err
+		case !hours.include(q.at):
+			outside++
+			return nil
+		case q.served:
+			t.held.add(q.holding, 1)
+		default:
+			untimed++
+		}
+		t.requests, times = t.requests+1, append(times, q.at)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	if hours, err = l.coverage(times, hours, outside); err != nil {
+		return nil, err
+	}
+	types, over, err := l.demands(hours.span(times), hours != nil)
+	if err != nil {
+		return nil, err
+	}
+	l.job.note("%d requests%s give mean rates over %s; peaks are averaged out, and requests that were refused count only if they are in the log", len(times), dated(start, slices.Min(times), slices.Max(times)), over)
+	if untimed > 0 && (r.service >= 0 || r.end.found()) {
+		l.job.note("%d requests were not served or have no holding time, and count only as arrivals", untimed)
+	}
+	switch grain := r.grain(); {
+	case r.zeros == 0 || l.job.Zero != "":
+	case r.zeroIsShort:
+		l.job.note("%d holding times of 0 count as stays of under a day; if those requests were never served, give --zero unserved", r.zeros)
+	case grain >= minute && l.holding() < 10*grain:
+		l.job.warn("%d holding times of 0 were taken for requests that were never served; if they are short ones rounded down, give --zero short", r.zeros)
 	}
 	return types, nil
+}
+
+// dated returns " from DATE to DATE", if the log has dates.
+func dated(start stamp, first, last float64) string {
+	if start.date < 0 {
+		return ""
+	}
+	date := func(at float64) string { return time.Unix(int64(at), 0).UTC().Format(time.DateOnly) }
+	return " from " + date(first) + " to " + date(last)
 }

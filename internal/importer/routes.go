@@ -49,6 +49,11 @@ func direction(l *models.Location) [3]float64 {
 	return [3]float64{math.Cos(lat) * math.Cos(lon), math.Cos(lat) * math.Sin(lon), math.Sin(lat)}
 }
 
+// usable reports whether a group has servers, or may get some.
+func (j *job) usable(g int) bool {
+	return j.system.Groups[g].Servers > 0 || slices.Contains(j.Vary, "servers")
+}
+
 // route gives each type that has no listed choices its nearest groups.
 func (j *job) route(ctx context.Context, types []*demand) error {
 	groups := j.system.Groups
@@ -58,13 +63,13 @@ func (j *job) route(ctx context.Context, types []*demand) error {
 		switch {
 		case group.Location == nil:
 			unplaced++
-		case group.Servers == 0 && !slices.Contains(j.Vary, "servers"):
+		case !j.usable(g):
 			empty++
 		default:
 			candidates, points[g] = append(candidates, g), direction(group.Location)
 		}
 	}
-	byDistance, alone := 0, 0
+	byDistance, byTravel, alone := 0, 0, 0
 	for _, d := range types {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -75,13 +80,21 @@ func (j *job) route(ctx context.Context, types []*demand) error {
 		}
 		switch {
 		case d.route != nil:
+		case j.travel.has(d.name):
+			d.allowed = j.travel.nearest(d, max(j.Allowed, j.Nearest), j.usable)
+			if d.route = d.allowed[:min(j.Nearest, len(d.allowed))]; len(d.route) == 0 {
+				return &models.Error{File: j.travel.file, Cause: fmt.Sprintf("%q has no travel time to any group with servers", d.name), Remedy: "give one, or leave the type out with --where"}
+			}
+			byTravel++
 		case from != nil && len(candidates) > 0:
 			d.allowed = nearest(direction(from), d.home, candidates, points, max(j.Allowed, j.Nearest))
 			d.route = d.allowed[:min(j.Nearest, len(d.allowed))]
 			byDistance++
 		case d.home >= 0:
 			d.route = []int{d.home}
-			alone++
+			if len(groups) > 1 {
+				alone++
+			}
 		default:
 			return &models.Error{File: j.Groups, Cause: fmt.Sprintf("%q has coordinates, but no group with servers has", d.name), Remedy: "add columns lat and lon to the groups"}
 		}
@@ -91,10 +104,21 @@ func (j *job) route(ctx context.Context, types []*demand) error {
 			j.notes = append(j.notes, fmt.Sprintf(format, args...))
 		}
 	}
+	note(byTravel > 0, "routes are the %d groups with the least travel, and the search may use the %d nearest", j.Nearest, max(j.Allowed, j.Nearest))
 	note(byDistance > 0, "routes are the %d nearest groups in a straight line, and the search may use the %d nearest", j.Nearest, max(j.Allowed, j.Nearest))
 	note(byDistance > 0 && empty > 0, "%d groups have no servers and are on no route; --vary servers keeps them in play", empty)
 	note(byDistance > 0 && unplaced > 0, "%d groups have no coordinates, and take no overflow", unplaced)
 	note(alone > 0, "%d types have neither choices nor coordinates, and try only their own group", alone)
+	if j.travel != nil {
+		j.travel.reportUnused(j, types)
+	}
+	switch {
+	case len(j.strangers) == 0:
+	case len(j.strangers) < len(types):
+		j.warn("the one group, %q, also takes the requests of %s; if it does not, leave them out with --where", groups[0].Name, some(j.strangers))
+	default:
+		j.note("the one group, %q, takes every request", groups[0].Name)
+	}
 	return nil
 }
 

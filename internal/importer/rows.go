@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -16,7 +17,10 @@ type demand struct {
 	rate, service timed
 	erlangs       float64
 	byLoad        bool
-	location      *models.Location
+	// occupancy is the share of its group's servers that it keeps busy, if that is
+	// how the load is given.
+	occupancy float64
+	location  *models.Location
 	// home is its own group, or −1, and route its groups if the table lists them.
 	home           int
 	route, allowed []int
@@ -25,7 +29,7 @@ type demand struct {
 var (
 	groupRoles   = []role{"name", "servers", "cost", "layer", "lat", "lon"}
 	trafficRoles = []role{"traffic", "rate", "service", "erlangs", "occupancy", "route", "lat", "lon"}
-	logRoles     = []role{"traffic", "time", "end", "service", "route", "lat", "lon"}
+	logRoles     = []role{"traffic", "time", "date", "end", "service", "count", "outcome", "route", "lat", "lon"}
 )
 
 func (j *job) readTables(ctx context.Context) ([]*demand, error) {
@@ -34,92 +38,62 @@ func (j *job) readTables(ctx context.Context) ([]*demand, error) {
 		roles = slices.Concat(groupRoles, trafficRoles)
 	}
 	groups, err := j.open(j.Groups, roles...)
+	if err == nil {
+		err = groups.widen("name")
+	}
 	if err != nil {
 		return nil, err
 	}
-	types, err := j.readGroups(ctx, groups, alone)
+	types, sites, err := j.readGroups(ctx, groups, alone)
+	if err == nil && j.Travel != "" {
+		err = j.readTravel(sites)
+	}
 	if err == nil && j.Traffic != "" {
-		types, err = j.readTraffic(ctx)
+		types, err = j.readTraffic(ctx, sites)
 	}
 	if err == nil && j.Log != "" {
-		types, err = j.readLog(ctx, types)
+		var s *sheet
+		if s, err = j.open(j.Log, slices.Concat(logRoles, []role{"name"})...); err == nil {
+			types, err = s.readLog(ctx, types)
+		}
 	}
-	return types, err
+	if err != nil {
+		return nil, err
+	}
+	return types, j.offer(ctx, types)
 }
 
-// readGroups reads the groups and, if alone is set, each one's own traffic. A row
-// whose demand cannot be used is then left out whole: its servers without their
-// traffic would look like spare capacity.
-func (j *job) readGroups(ctx context.Context, s *sheet, alone bool) ([]*demand, error) {
-	name, servers, cost, layer, place := s.need("name"), s.need("servers"), s.column("cost"), s.column("layer"), s.place()
-	var readDemand func(tables.Row, *demand) error
-	var choices []int
-	if alone {
-		readDemand, choices = s.demandReader(ctx, servers), s.choices()
+func (j *job) readTraffic(ctx context.Context, sites *siteTable) ([]*demand, error) {
+	s, err := j.openKnowing(j.Traffic, sites.isLabel, trafficRoles...)
+	if err == nil {
+		err = s.widen("traffic")
+	}
+	if err != nil {
+		return nil, err
+	}
+	if j.Log == "" && s.isLog() {
+		return s.readLog(ctx, nil)
+	}
+	s.shape = cmp.Or(s.shape, "a row for each traffic type")
+	choices, place := s.choices(), s.place()
+	if choices == nil && s.peek("lat") < 0 && j.travel == nil {
+		if err := s.readMatrix(sites); err != nil {
+			return nil, err
+		}
+	}
+	name := s.column("traffic")
+	if name < 0 && j.travel != nil {
+		name = s.take("traffic", j.travel.keyIn(s))
+	}
+	if name < 0 {
+		s.missing("traffic")
+	}
+	readDemand := func(tables.Row, *demand) error { return nil } // the log has it
+	if j.Log == "" {
+		readDemand = s.demandReader(-1)
 	}
 	var types []*demand
 	var rows []tables.Row
-	err := s.each(func(row tables.Row) (err error) {
-		g := models.Group{Layer: 1, Cost: 1}
-		if g.Name, err = s.name(row, name); err != nil {
-			return err
-		}
-		if g.Servers, err = s.Count(row, servers); err != nil {
-			return err
-		}
-		if g.Location, err = place(row); err != nil {
-			return err
-		}
-		if cost >= 0 {
-			if g.Cost, err = s.amount(row, cost); err != nil {
-				return err
-			}
-		}
-		if row.Cell(layer) != "" {
-			if g.Layer, err = s.Count(row, layer); err != nil {
-				return err
-			}
-		}
-		j.system.Groups = append(j.system.Groups, g)
-		if home := len(j.system.Groups) - 1; alone {
-			d := &demand{home: home}
-			if err := readDemand(row, d); err != nil {
-				j.system.Groups = j.system.Groups[:home]
-				return err
-			}
-			types, rows = append(types, d), append(rows, row)
-		}
-		return nil
-	})
-	names := make([]*string, len(j.system.Groups))
-	for g := range names {
-		names[g] = &j.system.Groups[g].Name
-		j.groupsNamed[fold(*names[g])] = append(j.groupsNamed[fold(*names[g])], g)
-	}
-	j.distinct(names, "group")
-	for i := 0; i < len(types) && err == nil; i++ {
-		d := types[i]
-		d.name = j.system.Groups[d.home].Name
-		// Its group is in use by now, so a bad choice cannot just drop the row.
-		if d.route, err = s.listed(rows[i], choices); d.route != nil && !slices.Contains(d.route, d.home) {
-			d.route = slices.Insert(d.route, 0, d.home)
-		}
-	}
-	return types, err
-}
-
-func (j *job) readTraffic(ctx context.Context) ([]*demand, error) {
-	s, err := j.open(j.Traffic, trafficRoles...)
-	if err != nil {
-		return nil, err
-	}
-	name, place, choices := s.need("traffic"), s.place(), s.choices()
-	readDemand := func(tables.Row, *demand) error { return nil } // the log has it
-	if j.Log == "" {
-		readDemand = s.demandReader(ctx, -1)
-	}
-	var types []*demand
-	var names []*string
 	err = s.each(func(row tables.Row) (err error) {
 		d := &demand{}
 		if d.name, err = s.name(row, name); err != nil {
@@ -131,15 +105,24 @@ func (j *job) readTraffic(ctx context.Context) ([]*demand, error) {
 		if err := readDemand(row, d); err != nil {
 			return err
 		}
-		types, names = append(types, d), append(names, &d.name)
+		types, rows = append(types, d), append(rows, row)
 		return nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	sets, err := s.byPeriod(rows, name, "traffic type")
+	merged, names := make([]*demand, len(sets)), make([]*string, len(sets))
+	for i, set := range sets {
+		merged[i] = meanDemand(pick(types, set), nil)
+		names[i] = &merged[i].name
+	}
 	j.distinct(names, "traffic")
-	return types, err
+	return merged, err
 }
 
 // locate finds where a type's requests go: by its columns of choices, its
-// coordinates, or the group that has its name.
+// coordinates or travel times, the group that has its name, or the only group.
 func (s *sheet) locate(row tables.Row, d *demand, place placeReader, choices []int) (err error) {
 	if d.route, err = s.listed(row, choices); err != nil {
 		return err
@@ -148,10 +131,17 @@ func (s *sheet) locate(row tables.Row, d *demand, place placeReader, choices []i
 		return err
 	}
 	// Zones and stations are often both numbered from 1.
-	if d.home = -1; d.location == nil && len(s.job.groupsNamed[fold(d.name)]) == 1 {
+	if d.home = -1; d.location == nil && !s.job.travel.has(d.name) && len(s.job.groupsNamed[fold(d.name)]) == 1 {
 		d.home = s.job.groupsNamed[fold(d.name)][0]
 	}
-	if d.route == nil && d.location == nil && d.home < 0 {
+	if d.route != nil || d.home >= 0 || s.job.travel.has(d.name) {
+		return nil
+	}
+	if s.job.sole && (d.location == nil || s.job.system.Groups[0].Location == nil) {
+		d.home, s.job.strangers = 0, append(s.job.strangers, d.name)
+	} else if d.location == nil && s.job.travel != nil {
+		return &models.Error{File: s.File, Line: row.Line, Cause: fmt.Sprintf("%q is not in the matrix of travel times, and no group has its name", d.name)}
+	} else if d.location == nil {
 		return &models.Error{File: s.File, Line: row.Line, Cause: fmt.Sprintf("%q has no choices and no coordinates, and no group has its name", d.name)}
 	}
 	return nil

@@ -3,11 +3,11 @@ package importer
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"example.com/spillway/internal/tables"
+	"example.com/spillway/internal/units"
 	"example.com/spillway/models"
 )
 
@@ -17,51 +17,84 @@ type timed struct {
 	unit  string
 }
 
-func seconds(unit string) float64 {
-	_, s := models.ParseTimeUnit(unit)
-	return cmp.Or(s, 1)
+// Lengths of time in seconds.
+const (
+	minute = 60
+	hour   = 60 * minute
+	day    = 24 * hour
+)
+
+func seconds(unit string) float64 { return cmp.Or(units.Lengths[unit], 1) }
+
+func (t timed) seconds() float64 { return t.value * seconds(t.unit) }
+
+// spell writes seconds in the unit that a person would choose.
+func spell(length float64) string {
+	switch {
+	case length >= 3*day:
+		return figure(length/day) + " days"
+	case length >= 2*hour:
+		return figure(length/hour) + " h"
+	case length >= 5*minute:
+		return figure(length/minute) + " min"
+	}
+	return figure(length) + " s"
 }
 
-var withUnit = regexp.MustCompile(`^(.*\d)\s*(?:/|per\s)?\s*([A-Za-z]+)$`)
+// figure writes a number to four digits.
+func figure(v float64) string {
+	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', 4, 64), 64)
+	return strconv.FormatFloat(v, 'f', -1, 64)
+}
 
-// timed reads a number whose unit is in the cell, the heading or a flag.
-func (s *sheet) timed(row tables.Row, column int, flag string) (timed, error) {
-	text, unit := row.Cell(column), ""
-	if last := len(text) - 1; last > 0 && text[last] > '9' {
-		if m := withUnit.FindStringSubmatch(text); m != nil {
-			if unit, _ = models.ParseTimeUnit(m[2]); unit != "" {
-				text = m[1]
-			}
-		}
+// perTime returns so many arrivals in a span. People think of those in a few
+// minutes as a rate an hour.
+func perTime(arrivals float64, s units.Span) timed {
+	switch {
+	case s.Unit == "":
+		return timed{arrivals, ""}
+	case s.Count != 1 && s.Seconds() <= hour:
+		return timed{arrivals * hour / s.Seconds(), "h"}
+	}
+	return timed{arrivals / s.Count, s.Unit}
+}
+
+// spanned reads a number whose unit is in the cell, the heading or a flag.
+func (s *sheet) spanned(row tables.Row, column int, flag string) (float64, units.Span, error) {
+	text, span := row.Cell(column), units.Span{}
+	if last := len(text) - 1; last > 0 && (text[last] > '9' || text[last] == '.') {
+		text, span, _ = units.Cut(text)
 	}
 	v, err := s.NumberIn(row, column, text)
 	if err == nil && v < 0 {
 		err = s.Fault(row, column, "", "is negative")
 	}
-	return timed{v, cmp.Or(unit, s.unitOf(column, flag))}, err
+	return v, cmp.Or(span, s.unitOf(column, flag)), err
 }
 
-func (s *sheet) unitOf(column int, flag string) string {
-	unit, known := s.units[column]
+func (s *sheet) unitOf(column int, flag string) units.Span {
+	span, known := s.units[column]
 	if !known {
-		if _, unit = plain(s.Header[column]); flag != "" {
-			if unit, _ = models.ParseTimeUnit(flag); unit == "" && s.job.err == nil {
-				s.job.err = &models.Error{Cause: fmt.Sprintf("unknown time unit %q", flag), Remedy: "use s, min, h, day, week or year"}
+		if _, span = plain(s.Header[column]); flag != "" {
+			if span = units.Parse(flag); span.Unit == "" {
+				s.job.fail(&models.Error{Cause: fmt.Sprintf("unknown time unit %q", flag), Remedy: "use s, min, h, day, week, month or year, or a span such as 15min"})
 			}
 		}
-		s.units[column] = unit
+		s.units[column] = span
 	}
-	return unit
+	return span
 }
 
 func (s *sheet) rate(row tables.Row, column int) (timed, error) {
-	return s.timed(row, column, s.job.RateUnit)
+	v, span, err := s.spanned(row, column, s.job.RateUnit)
+	return perTime(v, span), err
 }
 
 // duration also reads h:mm:ss.
 func (s *sheet) duration(row tables.Row, column int) (timed, error) {
 	if !strings.Contains(row.Cell(column), ":") {
-		return s.timed(row, column, s.job.ServiceUnit)
+		v, span, err := s.spanned(row, column, s.job.ServiceUnit)
+		return timed{v * cmp.Or(span.Count, 1), span.Unit}, err
 	}
 	fields, total := strings.Split(row.Cell(column), ":"), 0.0
 	for _, field := range fields {
@@ -71,7 +104,7 @@ func (s *sheet) duration(row tables.Row, column int) (timed, error) {
 		}
 		total = 60*total + v
 	}
-	switch unit := s.unitOf(column, s.job.ServiceUnit); {
+	switch unit := s.unitOf(column, s.job.ServiceUnit).Unit; {
 	case len(fields) == 3:
 		return timed{total / 60, "min"}, nil
 	case unit == "h" || unit == "min":
@@ -83,17 +116,12 @@ func (s *sheet) duration(row tables.Row, column int) (timed, error) {
 
 // flagDuration reads a flag such as "45min", or a bare number.
 func flagDuration(flag, text string) (timed, error) {
-	number, unit := text, ""
-	if m := withUnit.FindStringSubmatch(text); m != nil {
-		if unit, _ = models.ParseTimeUnit(m[2]); unit != "" {
-			number = m[1]
-		}
-	}
+	number, span, _ := units.Cut(text)
 	v, err := strconv.ParseFloat(number, 64)
 	if text != "" && (err != nil || !(v > 0 && v < 1e15)) {
 		return timed{}, &models.Error{Cause: fmt.Sprintf("%s is %q", flag, text), Remedy: "give a time such as 45min or 5day"}
 	}
-	return timed{v, unit}, nil
+	return timed{v * cmp.Or(span.Count, 1), span.Unit}, nil
 }
 
 // rounded keeps the file readable; no table is known to more digits.
@@ -134,7 +162,7 @@ func (j *job) settleUnits(types []*demand) error {
 		t.Rate, t.Service = rounded(t.Rate), rounded(t.Service)
 		j.system.Traffic = append(j.system.Traffic, t)
 	}
-	if assumed {
+	if j.timeless = assumed || j.system.TimeUnit == ""; assumed {
 		j.notes = append(j.notes, "no holding time was given, so it is 1 and each rate is a load in erlangs; blocking is the same for any holding time that all share")
 	} else if j.system.TimeUnit == "" {
 		j.notes = append(j.notes, "the rates and holding times show no unit, and were taken to be in the same one")

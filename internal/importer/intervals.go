@@ -1,0 +1,345 @@
+package importer
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"math"
+	"slices"
+
+	"example.com/spillway/internal/tables"
+)
+
+// countColumns returns the candidates for the arrivals in an interval.
+func (s *sheet) countColumns() []int {
+	found := s.named(s.job.Columns["count"])
+	if found == nil {
+		found = s.named(s.job.Columns["rate"])
+	}
+	if found == nil {
+		found = slices.DeleteFunc(s.candidates("count"), func(c int) bool { return !s.numeric(c) })
+	}
+	if len(found) == 0 {
+		return nil
+	}
+	return found
+}
+
+// isLog reports whether a table that was not given as a log has the shape of one.
+func (s *sheet) isLog() bool {
+	counts := s.countColumns()
+	hasLoad := s.peek("erlangs") >= 0 || s.peek("occupancy") >= 0
+	if s.job.Shape != "" || s.job.Interval != "" {
+		return true
+	}
+	if counts == nil && (hasLoad || s.peek("rate") >= 0) || s.job.Columns["erlangs"] != "" || s.job.Columns["occupancy"] != "" || s.origins != nil {
+		return false
+	}
+	if counts != nil && s.peek("rate") < 0 && hasLoad && s.holdingColumns() == nil {
+		return false
+	}
+	name := s.peek("traffic")
+	if s.peek("servers") >= 0 && s.peek("name") >= 0 {
+		name = s.peek("name")
+	}
+	if name >= 0 && s.variety(name) == len(s.sample()) {
+		return false // a row for each type, whatever dates it has
+	}
+	dates, clocks := s.startColumns()
+	start := stamp{first(dates), first(clocks)}
+	if !start.found() || counts == nil {
+		return start.found() && s.peek("servers") < 0
+	}
+	// Rates by the day or the month, with their unit, are figures for periods.
+	_, span := plain(s.Header[counts[0]])
+	step, regular := s.grid(start)
+	return regular && (step < day || span.Unit == "" && s.job.RateUnit == "")
+}
+
+// grid returns the commonest step between the distinct times of the rows, and
+// whether they are spaced as intervals are.
+func (s *sheet) grid(start stamp) (step float64, regular bool) {
+	seen := map[float64]bool{}
+	for _, row := range s.Rows {
+		if at, err := s.moment(row, start); err == nil {
+			if math.Mod(at, minute) != 0 {
+				return 0, false
+			}
+			seen[at] = true
+		} else if ambiguous(err) {
+			s.job.fail(err)
+			return 0, false
+		}
+	}
+	return stepOf(slices.Sorted(maps.Keys(seen)))
+}
+
+// Months, and longer periods, differ in length by up to this share.
+const uneven = 0.11
+
+// stepOf is grid for sorted, distinct times.
+func stepOf(times []float64) (step float64, regular bool) {
+	if len(times) < 2 {
+		return 0, false
+	}
+	gaps := make([]float64, len(times)-1)
+	for i := range gaps {
+		gaps[i] = times[i+1] - times[i]
+	}
+	step = slices.Min(gaps)
+	var single weighted
+	for _, gap := range gaps {
+		if gap <= step*(1+uneven) {
+			single.add(gap, 1)
+		}
+	}
+	if step >= 28*day {
+		return single.mean(), true
+	}
+	// Reports start each day afresh, so the step need not divide the night.
+	fits := !slices.ContainsFunc(gaps, func(gap float64) bool { return math.Mod(gap, step) != 0 && gap < leastClosed })
+	return step, fits && (step >= 5*minute || single.weight >= 0.9*float64(len(gaps)))
+}
+
+// hasIntervals tells a row for each interval from a row for each request.
+func (s *sheet) hasIntervals(start stamp) (bool, error) {
+	if s.job.Shape != "" {
+		return s.job.Shape == "intervals", nil
+	}
+	if s.job.Interval != "" || s.job.Columns["count"] != "" || s.named(s.job.Columns["rate"]) != nil {
+		return true, nil
+	}
+	const settle = "say which with --shape intervals or --shape requests"
+	count, service := first(s.countColumns()), first(s.holdingColumns())
+	heading := func(c int) string { return tables.Row{Cells: s.Header}.Cell(c) }
+	reportLike := hasWord(heading(service), "aht", "alos", "mean", "avg", "average") || hasWord(heading(start.date)+" "+heading(start.clock), "interval", "period", "hour", "slot")
+	if count >= 0 && !slices.ContainsFunc(s.Rows, func(row tables.Row) bool { return row.Cell(count) != "1" && row.Cell(count) != "" }) {
+		return false, nil // each row counts itself
+	}
+	other := first(s.where(func(c int) bool {
+		return c != service && !s.taken[c] && !s.knows(c) && s.numeric(c) && !hasWord(s.Header[c], "id")
+	}))
+	if count < 0 && other < 0 {
+		return false, nil
+	}
+	step, regular := s.grid(start)
+	few := count >= 0 && s.mostly(count, func(row tables.Row, _ string) bool { v, _ := s.Number(row, count); return v == 1 })
+	switch {
+	case count < 0 && regular && reportLike:
+		return false, s.fault("name the count with --column count=HEADING, or give --shape requests", "the rows could be intervals of %s, with a count such as %q, or single requests", spell(step), heading(other))
+	case count < 0 && regular && step < day:
+		s.job.warn("the times in %s are all %s apart, or a multiple; if each row is an interval, name its count with --column count=HEADING", s.File, spell(step))
+	case count < 0:
+	case reportLike && (regular || step == 0 && len(s.Rows) == 1), regular && !few:
+		return true, nil
+	case regular || reportLike || !few && step > 0:
+		return false, s.fault(settle, "each row could be an interval whose requests %q counts, or a single request", heading(count))
+	default:
+		s.job.note("each row is one request, whatever %q holds; if that counts the requests of an interval, give --shape intervals", heading(count))
+	}
+	return false, s.job.err
+}
+
+// interval is one row of a report. Its length is 0 unless the row shows it.
+type interval struct {
+	of                *logged
+	at, length, count float64
+	holding           float64
+	countedOver       float64 // seconds, if the count is a rate
+}
+
+// intervalReader reads a table with a row for each interval.
+type intervalReader struct {
+	*ledger
+	start, end     stamp
+	count, service int
+}
+
+func (r *intervalReader) read(row tables.Row) (v interval, err error) {
+	name := ""
+	if r.kind >= 0 {
+		if name, err = r.name(row, r.kind); err != nil {
+			return v, err
+		}
+	}
+	if v.at, err = r.moment(row, r.start); err != nil {
+		return v, err
+	}
+	if _, length, ok := clockRange(row.Cell(r.start.clock)); ok {
+		v.length = length
+	} else if r.end.found() {
+		end, err := r.ending(row, r.end, v.at)
+		if v.length = end - v.at; err != nil {
+			return v, err
+		}
+	}
+	count, span, err := r.spanned(row, r.count, "")
+	if v.count, v.countedOver = count, span.Seconds(); err != nil {
+		return v, err
+	}
+	if count > 0 && !blank(row.Cell(r.service)) {
+		if v.holding, err = r.lengthIn(row, r.service); err != nil {
+			return v, err
+		}
+	}
+	v.of, err = r.typeOf(row, name)
+	return v, err
+}
+
+func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours) ([]*demand, error) {
+	r := &intervalReader{ledger: l, start: start, count: l.take("count", l.countColumns()), service: l.take("service", l.holdingColumns()), end: l.finish()}
+	if r.count < 0 {
+		l.missing("count")
+	}
+	l.job.columnsFound["rate"] = l.job.columnsFound["rate"] || slices.Contains(l.named(l.job.Columns["rate"]), r.count)
+	var rows []interval
+	outside := 0.0
+	err := l.each(func(row tables.Row) error {
+		v, err := r.read(row)
+		if err == nil && hours.include(v.at) {
+			rows = append(rows, v)
+		} else if err == nil {
+			outside += v.count
+		}
+		return cmp.Or(ctx.Err(), err)
+	})
+	if err != nil {
+		return nil, err
+	} else if rows == nil {
+		return nil, l.fault("check --hours", "no interval starts in the hours %s", hours)
+	} else if hours != nil {
+		l.job.note("the rates are those of %s on each day; %s requests at other times were not counted", hours, figure(outside))
+	}
+	totals := map[float64]float64{}
+	for _, v := range rows {
+		totals[v.at] += v.count
+	}
+	starts := slices.Sorted(maps.Keys(totals))
+	lengths, err := r.lengths(rows, starts)
+	if err != nil {
+		return nil, err
+	}
+	requests := r.tally(rows, lengths)
+	types, over, err := l.demands(r.covered(starts, totals, lengths), lengths[starts[0]] < day)
+	l.shape = "a row for each interval of " + spell(lengths[starts[0]])
+	l.job.note("%.0f requests in %d intervals%s give mean rates over %s, and holding times are weighted by the counts; peaks are averaged out", requests, len(starts), dated(start, starts[0], starts[len(starts)-1]), over)
+	if l.job.RateUnit != "" {
+		l.job.warn("--rate-unit was not used, since %q counts the requests of each interval; if it is a rate, put the unit in its heading", l.Header[r.count])
+	}
+	if hasWord(l.Header[r.count], "answered", "handled") {
+		l.job.warn("%q leaves out the requests that were lost; if a column counts all that were offered, name it with --column count=HEADING", l.Header[r.count])
+	}
+	return types, err
+}
+
+// lengths returns the seconds of each interval, by its start.
+func (r *intervalReader) lengths(rows []interval, starts []float64) (map[float64]float64, error) {
+	given, err := flagDuration("--interval", r.job.Interval)
+	if err != nil {
+		return nil, err
+	}
+	step, regular := stepOf(starts)
+	if !regular || given.value > 0 && given.unit == "" {
+		step = 0
+	}
+	lengths := map[float64]float64{}
+	for _, v := range rows {
+		length := v.length
+		// An end may name the interval's last second, minute or day.
+		if short := step - length; short > 0 && (short <= minute || step >= day && short <= day+uneven*step) {
+			length = step
+		}
+		if length == 0 && v.countedOver > 0 && v.countedOver < step && len(starts) > 1 && step >= day && intoDay(v.at) != 0 {
+			length = v.countedOver
+		}
+		// One row a day, at a time of day, does not show how long it counts.
+		length = cmp.Or(given.seconds()*one(given.unit != ""), length, step*one(step < day || intoDay(v.at) == 0))
+		if lengths[v.at] = length; length == 0 {
+			return nil, r.fault("give it with --interval, such as --interval 30min", "the rows do not show how long each interval is")
+		}
+	}
+	for i := 1; i < len(starts); i++ {
+		if length := lengths[starts[i-1]]; starts[i]-starts[i-1] < length*(1-uneven) {
+			return nil, r.fault("check --interval, or keep the rows of one length with --where", "intervals of %s overlap, since some start %s apart", spell(length), spell(starts[i]-starts[i-1]))
+		}
+	}
+	return lengths, nil
+}
+
+// tally adds the rows to their types, and returns the requests of all.
+func (r *intervalReader) tally(rows []interval, lengths map[float64]float64) (requests float64) {
+	type slot struct {
+		of *logged
+		at float64
+	}
+	isTotal := r.service >= 0 && hasWord(r.Header[r.service], "total", "sum")
+	seen, repeats := map[slot]bool{}, 0
+	for _, v := range rows {
+		if isTotal && v.count > 0 {
+			v.holding /= v.count
+		}
+		if v.countedOver > 0 {
+			v.count *= lengths[v.at] / v.countedOver
+		}
+		if v.holding > 0 {
+			v.of.held.add(v.holding, v.count)
+		}
+		if seen[slot{v.of, v.at}] {
+			repeats++
+		}
+		v.of.requests, requests, seen[slot{v.of, v.at}] = v.of.requests+v.count, requests+v.count, true
+	}
+	if isTotal {
+		r.job.note("%q is the time of all the requests of a row, and was divided by their count", r.Header[r.service])
+	}
+	if repeats > 0 && r.start.date < 0 && r.job.Period == "" {
+		r.job.fail(r.fault("name the column of dates with --column date=HEADING, give the time of all the rows with --period, or keep one day with --where",
+			"the times of day repeat, so the rows could be several days or parts of one"))
+	} else if repeats > 0 {
+		r.job.warn("%d rows repeat an interval of their type, and were added to it; if they are copies or subtotals, leave them out with --where", repeats)
+	}
+	return requests
+}
+
+// A report with no count of 0, and below sparseCount on average, leaves out its
+// empty intervals. A busier one has none, so its gaps are times it does not cover.
+const sparseCount = 5
+
+// covered returns the seconds that the report covers.
+func (r *intervalReader) covered(starts []float64, totals, lengths map[float64]float64) float64 {
+	var reported, requests float64
+	var times []float64
+	hasZero := false
+	for _, at := range starts {
+		reported, requests, hasZero = reported+lengths[at], requests+totals[at], hasZero || totals[at] == 0
+	}
+	last := starts[len(starts)-1]
+	whole := last + lengths[last] - starts[0]
+	switch {
+	case reported >= whole*(1-uneven) && lengths[last] >= 28*day || reported >= whole || r.job.Period != "":
+		return reported
+	case r.job.Hours == "all":
+		return whole
+	case r.holding() >= day/2:
+		r.job.note("requests last beyond the gaps between the intervals, so the gaps count as time with no arrivals")
+		return math.Ceil(whole/day) * day
+	case hasZero || requests >= sparseCount*float64(len(starts)):
+		r.job.note("%s between the intervals have no row, and count as closed; to count them as time with no requests, give --hours all", spell(whole-reported))
+		return reported
+	}
+	for _, at := range starts {
+		for i := 0.0; i < totals[at]; i++ {
+			times = append(times, at+lengths[at]*(i+0.5)/math.Ceil(totals[at]))
+		}
+	}
+	r.job.note("the counts are small and none is 0, so intervals with no row count as empty; if they were closed, give --period %sh", figure(reported/hour))
+	hours, _ := parseHours(r.job.Hours) // it was checked before the rows were read
+	if hours == nil && lengths[last] < day {
+		hours = findHours(times, sureMissing)
+	}
+	if hours == nil || whole <= hours[0].length {
+		return whole
+	}
+	r.job.note("the report covers only %s of each day, so the rates are those of these hours", hours)
+	return max(hours.span(times), reported)
+}

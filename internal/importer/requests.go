@@ -1,0 +1,135 @@
+package importer
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"strings"
+
+	"example.com/spillway/internal/tables"
+)
+
+// request is one arrival in a log.
+type request struct {
+	// at is in seconds since 1970, and kind is the type's name as the row spells it,
+	// or "" if the log has no types.
+	at   float64
+	kind string
+	// holding is in seconds. It is known only if served is set: not for a request
+	// that was refused, gave up, or is still in service.
+	holding float64
+	served  bool
+	row     tables.Row
+}
+
+// requestReader reads a table with a row for each request.
+type requestReader struct {
+	*sheet
+	start, end             stamp
+	kind, service, outcome int
+	// zeroIsShort says that a holding time of 0 is a short one, rounded down.
+	zeroIsShort bool
+	// zeros counts the holding times of 0.
+	zeros int
+}
+
+// newRequestReader matches the columns of a log. Kind is that of the type, or −1.
+func newRequestReader(s *sheet, kind int, start stamp) *requestReader {
+	r := &requestReader{sheet: s, kind: kind, start: start, end: stamp{-1, -1}, service: s.column("service"), outcome: -1}
+	if r.service < 0 {
+		r.end = s.finish()
+	}
+	if r.service < 0 && !r.end.found() {
+		r.service = s.take("service", s.holdingColumns())
+	}
+	if c := s.peek("outcome"); c >= 0 && c != kind && (s.job.Columns["outcome"] != "" || slices.ContainsFunc(s.Rows, func(row tables.Row) bool { return unserved(row.Cell(c)) })) {
+		r.outcome = s.take("outcome", []int{c})
+	}
+	r.zeroIsShort = s.job.Zero == "short" || s.job.Zero == "" && r.grain() >= day
+	return r
+}
+
+// grain returns the seconds to which the holding times are rounded, or 0.
+func (r *requestReader) grain() float64 {
+	if r.service < 0 {
+		return day * one(r.end.date >= 0 && r.end.clock < 0 && r.start.clock < 0 && r.lacksClock(r.end.date) && r.lacksClock(r.start.date))
+	}
+	grain := 0.0
+	for _, row := range r.sample() {
+		if d, err := r.duration(row, r.service); err == nil {
+			if d.value != math.Trunc(d.value) || strings.Contains(row.Cell(r.service), ":") {
+				return 0
+			}
+			grain = seconds(d.unit)
+		}
+	}
+	return grain
+}
+
+var unservedOutcomes = []string{"abandoned", "abandon", "no answer", "noanswer", "unanswered", "not answered", "missed", "busy", "congestion", "blocked", "refused", "rejected", "lost"}
+
+func unserved(outcome string) bool {
+	return slices.ContainsFunc(unservedOutcomes, func(word string) bool { return len(word) == len(outcome) && strings.EqualFold(word, outcome) })
+}
+
+// each yields the requests in the order of the rows. A row that cannot be read,
+// or whose request yield rejects, is listed as left out.
+func (r *requestReader) each(ctx context.Context, yield func(request) error) error {
+	return r.sheet.each(func(row tables.Row) (err error) {
+		q := request{row: row}
+		if r.kind >= 0 {
+			q.kind, err = r.name(row, r.kind)
+		}
+		if err == nil {
+			q.at, err = r.moment(row, r.start)
+		}
+		if err == nil {
+			q.holding, q.served, err = r.holding(row, q.at)
+		}
+		if err = cmp.Or(ctx.Err(), err); err != nil {
+			return err
+		}
+		if q.served && q.holding == 0 {
+			q.served, r.zeros = r.zeroIsShort, r.zeros+1
+		}
+		return yield(q)
+	})
+}
+
+func (r *requestReader) holding(row tables.Row, start float64) (held float64, known bool, err error) {
+	switch {
+	case r.outcome >= 0 && unserved(row.Cell(r.outcome)):
+	case !blank(row.Cell(r.service)):
+		held, err := r.lengthIn(row, r.service)
+		return held, true, err
+	case !blank(row.Cell(max(r.end.date, r.end.clock))):
+		end, err := r.ending(row, r.end, start)
+		return end - start, true, err
+	}
+	return 0, false, nil
+}
+
+// lengthIn reads a duration as seconds, so it must have a unit.
+func (s *sheet) lengthIn(row tables.Row, column int) (float64, error) {
+	d, err := s.duration(row, column)
+	if err == nil && d.unit == "" {
+		err = &tables.AmbiguousError{Fault: s.Fault(row, column, "give it with --service-unit", "holds %q, whose unit is not shown", row.Cell(column))}
+	}
+	return d.seconds(), err
+}
+
+// ending reads when a row ends. A time of day alone is the first such after the start.
+func (s *sheet) ending(row tables.Row, t stamp, start float64) (float64, error) {
+	end, err := s.moment(row, t)
+	if t.date < 0 {
+		end = start + intoDay(end-start)
+	}
+	if err == nil && end < start {
+		err = s.Fault(row, max(t.date, t.clock), "", "lies before the request's start")
+	}
+	return end, err
+}
+
+// intoDay returns the seconds since the last midnight.
+func intoDay(at float64) float64 { return at - day*math.Floor(at/day) }
