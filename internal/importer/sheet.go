@@ -50,17 +50,22 @@ func (j *job) openKnowing(path string, known func(heading string) bool, roles ..
 		return nil, err
 	}
 	j.notes = append(j.notes, t.Warnings...)
-	s := &sheet{Table: t, job: j, units: map[int]units.Span{}, taken: map[int]bool{}, aside: map[int]bool{}}
-	if s.headerIsData(roles) {
-		s.NumberColumns()
+	if j.headerIsData(t.Header, roles) {
+		t.NumberColumns()
 		j.note("%s has no header, so its columns go by their numbers", path)
 	}
+	s := j.newSheet(t)
+	j.sheets = append(j.sheets, s)
+	return s, s.filter()
+}
+
+func (j *job) newSheet(t *tables.Table) *sheet {
+	s := &sheet{Table: t, job: j, units: map[int]units.Span{}, taken: map[int]bool{}, aside: map[int]bool{}}
 	for _, heading := range s.Header {
 		name, _ := plain(heading)
 		s.plain = append(s.plain, name)
 	}
-	j.sheets = append(j.sheets, s)
-	return s, s.filter()
+	return s
 }
 
 // A number above mostColumns in --column is a heading, such as a year.
@@ -75,16 +80,16 @@ func startsWithDigit(text string) bool { return text != "" && text[0] >= '0' && 
 
 // headerIsData reports whether --column gives a number whose heading is a figure or
 // a date, in a row with too few known headings to be a header.
-func (s *sheet) headerIsData(roles []role) bool {
+func (j *job) headerIsData(header []string, roles []role) bool {
 	figures := false
 	for _, r := range roles {
-		n := columnNumber(s.job.Columns[string(r)])
-		heading := tables.Row{Cells: s.Header}.Cell(n - 1)
+		n := columnNumber(j.Columns[string(r)])
+		heading := tables.Row{Cells: header}.Cell(n - 1)
 		if n == 0 || n > mostColumns {
 			continue
 		}
 		// A heading such as "2" is meant as a heading, if it stands among known ones.
-		isHeading := slices.Contains(s.Header, strconv.Itoa(n)) && r != "time" && slices.ContainsFunc(s.Header, func(h string) bool {
+		isHeading := slices.Contains(header, strconv.Itoa(n)) && r != "time" && slices.ContainsFunc(header, func(h string) bool {
 			name, _ := plain(h)
 			return slices.Contains(aliases["name"], name) || slices.Contains(aliases["traffic"], name)
 		})
