@@ -91,6 +91,8 @@ func (q *Queue) next(ctx context.Context, l line, wait time.Duration) (*Delivery
 	message, err := l.consumer.Next(jetstream.FetchContext(waiting))
 	if ctx.Err() == nil && (errors.Is(err, nats.ErrTimeout) || errors.Is(err, context.DeadlineExceeded)) {
 		return nil, nil
+	} else if errors.Is(err, nats.ErrReconnectBufExceeded) { // there is no buffer
+		return nil, nats.ErrDisconnected
 	} else if err != nil {
 		return nil, err
 	}
@@ -109,7 +111,8 @@ func (q *Queue) next(ctx context.Context, l line, wait time.Duration) (*Delivery
 		}
 		d.Failures, d.LastError = max(t.Number-1-before.Excused, 0), before.LastError
 	}
-	if d.passToHolder(ctx, t, before.Returned != t.Number-1) {
+	private := q.embedded != nil && q.Address() == "" // so no holder has to reconnect
+	if d.passToHolder(ctx, t, before.Returned != t.Number-1 && !private) {
 		d.note(ctx, tries{Excused: before.Excused + 1, LastError: before.LastError})
 		return nil, nil
 	}
