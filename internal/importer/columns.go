@@ -121,7 +121,12 @@ func (s *sheet) named(heading string) []int {
 
 // candidates returns the columns that fit a role best, without taking any.
 func (s *sheet) candidates(r role) []int {
-	found := s.named(s.job.Columns[string(r)])
+	named := s.job.Columns[string(r)]
+	found := s.named(named)
+	// Beside a log, a column's number is that in the log.
+	if log := s.job.Log; log != "" && !strings.HasPrefix(log, s.File) && slices.Contains(logRoles, r) && columnNumber(named) > 0 && !slices.Contains(s.Header, named) {
+		found = nil
+	}
 	for i := 0; i < len(aliases[r]) && found == nil; i++ {
 		found = s.where(func(c int) bool { return s.plain[c] == aliases[r][i] })
 	}

@@ -21,8 +21,7 @@ type site struct {
 // siteTable is the table of groups, with a row for each group of the system.
 type siteTable struct {
 	*sheet
-	rows   []tables.Row
-	labels map[string]bool
+	rows []tables.Row
 }
 
 // mostServers keeps a count within what a float64 holds exactly.
@@ -59,6 +58,11 @@ func (j *job) readGroups(ctx context.Context, s *sheet, alone bool) ([]*demand, 
 	j.sole = len(sites) == 1 && !s.filtered && j.skipped == nil
 	if counted {
 		types, err := s.readLog(ctx, nil)
+		for _, d := range types {
+			if d.route != nil && d.home >= 0 && !slices.Contains(d.route, d.home) {
+				d.route = slices.Insert(d.route, 0, d.home)
+			}
+		}
 		return types, table, err
 	}
 	var types []*demand

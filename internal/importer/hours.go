@@ -65,8 +65,8 @@ func (h openHours) elapsed(at float64) (date, open float64) {
 const (
 	// A day without a request was not covered, if others have busyDay on average.
 	busyDay = 5
-	// A log reaches the edges of its hours if it falls short of them by no more than
-	// edgeGaps mean gaps between requests.
+	// A log reaches an edge of its hours if it falls short by no more than edgeGaps
+	// mean gaps between requests, and both if by no more than twice that.
 	edgeGaps = 6
 )
 
@@ -87,7 +87,7 @@ func (h openHours) span(times []float64) float64 {
 		days = float64(len(active))
 	}
 	whole := days * h.length()
-	if seen := whole - before - (h.length() - until); whole-seen > edgeGaps*whole/n {
+	if seen := whole - before - (h.length() - until); whole-seen > 2*edgeGaps*whole/n {
 		return seen * n / max(n-1, 1)
 	}
 	return whole
@@ -98,8 +98,9 @@ const (
 	leastClosed = 3 * hour
 	// Hours are closed if sureMissing requests would have come in them, at the rate
 	// just outside the quieter of their edges. From doubtMissing on, they may be.
-	// Traffic that dies away at night has no such edges.
 	sureMissing, doubtMissing = 20, 6
+	// Traffic that dies away at night has edges below sharpEdge of its mean rate.
+	sharpEdge = 0.25
 	// leastRequests is the fewest that show a pattern.
 	leastRequests = 10
 )
@@ -120,9 +121,10 @@ func findHours(times []float64, missing float64) openHours {
 	}
 	gapAfter := func(i int) int { return (busy[(i+1)%len(busy)]-busy[i]+minutes-1)%minutes + 1 }
 	var ends []int // of the runs of busy minutes, as indices
+	open := minutes
 	for i := range busy {
 		if gapAfter(i)*minute >= leastClosed {
-			ends = append(ends, i)
+			ends, open = append(ends, i), open-gapAfter(i)+1
 		}
 	}
 	// edgeRate is the requests a minute inside one end of a run, but for the one that marks it.
@@ -136,7 +138,8 @@ func findHours(times []float64, missing float64) openHours {
 	var closed []int
 	for k, end := range ends {
 		start, next := (ends[(k+len(ends)-1)%len(ends)]+1)%len(busy), (end+1)%len(busy)
-		if min(edgeRate(busy[end], busy[start], -1), edgeRate(busy[next], busy[ends[(k+1)%len(ends)]], 1))*float64(gapAfter(end)) >= missing {
+		edge := min(edgeRate(busy[end], busy[start], -1), edgeRate(busy[next], busy[ends[(k+1)%len(ends)]], 1))
+		if edge*float64(gapAfter(end)) >= missing && (missing < sureMissing || edge >= sharpEdge*float64(len(times))/float64(open)) {
 			closed = append(closed, end)
 		}
 	}

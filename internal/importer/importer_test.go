@@ -13,7 +13,7 @@ import (
 // load imports the tables whose texts stand in the request in place of paths.
 func load(t testing.TB, r Request) (*Outcome, error) {
 	t.Helper()
-	for name, text := range map[string]*string{"groups.csv": &r.Groups, "traffic.csv": &r.Traffic, "log.csv": &r.Log} {
+	for name, text := range map[string]*string{"groups.csv": &r.Groups, "traffic.csv": &r.Traffic, "log.csv": &r.Log, "travel.csv": &r.Travel} {
 		if path := filepath.Join(t.TempDir(), name); *text != "" {
 			if err := os.WriteFile(path, []byte(*text), 0o600); err != nil {
 				t.Fatal(err)

@@ -246,11 +246,8 @@ func (r *intervalReader) lengths(rows []interval, starts []float64) (map[float64
 	for _, v := range rows {
 		length := v.length
 		// An end may name the interval's last second, minute or day.
-		if short := step - length; short > 0 && (short <= minute || step >= day && short <= day+uneven*step) {
+		if short := step - length; length > 0 && short > 0 && (short <= minute || step >= day && short <= day+uneven*step) {
 			length = step
-		}
-		if length == 0 && v.countedOver > 0 && v.countedOver < step && len(starts) > 1 && step >= day && intoDay(v.at) != 0 {
-			length = v.countedOver
 		}
 		// One row a day, at a time of day, does not show how long it counts.
 		length = cmp.Or(given.seconds()*one(given.unit != ""), length, step*one(step < day || intoDay(v.at) == 0))

@@ -64,7 +64,7 @@ func (j *job) readTables(ctx context.Context) ([]*demand, error) {
 }
 
 func (j *job) readTraffic(ctx context.Context, sites *siteTable) ([]*demand, error) {
-	s, err := j.openKnowing(j.Traffic, sites.isLabel, trafficRoles...)
+	s, err := j.open(j.Traffic, trafficRoles...)
 	if err == nil {
 		err = s.widen("traffic")
 	}

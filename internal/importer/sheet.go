@@ -30,18 +30,13 @@ type sheet struct {
 
 // open reads PATH or PATH#SHEET, and applies the filters that it has columns for.
 func (j *job) open(path string, roles ...role) (*sheet, error) {
-	return j.openKnowing(path, func(string) bool { return false }, roles...)
-}
-
-// openKnowing is open for a table that has other headings than those of roles.
-func (j *job) openKnowing(path string, known func(heading string) bool, roles ...role) (*sheet, error) {
 	o := j.Options
 	if i := strings.LastIndex(strings.ToLower(path), ".xlsx#"); i >= 0 {
 		path, o.Sheet = path[:i+5], path[i+6:]
 	}
 	t, err := tables.Open(path, o, func(heading string) bool {
 		name, _ := plain(heading)
-		return known(heading) || slices.Contains(roles, "route") && rank(heading) > 0 || slices.ContainsFunc(slices.Concat(roles, longRoles), func(r role) bool {
+		return slices.Contains(roles, "route") && rank(heading) > 0 || slices.ContainsFunc(slices.Concat(roles, longRoles), func(r role) bool {
 			named := j.Columns[string(r)]
 			return slices.Contains(aliases[r], name) || named != "" && columnNumber(named) == 0 && sameHeading(heading, named) || columnNumber(named) > mostColumns && heading == named
 		})

@@ -64,7 +64,7 @@ func (s *sheet) timeOfDay(text string, column int) (float64, bool) {
 		return at, true
 	}
 	h, err := strconv.Atoi(text)
-	return float64(h) * hour, err == nil && h >= 0 && h <= 24 && hasWord(s.Header[column], "hour", "hr")
+	return float64(h) * hour, err == nil && h >= 0 && h <= 24 && hasWord(s.Header[column], "hour") && isPeriod(s.Header[column])
 }
 
 func (s *sheet) holdsClock(c int) bool {

@@ -26,20 +26,6 @@ func (m *matrix) has(name string) bool { return m != nil && m.times[fold(name)] 
 // label makes "EN5 3DJ" and "en53dj" equal.
 func label(text string) string { return strings.ReplaceAll(fold(text), " ", "") }
 
-// isLabel reports whether a heading is a text that some group's row holds.
-func (t *siteTable) isLabel(heading string) bool {
-	if t.labels == nil {
-		t.labels = map[string]bool{}
-		for _, row := range t.rows {
-			for _, cell := range row.Cells {
-				t.labels[label(cell)] = !isNumber(cell)
-			}
-		}
-	}
-	// Columns of choices hold the groups' names too, under a header that is known.
-	return t.job.Travel != "" && t.labels[label(heading)]
-}
-
 // match finds the column of the table of groups that most of some texts stand in,
 // and returns it with the group of each text, or −1.
 func (t *siteTable) match(texts []string) (column int, groups []int, matches int) {
@@ -69,7 +55,7 @@ func (t *siteTable) match(texts []string) (column int, groups []int, matches int
 
 // readTravel reads the table of --travel, whose groups may run either way.
 func (j *job) readTravel(sites *siteTable) error {
-	s, err := j.openKnowing(j.Travel, sites.isLabel, "traffic")
+	s, err := j.open(j.Travel, "traffic")
 	if err != nil {
 		return err
 	}
