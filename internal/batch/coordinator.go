@@ -299,7 +299,7 @@ func (c *coordinator) collect(ctx context.Context, key queue.Key) error {
 	if err != nil {
 		c.keepStore = true
 		c.end(i, report.JobRow{Status: report.Failed, Message: err.Error()})
-		return nil
+		return nil //nolint:nilerr // it is the job's failure, and in its row
 	}
 	c.end(i, row)
 	return c.queue.Discard(ctx, key)

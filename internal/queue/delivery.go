@@ -89,11 +89,12 @@ func (q *Queue) next(ctx context.Context, l line, wait time.Duration) (*Delivery
 	waiting, cancel := context.WithTimeout(ctx, wait)
 	defer cancel()
 	message, err := l.consumer.Next(jetstream.FetchContext(waiting))
-	if ctx.Err() == nil && (errors.Is(err, nats.ErrTimeout) || errors.Is(err, context.DeadlineExceeded)) {
+	switch {
+	case ctx.Err() == nil && (errors.Is(err, nats.ErrTimeout) || errors.Is(err, context.DeadlineExceeded)):
 		return nil, nil
-	} else if errors.Is(err, nats.ErrReconnectBufExceeded) { // there is no buffer
+	case errors.Is(err, nats.ErrReconnectBufExceeded): // there is no buffer
 		return nil, nats.ErrDisconnected
-	} else if err != nil {
+	case err != nil:
 		return nil, err
 	}
 	meta, err := message.Metadata()
