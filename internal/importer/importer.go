@@ -168,6 +168,7 @@ func (j *job) finish(p *models.Problem, err error) (*Outcome, error) {
 		o.Problem, err = p, p.Validate()
 	}
 	if err == nil {
+		j.system = p.System // a network makes its own
 		o.Figures, o.Warnings = j.figures(), append(j.warnings, j.doubts()...)
 	}
 	return o, err

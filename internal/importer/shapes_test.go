@@ -3,10 +3,14 @@ package importer
 import (
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"example.com/spillway/internal/tables"
 )
 
 const (
@@ -127,6 +131,16 @@ func TestHoursCovered(t *testing.T) {
 func TestFigures(t *testing.T) {
 	o, err := load(t, Request{Groups: "team,agents,calls per hour,AHT (min)\nA,6,10,3\nB,4,30,7"})
 	if want := "10 servers in 2 groups; 40 requests an hour; mean holding time 6 min; load 4 erlangs, 40 % of the servers"; err != nil || o.Figures != want {
+		t.Errorf("got %q, %v", o.Figures, err)
+	}
+}
+
+func TestFiguresOfANetwork(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "links.csv")
+	if err := os.WriteFile(path, []byte("from,to,capacity,erlangs\nx,y,8,2\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if o, err := Network(path, path, 1, 1, tables.Options{}); err != nil || o.Figures != "8 servers in 1 group; load 2 erlangs, 25 % of the servers" {
 		t.Errorf("got %q, %v", o.Figures, err)
 	}
 }
