@@ -169,7 +169,7 @@ func (j *job) finish(p *models.Problem, err error) (*Outcome, error) {
 	}
 	if err == nil {
 		j.system = p.System // a network makes its own
-		o.Figures, o.Warnings = j.figures(), append(j.warnings, j.doubts()...)
+		o.Figures, o.Warnings = j.figures(), slices.Concat(j.warnings, j.doubts())
 	}
 	return o, err
 }

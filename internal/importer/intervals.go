@@ -203,11 +203,12 @@ func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours
 		}
 		return cmp.Or(ctx.Err(), err)
 	})
-	if err != nil {
+	switch {
+	case err != nil:
 		return nil, err
-	} else if rows == nil {
+	case rows == nil:
 		return nil, l.fault("check --hours", "no interval starts in the hours %s", hours)
-	} else if hours != nil {
+	case hours != nil:
 		l.job.note("the rates are those of %s on each day; %s requests at other times were not counted", hours, figure(outside))
 	}
 	totals := map[float64]float64{}

@@ -40,16 +40,17 @@ func newLedger(s *sheet, given []*demand) *ledger {
 	l := &ledger{sheet: s, listed: given != nil, byName: map[string]*logged{}, bySpelling: map[string]*logged{}}
 	single := len(given) == 1 || given == nil && len(s.job.system.Groups) == 1
 	found := s.candidates("traffic")
-	if found == nil {
+	switch {
+	case found == nil:
 		found = s.candidates("name")
 		if c := first(found); single && c >= 0 && s.job.Columns["name"] == "" &&
 			!slices.ContainsFunc(s.sample(), func(row tables.Row) bool { return s.job.groupsNamed[fold(row.Cell(c))] != nil }) && s.plain[c] == "id" {
 			found = nil
 		}
 		l.kind = s.take("name", found)
-	} else if single && s.job.Columns["traffic"] == "" && s.variety(found[0]) > mostKinds {
+	case single && s.job.Columns["traffic"] == "" && s.variety(found[0]) > mostKinds:
 		l.kind = -1
-	} else {
+	default:
 		l.kind = s.take("traffic", found)
 	}
 	if l.kind < 0 && !single {

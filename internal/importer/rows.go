@@ -137,11 +137,12 @@ func (s *sheet) locate(row tables.Row, d *demand, place placeReader, choices []i
 	if d.route != nil || d.home >= 0 || s.job.travel.has(d.name) {
 		return nil
 	}
-	if s.job.sole && (d.location == nil || s.job.system.Groups[0].Location == nil) {
+	switch {
+	case s.job.sole && (d.location == nil || s.job.system.Groups[0].Location == nil):
 		d.home, s.job.strangers = 0, append(s.job.strangers, d.name)
-	} else if d.location == nil && s.job.travel != nil {
+	case d.location == nil && s.job.travel != nil:
 		return &models.Error{File: s.File, Line: row.Line, Cause: fmt.Sprintf("%q is not in the matrix of travel times, and no group has its name", d.name)}
-	} else if d.location == nil {
+	case d.location == nil:
 		return &models.Error{File: s.File, Line: row.Line, Cause: fmt.Sprintf("%q has no choices and no coordinates, and no group has its name", d.name)}
 	}
 	return nil
