@@ -67,7 +67,7 @@ func (f fields) location() *Location {
 func memberName(pool string, i int) string { return fmt.Sprintf("%s-%d", pool, i+1) }
 
 func (r *reader) group(n *yaml.Node, entry int, s *System) {
-	f := r.fields(n, "a group", "name", "servers", "count", "layer", "cost", "reserve", "omega", "lat", "lon")
+	f := r.fields(n, "a group", "name", "servers", "count", "pool", "layer", "cost", "reserve", "omega", "lat", "lon")
 	f.require("name")
 	name := f.text("name")
 	f.what = fmt.Sprintf("group %q", name)
@@ -86,6 +86,9 @@ func (r *reader) group(n *yaml.Node, entry int, s *System) {
 	if len(name) > maxNameBytes {
 		r.fail(n, "shorten it", "a group name is longer than %d bytes", maxNameBytes)
 	}
+	if f.has("pool") {
+		g.Pool = r.joinPool(f, s)
+	}
 	if r.err != nil {
 		return
 	}
@@ -100,6 +103,23 @@ func (r *reader) group(n *yaml.Node, entry int, s *System) {
 		r.groupEntry = append(r.groupEntry, entry)
 	}
 	r.declare(n, name, members)
+}
+
+// joinPool adds the next group to the pool that it names, which it begins unless the
+// group before it is in that pool.
+func (r *reader) joinPool(f fields, s *System) string {
+	n, pool, next := f.values["pool"], f.text("pool"), len(s.Groups)
+	switch {
+	case f.has("count"):
+		r.fail(n, "remove one of them", "%s has both count, which makes a pool, and pool", f.what)
+	case next > 0 && pool != "" && s.Groups[next-1].Pool == pool:
+		r.groupsNamed[pool] = append(r.groupsNamed[pool], next)
+	case r.groupsNamed[pool] != nil:
+		r.fail(n, "list a pool's groups one after another, under a name of its own", "the name %q is already in use", pool)
+	default:
+		r.declare(n, pool, []int{next})
+	}
+	return pool
 }
 
 func (r *reader) declare(n *yaml.Node, name string, members []int) {

@@ -12,7 +12,7 @@ import (
 )
 
 // WriteYAML writes the problem as a file that reads back the same. A pool
-// whose groups have come to differ is written as separate groups.
+// whose groups have come to differ is written group by group, each with its pool.
 func (p *Problem) WriteYAML(out io.Writer) error {
 	encoder := yaml.NewEncoder(out)
 	encoder.SetIndent(2)
@@ -93,24 +93,28 @@ func (o object) putLocation(l *Location) object {
 	return o
 }
 
-// writer knows which pools can be written as one entry.
+// writer knows the pools.
 type writer struct {
 	*System
-	poolSize []int // at the first group of each such pool
+	// poolSize is the size of a pool at its first group, and counted the same if it
+	// can be written as one entry.
+	poolSize, counted []int
 }
 
 func newWriter(s *System) writer {
-	w := writer{s, make([]int, len(s.Groups))}
+	w := writer{s, make([]int, len(s.Groups)), make([]int, len(s.Groups))}
 	var end int
 	for start := 0; start < len(s.Groups); start = end {
-		model := s.Groups[start]
-		intact := model.Pool != ""
+		model, alike := s.Groups[start], true
 		for end = start; end < len(s.Groups) && s.Groups[end].Pool == model.Pool; end++ {
 			model.Name = memberName(model.Pool, end-start)
-			intact = intact && reflect.DeepEqual(model, s.Groups[end])
+			alike = alike && reflect.DeepEqual(model, s.Groups[end])
 		}
-		if intact {
-			w.poolSize[start] = end - start
+		if model.Pool == "" {
+			continue
+		}
+		if w.poolSize[start] = end - start; alike {
+			w.counted[start] = end - start
 		}
 	}
 	return w
@@ -119,7 +123,7 @@ func newWriter(s *System) writer {
 func (p *Problem) tree() *yaml.Node {
 	w := newWriter(p.System)
 	var entries []int
-	for g := 0; g < len(w.Groups); g += max(w.poolSize[g], 1) {
+	for g := 0; g < len(w.Groups); g += max(w.counted[g], 1) {
 		entries = append(entries, g)
 	}
 	return block().
@@ -138,10 +142,10 @@ func (p *Problem) tree() *yaml.Node {
 
 func (w writer) group(i int) *yaml.Node {
 	g, o := w.Groups[i], inline()
-	if w.poolSize[i] > 0 {
-		o.put("name", textNode(g.Pool)).put("count", intNode(w.poolSize[i]))
+	if w.counted[i] > 0 {
+		o.put("name", textNode(g.Pool)).put("count", intNode(w.counted[i]))
 	} else {
-		o.put("name", textNode(g.Name))
+		o.put("name", textNode(g.Name)).putIf(g.Pool != "", "pool", textNode(g.Pool))
 	}
 	o.put("servers", intNode(g.Servers)).putIf(g.Layer != 1, "layer", intNode(g.Layer)).putIf(g.Cost != 1, "cost", floatNode(g.Cost))
 	if g.Reserve != nil {

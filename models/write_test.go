@@ -54,12 +54,15 @@ func TestWriteAnyName(t *testing.T) {
 func TestWriteBrokenPool(t *testing.T) {
 	p := mustRead(t, strings.Replace(valid, "[North, South]", "[{any: 2, of: edge}]", 1))
 	p.System.Groups[2].Servers = 9
-	var b bytes.Buffer
-	if err := p.WriteYAML(&b); err != nil {
-		t.Fatal(err)
+	checkRoundTrip(t, p)
+	if text, _ := p.MarshalJSON(); !bytes.Contains(text, []byte(`"of":"edge"`)) {
+		t.Errorf("the hunt does not name its pool: %s", text)
 	}
-	back := mustRead(t, b.String()).System
-	if back.Groups[2].Name != "edge-2" || back.Groups[2].Servers != 9 || !reflect.DeepEqual(back.Traffic, p.System.Traffic) {
-		t.Errorf("got\n%s", &b)
+}
+
+func TestAPoolsGroupsStandTogether(t *testing.T) {
+	_, err := read("version: 1\ngroups: [{name: a, pool: p, servers: 1}, {name: b, servers: 1}, {name: c, pool: p, servers: 1}]\ntraffic: [{name: x, rate: 1, route: [a]}]")
+	if err == nil || !strings.Contains(err.Error(), "one after another") {
+		t.Errorf("got %v", err)
 	}
 }
