@@ -130,5 +130,8 @@ func (o *output) writeProblem(cmd *cobra.Command, p *models.Problem, comment str
 	if err := p.WriteYAML(b); err != nil {
 		return err
 	}
+	if err := folder.ReadsBack(b.Bytes()); err != nil {
+		return err
+	}
 	return o.write(cmd, b.Bytes())
 }

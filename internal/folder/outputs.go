@@ -2,6 +2,7 @@ package folder
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -40,7 +41,7 @@ func (f *Folder) ClaimResult(p *models.Problem) error {
 	if len(p.Minimize) > 1 {
 		names = append(names, f.frontFiles()...)
 	}
-	return f.Claim(names...)
+	return cmp.Or(f.Claim(names...), Fits(p))
 }
 
 // WriteResult writes every file of a result. It writes result.json last, and only
