@@ -30,14 +30,17 @@ func Fits(p *models.Problem) error {
 	if err != nil || len(text) < safeBytes {
 		return err
 	}
-	var asYAML bytes.Buffer
-	if err := bulkiest.WriteYAML(&asYAML); err != nil {
-		return err
+	// YAML is slow to write, so it is tried only if result.json's form passes.
+	if err = ReadsBack(text); err == nil {
+		var asYAML bytes.Buffer
+		if err = bulkiest.WriteYAML(&asYAML); err == nil {
+			err = ReadsBack(asYAML.Bytes())
+		}
 	}
-	if fault, ok := errors.AsType[*models.Error](ReadsBack(asYAML.Bytes())); ok {
+	if fault, ok := errors.AsType[*models.Error](err); ok {
 		return &models.Error{Cause: "with these levers, " + fault.Cause, Remedy: "merge traffic types, shorten the routes, or vary less"}
 	}
-	return nil
+	return err
 }
 
 // bulkiestDesign returns a system that takes about as much text as any design can.
