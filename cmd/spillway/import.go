@@ -80,7 +80,7 @@ Check the shapes, the columns and the figures that are printed.`,
 func addTableFlags(f *pflag.FlagSet, o *tables.Options) {
 	f.StringVar(&o.Encoding, "encoding", "", "the `CODEPAGE` of a table that is not Unicode, such as windows-1250 or big5")
 	f.StringVar(&o.Decimal, "decimal", "", "the decimal `MARK` where a number such as 1,250 leaves it open: point or comma")
-	f.StringVar(&o.Dates, "dates", "", "the `ORDER` of dates where the column leaves it open: dmy or mdy")
+	f.StringVar(&o.Dates, "dates", "", "the `ORDER` of dates where the column leaves it open: dmy, mdy or ymd")
 }
 
 // writeImported tells the user how the tables were read, even if that failed. The

@@ -101,7 +101,7 @@ func newJob(r Request) (*job, error) {
 		flag, value string
 		allowed     []string
 	}{
-		{"--decimal", r.Decimal, []string{"point", "comma"}}, {"--dates", r.Dates, []string{"dmy", "mdy"}},
+		{"--decimal", r.Decimal, []string{"point", "comma"}}, {"--dates", r.Dates, []string{"dmy", "mdy", "ymd"}},
 		{"--shape", r.Shape, []string{"requests", "intervals"}}, {"--zero", r.Zero, []string{"unserved", "short"}},
 		{"--occupancy-unit", r.OccupancyUnit, []string{"percent", "servers"}},
 	} {
