@@ -70,7 +70,11 @@ usage, 3 no design meets the constraints, 130 interrupted.`,
 		SilenceUsage:  true,
 		SilenceErrors: true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
-			err := applyVariables(cmd.Flags())
+			var err error
+			// A SPILLWAY_OUT that is set for runs must not divert what generate prints.
+			if runs := cmd.Flags().Lookup("threads") != nil; runs {
+				err = applyVariables(cmd.Flags())
+			}
 			started = cmd.ValidateRequiredFlags() == nil && cmd.ValidateFlagGroups() == nil
 			return err
 		},
