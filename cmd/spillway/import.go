@@ -7,7 +7,6 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"example.com/spillway/internal/folder"
 	"example.com/spillway/internal/importer"
 	"example.com/spillway/internal/report"
 	"example.com/spillway/internal/tables"
@@ -36,6 +35,13 @@ Check the shapes, the columns and the figures that are printed.`,
   spillway import teams.xlsx --log calls.csv --column servers="Agents on shift"`,
 		Args: cobra.RangeArgs(1, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			args, err := expandPatterns(args)
+			if err == nil {
+				err = cmd.ValidateArgs(args)
+			}
+			if err != nil {
+				return badUsage("%v", err)
+			}
 			if r.Groups = args[0]; len(args) > 1 {
 				r.Traffic = args[1]
 			}
@@ -113,9 +119,11 @@ func writeImported(cmd *cobra.Command, out *output, o *importer.Outcome, failure
 		return err
 	}
 	if toFile {
-		say(cmd.ErrOrStderr(), "  … all are listed in %s.skipped.txt", out.path)
-		if err := folder.WriteFile(out.path+".skipped.txt", []byte(strings.Join(o.Skipped, "\n")+"\n")); err != nil {
-			return err
+		list := output{out.path + ".skipped.txt", out.force}
+		if err := list.write(cmd, []byte(strings.Join(o.Skipped, "\n")+"\n")); err != nil {
+			warn(cmd, "the rows that were left out are not all listed: "+err.Error())
+		} else {
+			say(cmd.ErrOrStderr(), "  … all are listed in %s", list.path)
 		}
 	}
 	return report.Overview(cmd.OutOrStdout(), out.path, o.Problem)
