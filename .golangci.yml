@@ -9,6 +9,7 @@ linters:
       rules:
         models:
           files: ["**/models/*.go", "!$test"]
+          allow: [$gostd, example.com/spillway/internal/units, github.com, go.yaml.in, golang.org, gonum.org]
           deny: [{pkg: example.com/spillway}]
         evaluate:
           files: ["**/evaluate/**", "!$test"]
