@@ -125,6 +125,7 @@ func (s *sheet) readSites(name int, withDemand bool) (sites []site, choices []in
 		merged[i] = meanSite(pick(sites, set))
 	}
 	s.roundServers(merged)
+	s.warnOfTotal(merged, name)
 	return merged, choices, err
 }
 

@@ -211,7 +211,7 @@ func (s *sheet) name(row tables.Row, column int) (string, error) {
 	if name == "" {
 		return "", s.Fault(row, column, "", "is empty")
 	}
-	if len(name) <= len("grand totals:") && slices.Contains([]string{"total", "totals", "grand total", "sum", "subtotal"}, strings.TrimSuffix(fold(name), ":")) {
+	if s.marksTotal(row, column) {
 		return "", s.Fault(row, column, "", "marks a row of totals")
 	}
 	return name, nil

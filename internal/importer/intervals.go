@@ -153,6 +153,8 @@ type intervalReader struct {
 	*ledger
 	start, end     stamp
 	count, service int
+	// timed says that the rows have times of day in a column of their own.
+	timed bool
 }
 
 func (r *intervalReader) read(row tables.Row) (v interval, err error) {
@@ -161,6 +163,9 @@ func (r *intervalReader) read(row tables.Row) (v interval, err error) {
 		if name, err = r.name(row, r.kind); err != nil {
 			return v, err
 		}
+	}
+	if r.timed && blank(row.Cell(r.start.clock)) {
+		return v, r.Fault(row, r.start.clock, "", "gives no time of day, so the row may be a day's total")
 	}
 	if v.at, err = r.moment(row, r.start); err != nil {
 		return v, err
@@ -188,6 +193,7 @@ func (r *intervalReader) read(row tables.Row) (v interval, err error) {
 
 func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours) ([]*demand, error) {
 	r := &intervalReader{ledger: l, start: start, count: l.take("count", l.countColumns()), service: l.take("service", l.holdingColumns()), end: l.finish()}
+	r.timed = start.clock >= 0 && l.holdsClock(start.clock)
 	if r.count < 0 {
 		l.missing("count")
 	}
@@ -221,6 +227,7 @@ func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours
 		return nil, err
 	}
 	requests := r.tally(rows, lengths)
+	requests -= l.dropTotal()
 	types, over, err := l.demands(r.covered(starts, totals, lengths), lengths[starts[0]] < day)
 	l.shape = "a row for each interval of " + spell(lengths[starts[0]])
 	l.job.note("%.0f requests in %d intervals%s give mean rates over %s, and holding times are weighted by the counts; peaks are averaged out", requests, len(starts), dated(start, starts[0], starts[len(starts)-1]), over)

@@ -64,7 +64,9 @@ func (s *sheet) byPeriod(rows []tables.Row, name int, item string) ([][]int, err
 		return singles, nil
 	}
 	periods := map[string]bool{}
-	for _, set := range sets {
+	for k, set := range sets {
+		set = s.withoutTotals(rows, set, columns)
+		sets[k] = set
 		seen := map[string]int{}
 		for _, i := range set {
 			period := joined(rows[i], columns)

@@ -1,0 +1,31 @@
+package importer
+
+import (
+	"strings"
+	"testing"
+)
+
+// expect checks the types that a request gives, and something that is said of them.
+func expect(t *testing.T, r Request, want, says string) {
+	t.Helper()
+	if o, err := load(t, r); err != nil {
+		t.Errorf("want %q, got %v", want, err)
+	} else if got := describe(o); got != want || !strings.Contains(said(o), says) {
+		t.Errorf("want %q and %q, got %q and\n%s", want, says, got, said(o))
+	}
+}
+
+func TestTotals(t *testing.T) {
+	expect(t, Request{Groups: "site,beds,load\nA,4,1\nB,5,2\nEast Total,9,3"},
+		"A 1×1: A; B 2×1: B", `marks a row of totals`)
+	expect(t, Request{Groups: "site,beds,load\nEast Total,4,1\nGrand Total,4,1"},
+		"East Total 1×1: East Total", `marks a row of totals`)
+	expect(t, Request{Groups: "site,beds,load\nWales,9,3\nA,2,1\nB,3,1\nC,4,1"},
+		"Wales 3×1: Wales; A 1×1: A; B 1×1: B; C 1×1: C", `--where "site!=Wales"`)
+	expect(t, Request{Groups: "Quarter,site,beds,load\nQ1,A,4,1\nQ2,A,4,3\nTotal,A,8,4"},
+		"A 2×1: A", `over 2 periods`)
+	expect(t, Request{Groups: desk, Interval: "1h", Log: "Queue,Time,Calls,AHT (min)\nx,09:00,10,6\ny,09:00,20,6\nAll queues,09:00,30,6"},
+		"x 10×0.1h: Desk; y 20×0.1h: Desk", `adds up the other types`)
+	expect(t, Request{Groups: desk, Log: "Date,Interval,Calls,AHT (min)\n2024-05-06,09:00,10,6\n2024-05-06,09:30,20,6\n2024-05-06,,30,6"},
+		"Desk 30×0.1h: Desk", `a day's total`)
+}
