@@ -29,3 +29,10 @@ func TestTotals(t *testing.T) {
 	expect(t, Request{Groups: desk, Log: "Date,Interval,Calls,AHT (min)\n2024-05-06,09:00,10,6\n2024-05-06,09:30,20,6\n2024-05-06,,30,6"},
 		"Desk 30×0.1h: Desk", `a day's total`)
 }
+
+func TestIntervalsWithNoCount(t *testing.T) {
+	expect(t, Request{Groups: desk, Log: "Time,Calls,AHT (min)\n09:00,15,6\n09:30,-,-\n10:00,15,6"},
+		"Desk 20×0.1h: Desk", `a dash`)
+	expect(t, Request{Groups: desk, Log: "Time,Calls,AHT (min)\n09:00,15,6\n09:30,,\n10:00,15,6"},
+		"Desk 30×0.1h: Desk", `interval of 30 min`)
+}

@@ -155,7 +155,13 @@ type intervalReader struct {
 	count, service int
 	// timed says that the rows have times of day in a column of their own.
 	timed bool
+	// dashes counts the rows whose count is a dash.
+	dashes int
+	// unusable holds the starts of the rows that were left out, which still show the step.
+	unusable []float64
 }
+
+func isDash(text string) bool { return text == "-" || text == "--" || text == "–" || text == "—" }
 
 func (r *intervalReader) read(row tables.Row) (v interval, err error) {
 	name := ""
@@ -177,6 +183,11 @@ func (r *intervalReader) read(row tables.Row) (v interval, err error) {
 		if v.length = end - v.at; err != nil {
 			return v, err
 		}
+	}
+	if isDash(row.Cell(r.count)) {
+		r.dashes++
+		v.of, err = r.typeOf(row, name)
+		return v, err
 	}
 	count, span, err := r.spanned(row, r.count, "")
 	if v.count, v.countedOver = count, span.Seconds(); err != nil {
@@ -206,6 +217,8 @@ func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours
 			rows = append(rows, v)
 		} else if err == nil {
 			outside += v.count
+		} else if at, bad := r.moment(row, start); bad == nil && blank(row.Cell(r.count)) && (!r.timed || !blank(row.Cell(start.clock))) {
+			r.unusable = append(r.unusable, at)
 		}
 		return cmp.Or(ctx.Err(), err)
 	})
@@ -231,6 +244,9 @@ func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours
 	types, over, err := l.demands(r.covered(starts, totals, lengths), lengths[starts[0]] < day)
 	l.shape = "a row for each interval of " + spell(lengths[starts[0]])
 	l.job.note("%.0f requests in %d intervals%s give mean rates over %s, and holding times are weighted by the counts; peaks are averaged out", requests, len(starts), dated(start, starts[0], starts[len(starts)-1]), over)
+	if r.dashes > 0 {
+		l.job.note("a dash in %q was read as no requests, in %d rows", l.Header[r.count], r.dashes)
+	}
 	if l.job.RateUnit != "" {
 		l.job.warn("--rate-unit was not used, since %q counts the requests of each interval; if it is a rate, put the unit in its heading", l.Header[r.count])
 	}
@@ -246,7 +262,7 @@ func (r *intervalReader) lengths(rows []interval, starts []float64) (map[float64
 	if err != nil {
 		return nil, err
 	}
-	step, regular := stepOf(starts)
+	step, regular := stepOf(slices.Compact(slices.Sorted(slices.Values(slices.Concat(starts, r.unusable)))))
 	if !regular || given.value > 0 && given.unit == "" {
 		step = 0
 	}
