@@ -36,3 +36,8 @@ func TestIntervalsWithNoCount(t *testing.T) {
 	expect(t, Request{Groups: desk, Log: "Time,Calls,AHT (min)\n09:00,15,6\n09:30,,\n10:00,15,6"},
 		"Desk 30×0.1h: Desk", `interval of 30 min`)
 }
+
+func TestTotalTimeOfTheHandled(t *testing.T) {
+	expect(t, Request{Groups: desk, Log: "Time,Offered,Answered,Total handle time (min)\n09:00,20,10,60\n09:30,10,10,60"},
+		"Desk 30×0.1h: Desk", `divided by "Answered"`)
+}

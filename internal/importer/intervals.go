@@ -145,6 +145,7 @@ type interval struct {
 	of                *logged
 	at, length, count float64
 	holding           float64
+	handled           float64 // the requests that were served, if a column counts them
 	countedOver       float64 // seconds, if the count is a rate
 }
 
@@ -155,6 +156,8 @@ type intervalReader struct {
 	count, service int
 	// timed says that the rows have times of day in a column of their own.
 	timed bool
+	// handled is the column of the requests that a total time is that of, or −1.
+	handled int
 	// dashes counts the rows whose count is a dash.
 	dashes int
 	// unusable holds the starts of the rows that were left out, which still show the step.
@@ -197,6 +200,9 @@ func (r *intervalReader) read(row tables.Row) (v interval, err error) {
 		if v.holding, err = r.lengthIn(row, r.service); err != nil {
 			return v, err
 		}
+		if r.handled >= 0 {
+			v.handled, _ = r.amount(row, r.handled) // without it, all count as served
+		}
 	}
 	v.of, err = r.typeOf(row, name)
 	return v, err
@@ -204,6 +210,7 @@ func (r *intervalReader) read(row tables.Row) (v interval, err error) {
 
 func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours) ([]*demand, error) {
 	r := &intervalReader{ledger: l, start: start, count: l.take("count", l.countColumns()), service: l.take("service", l.holdingColumns()), end: l.finish()}
+	r.handled = r.handledColumn()
 	r.timed = start.clock >= 0 && l.holdsClock(start.clock)
 	if r.count < 0 {
 		l.missing("count")
@@ -256,6 +263,15 @@ func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours
 	return types, err
 }
 
+func (r *intervalReader) handledColumn() int {
+	if r.service < 0 || !hasWord(r.Header[r.service], "total", "sum") {
+		return -1
+	}
+	return first(r.where(func(c int) bool {
+		return !r.taken[c] && slices.Contains(aliases["count"], r.plain[c]) && hasWord(r.Header[c], "handled", "answered") && r.numeric(c)
+	}))
+}
+
 // lengths returns the seconds of each interval, by its start.
 func (r *intervalReader) lengths(rows []interval, starts []float64) (map[float64]float64, error) {
 	given, err := flagDuration("--interval", r.job.Interval)
@@ -297,7 +313,7 @@ func (r *intervalReader) tally(rows []interval, lengths map[float64]float64) (re
 	seen, repeats := map[slot]bool{}, 0
 	for _, v := range rows {
 		if isTotal && v.count > 0 {
-			v.holding /= v.count
+			v.holding /= cmp.Or(max(v.handled, 0), v.count)
 		}
 		if v.countedOver > 0 {
 			v.count *= lengths[v.at] / v.countedOver
@@ -310,7 +326,9 @@ func (r *intervalReader) tally(rows []interval, lengths map[float64]float64) (re
 		}
 		v.of.requests, requests, seen[slot{v.of, v.at}] = v.of.requests+v.count, requests+v.count, true
 	}
-	if isTotal {
+	if r.handled >= 0 {
+		r.job.note("%q is the time of all the requests that were served, and was divided by %q", r.Header[r.service], r.Header[r.handled])
+	} else if isTotal {
 		r.job.note("%q is the time of all the requests of a row, and was divided by their count", r.Header[r.service])
 	}
 	if repeats > 0 && r.start.date < 0 && r.job.Period == "" {
