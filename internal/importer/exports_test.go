@@ -41,3 +41,14 @@ func TestTotalTimeOfTheHandled(t *testing.T) {
 	expect(t, Request{Groups: desk, Log: "Time,Offered,Answered,Total handle time (min)\n09:00,20,10,60\n09:30,10,10,60"},
 		"Desk 30×0.1h: Desk", `divided by "Answered"`)
 }
+
+func TestUnservedMarks(t *testing.T) {
+	expect(t, Request{Groups: desk, Period: "1h", Log: "Time,Duration (s),Status\n2024-05-06 08:00:07,360,Answered\n2024-05-06 08:09:01,20,Abandoned in queue"},
+		"Desk 2×0.1h: Desk", `1 requests were not served`)
+	expect(t, Request{Groups: desk, Period: "1h", Log: "Time,Duration (s),Disposition\n2024-05-06 08:00:07,360,ANSWERED\n2024-05-06 08:09:01,20,NO_ANSWER"},
+		"Desk 2×0.1h: Desk", `1 requests were not served`)
+	expect(t, Request{Groups: desk, Period: "1h", Log: "Time,Duration (s),Abandoned\n2024-05-06 08:00:07,360,N\n2024-05-06 08:09:01,20,Y"},
+		"Desk 2×0.1h: Desk", `1 requests were not served`)
+	expect(t, Request{Groups: desk, Period: "1h", Log: "Time,Duration (s),Answered (Y/N)\n2024-05-06 08:00:07,360,Y\n2024-05-06 08:09:01,20,N"},
+		"Desk 2×0.1h: Desk", `1 requests were not served`)
+}

@@ -28,6 +28,8 @@ type requestReader struct {
 	*sheet
 	start, end             stamp
 	kind, service, outcome int
+	// lost reports whether an outcome is that of a request that was never served.
+	lost func(string) bool
 	// zeroIsShort says that a holding time of 0 is a short one, rounded down.
 	zeroIsShort bool
 	// zeros counts the holding times of 0.
@@ -36,7 +38,7 @@ type requestReader struct {
 
 // newRequestReader matches the columns of a log. Kind is that of the type, or −1.
 func newRequestReader(s *sheet, kind int, start stamp) *requestReader {
-	r := &requestReader{sheet: s, kind: kind, start: start, end: stamp{-1, -1}, service: s.column("service"), outcome: -1}
+	r := &requestReader{sheet: s, kind: kind, start: start, end: stamp{-1, -1}, service: s.column("service"), outcome: -1, lost: unserved}
 	if r.service < 0 {
 		r.end = s.finish()
 	}
@@ -45,6 +47,9 @@ func newRequestReader(s *sheet, kind int, start stamp) *requestReader {
 	}
 	if c := s.peek("outcome"); c >= 0 && c != kind && (s.job.Columns["outcome"] != "" || slices.ContainsFunc(s.Rows, func(row tables.Row) bool { return unserved(row.Cell(c)) })) {
 		r.outcome = s.take("outcome", []int{c})
+	}
+	if r.outcome < 0 || s.job.Columns["outcome"] != "" {
+		r.findFlag()
 	}
 	r.zeroIsShort = s.job.Zero == "short" || s.job.Zero == "" && r.grain() >= day
 	return r
@@ -69,8 +74,43 @@ func (r *requestReader) grain() float64 {
 
 var unservedOutcomes = []string{"abandoned", "abandon", "no answer", "noanswer", "unanswered", "not answered", "missed", "busy", "congestion", "blocked", "refused", "rejected", "lost"}
 
+// unserved also knows such spellings as NO_ANSWER and "Abandoned in queue".
 func unserved(outcome string) bool {
-	return slices.ContainsFunc(unservedOutcomes, func(word string) bool { return len(word) == len(outcome) && strings.EqualFold(word, outcome) })
+	if strings.ContainsAny(outcome, "_-") {
+		outcome = separators.Replace(outcome)
+	}
+	outcome = strings.TrimSuffix(strings.TrimSuffix(outcome, " call"), " Call")
+	const abandon = "abandon"
+	return len(outcome) >= len(abandon) && strings.EqualFold(outcome[:len(abandon)], abandon) ||
+		slices.ContainsFunc(unservedOutcomes, func(word string) bool { return len(word) == len(outcome) && strings.EqualFold(word, outcome) })
+}
+
+var separators = strings.NewReplacer("_", " ", "-", " ")
+
+// yesOrNo reads a cell that is a flag.
+func yesOrNo(text string) (yes, ok bool) {
+	switch strings.ToLower(text) {
+	case "y", "yes", "true", "1":
+		return true, true
+	case "n", "no", "false", "0":
+		return false, true
+	}
+	return false, false
+}
+
+// findFlag takes a column of yes and no, such as "Abandoned" or "Answered", for the outcome.
+func (r *requestReader) findFlag() {
+	for c, name := range r.plain {
+		name = strings.TrimSuffix(strings.TrimSuffix(strings.TrimPrefix(name, "is "), " y n"), " flag")
+		lost := slices.Contains(unservedOutcomes, name)
+		if (lost || name == "answered" || name == "served") && (r.outcome < 0 && !r.taken[c] || c == r.outcome) &&
+			!slices.ContainsFunc(r.sample(), func(row tables.Row) bool { _, ok := yesOrNo(row.Cell(c)); return !ok && !blank(row.Cell(c)) }) &&
+			r.mostly(c, func(tables.Row, string) bool { return true }) {
+			r.outcome = r.take("outcome", []int{c})
+			r.lost = func(text string) bool { yes, ok := yesOrNo(text); return ok && yes == lost }
+			return
+		}
+	}
 }
 
 // each yields the requests in the order of the rows. A row that cannot be read,
@@ -99,7 +139,7 @@ func (r *requestReader) each(ctx context.Context, yield func(request) error) err
 
 func (r *requestReader) holding(row tables.Row, start float64) (held float64, known bool, err error) {
 	switch {
-	case r.outcome >= 0 && unserved(row.Cell(r.outcome)):
+	case r.outcome >= 0 && r.lost(row.Cell(r.outcome)):
 	case !blank(row.Cell(r.service)):
 		held, err := r.lengthIn(row, r.service)
 		return held, true, err
