@@ -67,10 +67,13 @@ func words(heading string) []string {
 	return strings.FieldsFunc(strings.ToLower(camel.ReplaceAllString(heading, "$1 $2")), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }
 
+// clockFormat finds such as "(mm:ss)" at the end of a heading.
+var clockFormat = regexp.MustCompile(`(?i)[ (\[]+(hh?:mm:ss|hh?:mm|mm?:ss)[)\]]?$`)
+
 // plain returns a heading in lower case without its punctuation, and apart from
 // it any unit of time at its end, as in "Calls per day" or "stay (h)".
 func plain(heading string) (name string, span units.Span) {
-	name, span = units.Heading(heading)
+	name, span = units.Heading(clockFormat.ReplaceAllString(heading, ""))
 	for _, ending := range []string{" in percent", " percent", " per cent", " pct"} {
 		name = strings.TrimSuffix(name, ending)
 	}

@@ -52,3 +52,12 @@ func TestUnservedMarks(t *testing.T) {
 	expect(t, Request{Groups: desk, Period: "1h", Log: "Time,Duration (s),Answered (Y/N)\n2024-05-06 08:00:07,360,Y\n2024-05-06 08:09:01,20,N"},
 		"Desk 2×0.1h: Desk", `1 requests were not served`)
 }
+
+func TestClockFormatInAHeading(t *testing.T) {
+	expect(t, Request{Groups: "team,agents,Calls per hour,AHT (hh:mm:ss)\nA,5,10,00:06:00"},
+		"A 10×0.1h: A", `service =`)
+	expect(t, Request{Groups: "team,agents,Calls per hour,AHT (mm:ss)\nA,5,10,06:00"},
+		"A 10×0.1h: A", `service =`)
+	expect(t, Request{Groups: "team,agents,Calls per hour,AHT (h:mm)\nA,5,10,0:06"},
+		"A 10×0.1h: A", `service =`)
+}

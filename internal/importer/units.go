@@ -104,7 +104,11 @@ func (s *sheet) duration(row tables.Row, column int) (timed, error) {
 		}
 		total = 60*total + v
 	}
-	switch unit := s.unitOf(column, s.job.ServiceUnit).Unit; {
+	unit := s.unitOf(column, s.job.ServiceUnit).Unit
+	if len(fields) == 2 && unit == "" {
+		unit = clockUnit(s.Header[column])
+	}
+	switch {
 	case len(fields) == 3:
 		return timed{total / 60, "min"}, nil
 	case unit == "h" || unit == "min":
@@ -112,6 +116,17 @@ func (s *sheet) duration(row tables.Row, column int) (timed, error) {
 	}
 	return timed{}, &tables.AmbiguousError{Fault: s.Fault(row, column, "say which with --service-unit h or --service-unit min",
 		"holds %q, which could be hours and minutes or minutes and seconds", row.Cell(column))}
+}
+
+// clockUnit returns the unit of the first of two fields, if a heading shows their format.
+func clockUnit(heading string) string {
+	switch format := strings.ToLower(clockFormat.FindString(heading)); {
+	case strings.Count(format, ":") != 1:
+		return ""
+	case strings.Contains(format, "h"):
+		return "h"
+	}
+	return "min"
 }
 
 // flagDuration reads a flag such as "45min", or a bare number.
