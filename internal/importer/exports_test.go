@@ -61,3 +61,8 @@ func TestClockFormatInAHeading(t *testing.T) {
 	expect(t, Request{Groups: "team,agents,Calls per hour,AHT (h:mm)\nA,5,10,0:06"},
 		"A 10×0.1h: A", `service =`)
 }
+
+func TestNumberedMatrix(t *testing.T) {
+	expect(t, Request{Groups: "station,vehicles\n1,5\n2,5", Traffic: "zone,load\n1,1\n2,2\n3,1", Travel: "station,1,2,3\n1,5,1,9\n2,9,3,2"},
+		"1 1×1: 1 → 2; 2 2×1: 1 → 2; 3 1×1: 2 → 1", `travel times`)
+}

@@ -64,8 +64,13 @@ func (j *job) readTravel(sites *siteTable) error {
 		firsts = append(firsts, row.Cell(0))
 	}
 	_, _, across := sites.match(s.Header[1:])
-	if _, _, down := sites.match(firsts); down > across {
+	// Zones and stations are often both numbered from 1. The groups then run the way
+	// that has fewer names to spare.
+	switch _, _, down := sites.match(firsts); {
+	case down > across, down == across && down == len(firsts) && len(s.Header)-1 > across && isNumber(strings.Join(s.Header[1:], "")):
 		s.transpose()
+	case down == across && down > 0:
+		j.note("both the rows and the columns of %s have the groups' names; each row was taken for where requests come from", s.File)
 	}
 	if err := s.readMatrix(sites); err != nil || j.travel != nil {
 		return err
