@@ -66,3 +66,10 @@ func TestNumberedMatrix(t *testing.T) {
 	expect(t, Request{Groups: "station,vehicles\n1,5\n2,5", Traffic: "zone,load\n1,1\n2,2\n3,1", Travel: "station,1,2,3\n1,5,1,9\n2,9,3,2"},
 		"1 1×1: 1 → 2; 2 2×1: 1 → 2; 3 1×1: 2 → 1", `travel times`)
 }
+
+func TestPartialHoldingTime(t *testing.T) {
+	expect(t, Request{Groups: desk, Log: "Time,Calls,Avg talk time (min),Avg wrap time (min)\n09:00,10,6,2\n09:30,10,6,2"},
+		"Desk 20×0.1h: Desk", `leaves out "Avg wrap time (min)"`)
+	expect(t, Request{Groups: desk, Period: "1h", Log: "Start,End,Talk time (s)\n2024-05-06 08:00,2024-05-06 08:06,300"},
+		"Desk 1×0.1h: Desk", `with any wait`)
+}

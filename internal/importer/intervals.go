@@ -210,6 +210,9 @@ func (r *intervalReader) read(row tables.Row) (v interval, err error) {
 
 func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours) ([]*demand, error) {
 	r := &intervalReader{ledger: l, start: start, count: l.take("count", l.countColumns()), service: l.take("service", l.holdingColumns()), end: l.finish()}
+	if r.service >= 0 {
+		l.warnOfPartialTime(r.service)
+	}
 	r.handled = r.handledColumn()
 	r.timed = start.clock >= 0 && l.holdsClock(start.clock)
 	if r.count < 0 {

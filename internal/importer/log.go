@@ -164,6 +164,9 @@ func (s *sheet) readLog(ctx context.Context, given []*demand) ([]*demand, error)
 func (l *ledger) readRequests(ctx context.Context, start stamp, hours openHours) ([]*demand, error) {
 	l.shape = "a row for each request"
 	r := newRequestReader(l.sheet, l.kind, start)
+	if r.service >= 0 || r.end.found() {
+		l.warnOfPartialTime(r.service)
+	}
 	times, untimed, outside := make([]float64, 0, len(l.Rows)), 0, 0
 	err := r.each(ctx, func(q request) error {
 		t, err := l.typeOf(q.row, q.kind)
@@ -212,4 +215,18 @@ func dated(start stamp, first, last float64) string {
 	}
 	date := func(at float64) string { return time.Unix(int64(at), 0).UTC().Format(time.DateOnly) }
 	return " from " + date(first) + " to " + date(last)
+}
+
+// warnOfPartialTime points out a column which shows that the holding time, read from
+// a column or else from start to end, is not the time that a server is busy.
+func (s *sheet) warnOfPartialTime(service int) {
+	unused := func(wanted ...string) int {
+		return first(s.where(func(c int) bool { return !s.taken[c] && hasWord(s.Header[c], wanted...) }))
+	}
+	if c := unused("talk", "answer", "wait", "waiting"); service < 0 && c >= 0 {
+		s.job.warn("holding times run from start to end, with any wait that %q shows; if a waiting request holds no server, name the time in service with --column service=HEADING", s.Header[c])
+	}
+	if c := unused("wrap", "acw"); service >= 0 && c >= 0 && hasWord(s.Header[service], "talk") {
+		s.job.warn("%q leaves out %q; if a server is busy for both, add them up in a column and name it with --column service=HEADING", s.Header[service], s.Header[c])
+	}
 }
