@@ -73,3 +73,8 @@ func TestPartialHoldingTime(t *testing.T) {
 	expect(t, Request{Groups: desk, Period: "1h", Log: "Start,End,Talk time (s)\n2024-05-06 08:00,2024-05-06 08:06,300"},
 		"Desk 1×0.1h: Desk", `with any wait`)
 }
+
+func TestStepUnderHours(t *testing.T) {
+	expect(t, Request{Groups: desk, Hours: "09:00-09:30,10:00-10:30", Log: "Time,Calls,AHT (min)\n09:00,15,6\n09:30,1,6\n10:00,15,6"},
+		"Desk 30×0.1h: Desk", `interval of 30 min`)
+}

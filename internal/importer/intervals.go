@@ -160,8 +160,8 @@ type intervalReader struct {
 	handled int
 	// dashes counts the rows whose count is a dash.
 	dashes int
-	// unusable holds the starts of the rows that were left out, which still show the step.
-	unusable []float64
+	// unused holds the starts of the rows that were left out, which still show the step.
+	unused []float64
 }
 
 func isDash(text string) bool { return text == "-" || text == "--" || text == "–" || text == "—" }
@@ -226,9 +226,9 @@ func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours
 		if err == nil && hours.include(v.at) {
 			rows = append(rows, v)
 		} else if err == nil {
-			outside += v.count
+			outside, r.unused = outside+v.count, append(r.unused, v.at)
 		} else if at, bad := r.moment(row, start); bad == nil && blank(row.Cell(r.count)) && (!r.timed || !blank(row.Cell(start.clock))) {
-			r.unusable = append(r.unusable, at)
+			r.unused = append(r.unused, at)
 		}
 		return cmp.Or(ctx.Err(), err)
 	})
@@ -281,7 +281,7 @@ func (r *intervalReader) lengths(rows []interval, starts []float64) (map[float64
 	if err != nil {
 		return nil, err
 	}
-	step, regular := stepOf(slices.Compact(slices.Sorted(slices.Values(slices.Concat(starts, r.unusable)))))
+	step, regular := stepOf(slices.Compact(slices.Sorted(slices.Values(slices.Concat(starts, r.unused)))))
 	if !regular || given.value > 0 && given.unit == "" {
 		step = 0
 	}
