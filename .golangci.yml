@@ -9,7 +9,8 @@ linters:
       rules:
         models:
           files: ["**/models/*.go", "!$test"]
-          allow: [$gostd, example.com/spillway/internal/units, github.com, go.yaml.in, golang.org, gonum.org]
+          list-mode: lax
+          allow: [example.com/spillway/internal/units]
           deny: [{pkg: example.com/spillway}]
         evaluate:
           files: ["**/evaluate/**", "!$test"]

@@ -20,8 +20,8 @@ func Network(links, demands string, paths int, scale float64, o tables.Options) 
 	// A node is known by the first spelling of its name.
 	spelling := map[string]string{}
 	read := func(path string, amount role, use func(s *sheet, row tables.Row, from, to string, column int) error) error {
-		if j.Options.Network = tables.Demands; amount == "servers" {
-			j.Options.Network = tables.Links
+		if j.Network = tables.Demands; amount == "servers" {
+			j.Network = tables.Links
 		}
 		s, err := j.open(path, "from", "to", amount)
 		if err != nil {
