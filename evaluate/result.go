@@ -1,10 +1,6 @@
 package evaluate
 
 import (
-	"bytes"
-	"encoding/gob"
-	"encoding/json"
-
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
@@ -89,34 +85,4 @@ func newResult(s *models.System, o *flow.Outcome) Result {
 		}
 	}
 	return r
-}
-
-// savedResult is a result with its replications, which its JSON leaves out.
-type savedResult struct {
-	JSON         []byte
-	Replications []*simulate.Tally
-	Spells       *simulate.Spells
-	Split        splitting
-}
-
-// MarshalBinary saves the result with its replications, so that a simulation
-// can be extended later.
-func (r Result) MarshalBinary() ([]byte, error) {
-	text, err := json.Marshal(r)
-	if err != nil {
-		return nil, err
-	}
-	var b bytes.Buffer
-	err = gob.NewEncoder(&b).Encode(savedResult{text, r.replications, r.spells, r.split})
-	return b.Bytes(), err
-}
-
-// UnmarshalBinary restores what MarshalBinary saved.
-func (r *Result) UnmarshalBinary(data []byte) error {
-	var saved savedResult
-	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&saved); err != nil {
-		return err
-	}
-	*r = Result{replications: saved.Replications, spells: saved.Spells, split: saved.Split}
-	return json.Unmarshal(saved.JSON, r)
 }

@@ -1,0 +1,109 @@
+package evaluate
+
+import (
+	"bytes"
+	"encoding/gob"
+	"encoding/json"
+	"fmt"
+
+	"example.com/spillway/evaluate/internal/rare"
+	"example.com/spillway/evaluate/internal/simulate"
+	"example.com/spillway/evaluate/internal/wire"
+)
+
+// A saved result is savedMark, savedVersion, the result's JSON, and then what the
+// JSON leaves out, in the order of [Result.layOut]. A change to that order is a new
+// version. Version 1 is a gob, which never begins with a zero.
+const (
+	savedMark    = "\x00R"
+	savedVersion = 2
+)
+
+// MarshalBinary saves the result with its replications, so that a simulation
+// can be extended later. Equal results give equal bytes.
+func (r Result) MarshalBinary() ([]byte, error) {
+	text, err := json.Marshal(r)
+	if err != nil {
+		return nil, err
+	}
+	c := wire.NewWriter(append([]byte(savedMark), savedVersion))
+	c.Bytes(&text)
+	r.layOut(c)
+	return c.Written(), nil
+}
+
+// UnmarshalBinary restores what MarshalBinary saved, in this or an earlier release.
+func (r *Result) UnmarshalBinary(data []byte) error {
+	body, marked := bytes.CutPrefix(data, []byte(savedMark))
+	if !marked || len(body) == 0 {
+		return r.readVersion1(data)
+	}
+	if body[0] != savedVersion {
+		return fmt.Errorf("the saved result has version %d, and this program reads up to %d; use a later release", body[0], savedVersion)
+	}
+	var text []byte
+	var saved Result
+	c := wire.NewReader(body[1:])
+	c.Bytes(&text)
+	if saved.layOut(c); !c.Whole() {
+		return fmt.Errorf("the saved result is damaged: its %d bytes are not those of version %d", len(data), savedVersion)
+	}
+	*r = saved
+	return json.Unmarshal(text, r)
+}
+
+func (r *Result) layOut(c *wire.Codec) {
+	wire.List(c, &r.replications, func(c *wire.Codec, t **simulate.Tally) { wire.Pointer(c, t, layOutTally) })
+	wire.Optional(c, &r.spells, layOutSpells)
+	wire.List(c, &r.split.Findings, layOutFinding)
+	wire.Int(c, &r.split.Arrivals)
+}
+
+func layOutTally(c *wire.Codec, t *simulate.Tally) {
+	wire.Float(c, &t.Arrivals)
+	wire.Int(c, &t.Side)
+	for _, counts := range []*[]float64{&t.Offered, &t.Lost, &t.Overflowed, &t.Held, &t.Excess, &t.Busy, &t.Aftermath} {
+		wire.List(c, counts, wire.Float)
+	}
+}
+
+func layOutSpells(c *wire.Codec, sp *simulate.Spells) {
+	wire.Int(c, &sp.Groups)
+	wire.List(c, &sp.Start, wire.Int)
+	wire.List(c, &sp.Group, wire.Int)
+	wire.List(c, &sp.Size, wire.Float)
+	wire.List(c, &sp.Sure, wire.Bool)
+}
+
+func layOutFinding(c *wire.Codec, f *rare.Finding) {
+	wire.Int(c, &f.Type)
+	wire.Bool(c, &f.Reached)
+	for i := range f.Lost {
+		wire.Float(c, &f.Lost[i])
+		wire.Float(c, &f.Near[i])
+		wire.Float(c, &f.Checks[i])
+	}
+}
+
+// resultVersion1 holds the names by which gob finds the fields of version 1.
+type resultVersion1 struct {
+	JSON         []byte
+	Replications []struct {
+		Arrivals                                      float64
+		Offered, Lost, Overflowed, Held, Excess, Busy []float64
+		Side                                          int8
+	}
+}
+
+func (r *Result) readVersion1(data []byte) error {
+	var saved resultVersion1
+	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(&saved); err != nil {
+		return fmt.Errorf("the saved result is damaged: %w", err)
+	}
+	*r = Result{}
+	for _, t := range saved.Replications {
+		r.replications = append(r.replications, &simulate.Tally{Arrivals: t.Arrivals, Offered: t.Offered, Lost: t.Lost,
+			Overflowed: t.Overflowed, Held: t.Held, Excess: t.Excess, Busy: t.Busy, Side: simulate.Side(t.Side)})
+	}
+	return json.Unmarshal(saved.JSON, r)
+}
