@@ -4,7 +4,7 @@ PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 DISTFLAGS := -trimpath
 export CGO_ENABLED := 0
 
-.PHONY: build example test lint bench fuzz accuracy coverage papers generate dist clean
+.PHONY: build example test lint bench fuzz accuracy coverage searchbench papers generate dist clean
 
 build:
 	go build -o bin/spillway ./cmd/spillway
@@ -35,6 +35,10 @@ accuracy:
 # Checks intervals and verdicts against known truths, and rewrites their table in docs/accuracy.md.
 coverage:
 	go run ./internal/study coverage docs
+
+# Judges the search beside the release's, and rewrites their table in docs/search.md.
+searchbench:
+	go run ./internal/study searchbench -docs docs internal/searchbench/testdata/release.json
 
 papers:
 	go run ./internal/study papers

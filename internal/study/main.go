@@ -4,6 +4,7 @@
 //	study methods DOCS    rewrite the methods' tables and plot in DOCS/accuracy.md
 //	study search DOCS     rewrite the search's table and plot there
 //	study coverage [DOCS] check intervals and verdicts against known truths; see -h
+//	study searchbench     judge the designs that a program finds; see -h
 package main
 
 import (
@@ -30,8 +31,10 @@ func main() {
 		search(args[1])
 	case len(args) > 0 && args[0] == "coverage":
 		coverageStudy(args[1:])
+	case len(args) > 0 && args[0] == "searchbench":
+		searchBench(args[1:])
 	default:
-		log.Fatal("usage: study papers | methods DOCS | search DOCS | coverage [FLAGS] [DOCS]")
+		log.Fatal("usage: study papers | methods DOCS | search DOCS | coverage [FLAGS] [DOCS] | searchbench [FLAGS] [SCORES]")
 	}
 }
 
@@ -69,9 +72,13 @@ func markdown(rows [][]string) string {
 	return b.String()
 }
 
-// publish prints a table, and puts it between its two marks in the page.
 func publish(docs, name string, rows [][]string) {
-	path, table := filepath.Join(docs, "accuracy.md"), markdown(rows)
+	publishIn(filepath.Join(docs, "accuracy.md"), name, rows)
+}
+
+// publishIn prints a table, and puts it between its two marks in the page.
+func publishIn(path, name string, rows [][]string) {
+	table := markdown(rows)
 	fmt.Println(table)
 	mark := "<!-- " + name + " -->\n"
 	parts := strings.Split(string(must(os.ReadFile(path))), mark)
