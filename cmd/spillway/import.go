@@ -62,6 +62,7 @@ Check the shapes, the columns and the figures that are printed.`,
 	f := cmd.Flags()
 	f.StringVar(&r.Log, "log", "", "take the demand from this `TABLE` with a row for each request or interval")
 	f.StringVar(&r.Travel, "travel", "", "take the routes from this `TABLE` of travel times between types and groups")
+	f.StringVar(&r.TravelRows, "travel-rows", "", "the `ROWS` of the --travel table, where it leaves that open: types or groups")
 	f.StringArrayVar(&columns, "column", nil, "use a column as `ROLE=HEADING` or ROLE=NUMBER; the roles are "+strings.Join(importer.Roles(), ", "))
 	f.StringArrayVar(&r.Where, "where", nil, "keep the rows where `COLUMN=VALUE` (or !=, or A|B); may be repeated")
 	f.StringVar(&r.Service, "service", "", "mean holding `TIME` where the table has none, such as 45min or 5day")

@@ -2,6 +2,7 @@ package importer
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -27,6 +28,10 @@ func (s *sheet) demandReader(servers int) func(tables.Row, *demand) error {
 	service := s.column("service")
 	if service < 0 && kind == "rate" {
 		service = s.take("service", s.holdingColumns())
+	}
+	if service >= 0 && isTotalTime(s.Header[service]) && !slices.Contains(s.named(s.job.Columns["service"]), service) {
+		s.job.fail(s.fault(fmt.Sprintf("if it is the mean, give --column %q; if not, divide it by the requests in a new column, or give --service", "service="+s.Header[service]),
+			"%q could be the time of all the requests of a row, or the mean time of one", s.Header[service]))
 	}
 	var readOccupancy func(tables.Row) (float64, error)
 	if kind == "occupancy" && column >= 0 {

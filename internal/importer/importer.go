@@ -20,7 +20,8 @@ type Request struct {
 	// table of Traffic or a Log with a row for each request.
 	Groups, Traffic, Log string
 	// Travel is a matrix of travel times between the types and the groups.
-	Travel string
+	// TravelRows says which of them its rows are, "types" or "groups", if not empty.
+	Travel, TravelRows string
 	tables.Options
 	// Columns names the heading of a role, and Where holds the filters.
 	Columns map[string]string
@@ -103,11 +104,14 @@ func newJob(r Request) (*job, error) {
 	}{
 		{"--decimal", r.Decimal, []string{"point", "comma"}}, {"--dates", r.Dates, []string{"dmy", "mdy", "ymd"}},
 		{"--shape", r.Shape, []string{"requests", "intervals"}}, {"--zero", r.Zero, []string{"unserved", "short"}},
-		{"--occupancy-unit", r.OccupancyUnit, []string{"percent", "servers"}},
+		{"--occupancy-unit", r.OccupancyUnit, []string{"percent", "servers"}}, {"--travel-rows", r.TravelRows, []string{"types", "groups"}},
 	} {
 		if c.value != "" && !slices.Contains(c.allowed, c.value) {
 			return nil, &models.Error{Cause: fmt.Sprintf("%s is %q", c.flag, c.value), Remedy: "use " + strings.Join(c.allowed, " or ")}
 		}
+	}
+	if r.TravelRows != "" && r.Travel == "" {
+		return nil, &models.Error{Cause: "--travel-rows is given without --travel", Remedy: "name the matrix with --travel TABLE"}
 	}
 	return &job{Request: r, system: &models.System{}, columnsFound: map[role]bool{}, filtersUsed: map[int]bool{}, groupsNamed: map[string][]int{}}, nil
 }

@@ -3,6 +3,7 @@ package importer
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -54,51 +55,6 @@ func (s *sheet) isLog() bool {
 	_, span := plain(s.Header[counts[0]])
 	step, regular := s.grid(start)
 	return regular && (step < day || span.Unit == "" && s.job.RateUnit == "")
-}
-
-// grid returns the commonest step between the distinct times of the rows, and
-// whether they are spaced as intervals are.
-func (s *sheet) grid(start stamp) (step float64, regular bool) {
-	seen := map[float64]bool{}
-	for _, row := range s.Rows {
-		if at, err := s.moment(row, start); err == nil {
-			if math.Mod(at, minute) != 0 {
-				return 0, false
-			}
-			seen[at] = true
-		} else if ambiguous(err) {
-			s.job.fail(err)
-			return 0, false
-		}
-	}
-	return stepOf(slices.Sorted(maps.Keys(seen)))
-}
-
-// Months, and longer periods, differ in length by up to this share.
-const uneven = 0.11
-
-// stepOf is grid for sorted, distinct times.
-func stepOf(times []float64) (step float64, regular bool) {
-	if len(times) < 2 {
-		return 0, false
-	}
-	gaps := make([]float64, len(times)-1)
-	for i := range gaps {
-		gaps[i] = times[i+1] - times[i]
-	}
-	step = slices.Min(gaps)
-	var single weighted
-	for _, gap := range gaps {
-		if gap <= step*(1+uneven) {
-			single.add(gap, 1)
-		}
-	}
-	if step >= 28*day {
-		return single.mean(), true
-	}
-	// Reports start each day afresh, so the step need not divide the night.
-	fits := !slices.ContainsFunc(gaps, func(gap float64) bool { return math.Mod(gap, step) != 0 && gap < leastClosed })
-	return step, fits && (step >= 5*minute || single.weight >= 0.9*float64(len(gaps)))
 }
 
 // hasIntervals tells a row for each interval from a row for each request.
@@ -161,7 +117,8 @@ type intervalReader struct {
 	// dashes counts the rows whose count is a dash.
 	dashes int
 	// unused holds the starts of the rows that were left out, which still show the step.
-	unused []float64
+	unused   []float64
+	calendar calendar
 }
 
 func isDash(text string) bool { return text == "-" || text == "--" || text == "–" || text == "—" }
@@ -253,6 +210,11 @@ func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours
 	requests -= l.dropTotal()
 	types, over, err := l.demands(r.covered(starts, totals, lengths), lengths[starts[0]] < day)
 	l.shape = "a row for each interval of " + spell(lengths[starts[0]])
+	if n := r.calendar.months; n == 1 {
+		l.shape = "a row for each calendar month"
+	} else if n > 1 {
+		l.shape = fmt.Sprintf("a row for each %d calendar months", n)
+	}
 	l.job.note("%.0f requests in %d intervals%s give mean rates over %s, and holding times are weighted by the counts; peaks are averaged out", requests, len(starts), dated(start, starts[0], starts[len(starts)-1]), over)
 	if r.dashes > 0 {
 		l.job.note("a dash in %q was read as no requests, in %d rows", l.Header[r.count], r.dashes)
@@ -267,43 +229,12 @@ func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours
 }
 
 func (r *intervalReader) handledColumn() int {
-	if r.service < 0 || !hasWord(r.Header[r.service], "total", "sum") {
+	if r.service < 0 || !isTotalTime(r.Header[r.service]) {
 		return -1
 	}
 	return first(r.where(func(c int) bool {
 		return !r.taken[c] && slices.Contains(aliases["count"], r.plain[c]) && hasWord(r.Header[c], "handled", "answered") && r.numeric(c)
 	}))
-}
-
-// lengths returns the seconds of each interval, by its start.
-func (r *intervalReader) lengths(rows []interval, starts []float64) (map[float64]float64, error) {
-	given, err := flagDuration("--interval", r.job.Interval)
-	if err != nil {
-		return nil, err
-	}
-	step, regular := stepOf(slices.Compact(slices.Sorted(slices.Values(slices.Concat(starts, r.unused)))))
-	if !regular || given.value > 0 && given.unit == "" {
-		step = 0
-	}
-	lengths := map[float64]float64{}
-	for _, v := range rows {
-		length := v.length
-		// An end may name the interval's last second, minute or day.
-		if short := step - length; length > 0 && short > 0 && (short <= minute || step >= day && short <= day+uneven*step) {
-			length = step
-		}
-		// One row a day, at a time of day, does not show how long it counts.
-		length = cmp.Or(given.seconds()*one(given.unit != ""), length, step*one(step < day || intoDay(v.at) == 0))
-		if lengths[v.at] = length; length == 0 {
-			return nil, r.fault("give it with --interval, such as --interval 30min", "the rows do not show how long each interval is")
-		}
-	}
-	for i := 1; i < len(starts); i++ {
-		if length := lengths[starts[i-1]]; starts[i]-starts[i-1] < length*(1-uneven) {
-			return nil, r.fault("check --interval, or keep the rows of one length with --where", "intervals of %s overlap, since some start %s apart", spell(length), spell(starts[i]-starts[i-1]))
-		}
-	}
-	return lengths, nil
 }
 
 // tally adds the rows to their types, and returns the requests of all.
@@ -312,13 +243,14 @@ func (r *intervalReader) tally(rows []interval, lengths map[float64]float64) (re
 		of *logged
 		at float64
 	}
-	isTotal := r.service >= 0 && hasWord(r.Header[r.service], "total", "sum")
+	isTotal := r.service >= 0 && isTotalTime(r.Header[r.service])
 	seen, repeats := map[slot]bool{}, 0
 	for _, v := range rows {
 		if isTotal && v.count > 0 {
 			v.holding /= cmp.Or(max(v.handled, 0), v.count)
 		}
-		if v.countedOver > 0 {
+		// A figure "per month" on a month's row is that month's count.
+		if v.countedOver > 0 && (r.calendar.months == 0 || math.Abs(v.countedOver-float64(r.calendar.months)*month) > minute) {
 			v.count *= lengths[v.at] / v.countedOver
 		}
 		if v.holding > 0 {

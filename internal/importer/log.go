@@ -198,6 +198,7 @@ func (l *ledger) readRequests(ctx context.Context, start stamp, hours openHours)
 	if untimed > 0 && (r.service >= 0 || r.end.found()) {
 		l.job.note("%d requests were not served or have no holding time, and count only as arrivals", untimed)
 	}
+	r.noteServedOutcomes()
 	switch grain := r.grain(); {
 	case r.zeros == 0 || l.job.Zero != "":
 	case r.zeroIsShort:
@@ -213,7 +214,7 @@ func dated(start stamp, first, last float64) string {
 	if start.date < 0 {
 		return ""
 	}
-	date := func(at float64) string { return time.Unix(int64(at), 0).UTC().Format(time.DateOnly) }
+	date := func(at float64) string { return dateOf(at).Format(time.DateOnly) }
 	return " from " + date(first) + " to " + date(last)
 }
 

@@ -3,6 +3,7 @@ package importer
 import (
 	"cmp"
 	"context"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -72,7 +73,8 @@ func (r *requestReader) grain() float64 {
 	return grain
 }
 
-var unservedOutcomes = []string{"abandoned", "abandon", "no answer", "noanswer", "unanswered", "not answered", "missed", "busy", "congestion", "blocked", "refused", "rejected", "lost"}
+var unservedOutcomes = []string{"abandoned", "abandon", "no answer", "noanswer", "unanswered", "not answered", "missed", "busy", "congestion", "blocked", "refused", "rejected", "lost",
+	"failed", "failure", "declined", "denied", "unavailable", "chanunavail", "not served", "unserved", "turned away"}
 
 // unserved also knows such spellings as NO_ANSWER and "Abandoned in queue".
 func unserved(outcome string) bool {
@@ -86,6 +88,27 @@ func unserved(outcome string) bool {
 }
 
 var separators = strings.NewReplacer("_", " ", "-", " ")
+
+var servedOutcomes = []string{"answered", "answer", "served", "handled", "completed", "complete", "connected", "admitted", "ok", "success"}
+
+// noteServedOutcomes lists the outcomes that count as served only for want of being known.
+func (r *requestReader) noteServedOutcomes() {
+	c := r.peek("outcome")
+	if c < 0 || c == r.kind || r.service < 0 && !r.end.found() {
+		return
+	}
+	seen := map[string]bool{}
+	for _, row := range r.Rows {
+		seen[row.Cell(c)] = true
+	}
+	maps.DeleteFunc(seen, func(text string, _ bool) bool {
+		_, isFlag := yesOrNo(text)
+		return isFlag || blank(text) || unserved(text) || slices.Contains(servedOutcomes, fold(text))
+	})
+	if len(seen) > 0 {
+		r.job.note("a request whose %q is %s counts as served if it has a holding time; if it held no server, empty that time", r.Header[c], some(slices.Sorted(maps.Keys(seen))))
+	}
+}
 
 // yesOrNo reads a cell that is a flag.
 func yesOrNo(text string) (yes, ok bool) {

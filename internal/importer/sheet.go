@@ -24,6 +24,8 @@ type sheet struct {
 	// taken marks the columns that have a role, and aside those that may get none.
 	taken, aside map[int]bool
 	filtered     bool
+	// dropped holds the rows that the filters left out.
+	dropped []tables.Row
 	// origins holds where the cells of a widened table stand in the file.
 	origins map[place]origin
 }
@@ -112,7 +114,13 @@ func (s *sheet) filter() error {
 		}
 		values, before := strings.Split(fold(wanted), "|"), len(s.Rows)
 		s.job.filtersUsed[i] = true
-		s.Keep(func(row tables.Row) bool { return slices.Contains(values, fold(row.Cell(c))) != negated })
+		s.Keep(func(row tables.Row) bool {
+			keep := slices.Contains(values, fold(row.Cell(c))) != negated
+			if !keep {
+				s.dropped = append(s.dropped, row)
+			}
+			return keep
+		})
 		if len(s.Rows) == 0 {
 			return s.fault("check the value", "no row is left after the filter %s", condition)
 		}

@@ -18,6 +18,11 @@ func isTotal(text string) bool {
 	return strings.EqualFold(text, "sum") || slices.ContainsFunc(totalWords, func(w string) bool { return len(w) == len(last) && strings.EqualFold(w, last) })
 }
 
+// isTotalTime reports whether a heading is that of the time of many requests together.
+func isTotalTime(heading string) bool {
+	return hasWord(heading, "total", "sum") && !hasWord(heading, "mean", "avg", "average")
+}
+
 // marksTotal reports whether a cell names a row of totals. In a table of nothing
 // but subtotals, those are the items.
 func (s *sheet) marksTotal(row tables.Row, column int) bool {

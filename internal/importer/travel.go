@@ -59,23 +59,67 @@ func (j *job) readTravel(sites *siteTable) error {
 	if err != nil {
 		return err
 	}
-	var firsts []string
-	for _, row := range s.Rows {
-		firsts = append(firsts, row.Cell(0))
-	}
-	_, _, across := sites.match(s.Header[1:])
-	// Zones and stations are often both numbered from 1. The groups then run the way
-	// that has fewer names to spare.
-	switch _, _, down := sites.match(firsts); {
-	case down > across, down == across && down == len(firsts) && len(s.Header)-1 > across && isNumber(strings.Join(s.Header[1:], "")):
+	if turned, err := s.groupsRunDown(sites); err != nil {
+		return err
+	} else if turned {
 		s.transpose()
-	case down == across && down > 0:
-		j.note("both the rows and the columns of %s have the groups' names; each row was taken for where requests come from", s.File)
 	}
 	if err := s.readMatrix(sites); err != nil || j.travel != nil {
 		return err
 	}
 	return s.fault("head each column with a group's name, or with a code that the table of groups has in a column", "no two columns of numbers are headed by groups; the headings are %.200q", s.Header)
+}
+
+// groupsRunDown reports whether the rows of a matrix are the groups.
+func (s *sheet) groupsRunDown(sites *siteTable) (bool, error) {
+	if s.job.TravelRows != "" {
+		return s.job.TravelRows == "groups", nil
+	}
+	var firsts []string
+	for _, row := range s.Rows {
+		firsts = append(firsts, row.Cell(0))
+	}
+	_, _, across := sites.match(s.Header[1:])
+	_, _, down := sites.match(firsts)
+	if down != across || down == 0 {
+		return down > across, nil
+	}
+	// Zones and stations are often both numbered from 1. The groups then run the way
+	// that has fewer names to spare, or that the heading in the corner shows.
+	numbered := !slices.ContainsFunc(s.Header[1:], func(h string) bool { return !isNumber(h) })
+	nameHeading := tables.Row{Cells: sites.Header}.Cell(sites.peek("name"))
+	ofGroups := hasWord(s.Header[0], aliases["name"]...) && !hasWord(s.Header[0], "name", "id") ||
+		slices.ContainsFunc(words(s.Header[0]), func(w string) bool { return w != "name" && w != "id" && hasWord(nameHeading, w) })
+	ofTypes := hasWord(s.Header[0], "from", "origin", "zone", "area", "district", "type")
+	turned := false
+	switch square := len(firsts) == len(s.Header)-1; {
+	case !numbered:
+	case !square:
+		turned = down == len(firsts)
+	case s.job.Traffic == "" && s.job.Log == "" || s.symmetric():
+	case ofGroups != ofTypes:
+		turned = ofGroups
+	default:
+		return false, s.fault("say which with --travel-rows types or --travel-rows groups", "the rows and the columns are numbered alike, so either could be the groups")
+	}
+	if turned {
+		s.job.note("both the rows and the columns of %s have the groups' names; each row was taken for a group, and if it is where requests come from, give --travel-rows types", s.File)
+	} else {
+		s.job.note("both the rows and the columns of %s have the groups' names; each row was taken for where requests come from, and if it is a group, give --travel-rows groups", s.File)
+	}
+	return turned, nil
+}
+
+// symmetric reports whether a square matrix reads the same either way.
+func (s *sheet) symmetric() bool {
+	for i, row := range s.Rows {
+		for k, other := range s.Rows {
+			if row.Cell(0) != s.Header[i+1] || row.Cell(k+1) != other.Cell(i+1) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 func (s *sheet) transpose() {
