@@ -21,7 +21,14 @@ import (
 // These tests need the reference cases and data beside the checkout. Their budgets
 // are counts, so they do not depend on the machine's speed.
 
-func shared(name string) string { return filepath.Join("..", "..", "..", "shared", name) }
+func shared(t *testing.T, name string) string {
+	t.Helper()
+	root := filepath.Join("..", "..", "..", "shared")
+	if _, err := os.Stat(filepath.Join(root, "cases")); err != nil {
+		t.Skip("the reference cases are not beside the checkout")
+	}
+	return filepath.Join(root, name)
+}
 
 func spillway(t *testing.T, args ...string) []byte {
 	t.Helper()
@@ -47,7 +54,7 @@ func TestCaseEvaluations(t *testing.T) {
 	}{{"ring", "exact", 0.0010544983, 1e-7}, {"two-layers", "simulate", 0.0069, 0.02}, {"two-layers", "conditioned", 0.0069, 0.05},
 		{"two-layers", "iesa+", 0.0069 * math.Pow(10, -0.97), 0.07}, {"two-layers", "iesam+", 0.0069 * math.Pow(10, -0.89), 0.07}} {
 		var e evaluation
-		if err := json.Unmarshal(spillway(t, "evaluate", shared("cases/"+c.file+".json"), "--method", c.method, "--json"), &e); err != nil {
+		if err := json.Unmarshal(spillway(t, "evaluate", shared(t, "cases/"+c.file+".json"), "--method", c.method, "--json"), &e); err != nil {
 			t.Fatal(err)
 		}
 		if got := e.Results[0].Blocking; math.Abs(got/c.want-1) > c.tolerance {
@@ -58,24 +65,24 @@ func TestCaseEvaluations(t *testing.T) {
 
 func TestCaseRoutes(t *testing.T) {
 	for name, most := range map[string]float64{"cook-county-icus": 0.0011, "skewed-routes": 0.0031, "layer-split": 0.0046} {
-		if got := optimized(t, shared("cases/"+name+".json"), 30_000).Best.Verified; got.Interval[1] > most {
+		if got := optimized(t, shared(t, "cases/"+name+".json"), 30_000).Best.Verified; got.Interval[1] > most {
 			t.Errorf("%s: %v in %v, want at most %v", name, got.Blocking, got.Interval, most)
 		}
 	}
 }
 
 func TestCaseAdmission(t *testing.T) {
-	r := optimized(t, shared("cases/admission-14.7.json"), 200_000)
+	r := optimized(t, shared(t, "cases/admission-14.7.json"), 200_000)
 	if a := r.Best.Model.Admission; a.Reserve != 1 || a.Omega < 5 || a.Omega > 7 || !r.Baseline.Stability.Collapsed || r.Best.Stability.Collapsed {
 		t.Errorf("load 14.7: %+v, stability %+v", a, r.Best.Stability)
 	}
-	if got := optimized(t, shared("cases/admission-15.0.json"), 120_000).Best; got.Verified.Blocking > 1.02*0.0209 {
+	if got := optimized(t, shared(t, "cases/admission-15.0.json"), 120_000).Best; got.Verified.Blocking > 1.02*0.0209 {
 		t.Errorf("load 15: %+v gives %v", got.Model.Admission, got.Verified.Blocking)
 	}
 }
 
 func TestCaseThreeICUs(t *testing.T) {
-	best := optimized(t, shared("cases/three-icus.json"), 100_000).Best
+	best := optimized(t, shared(t, "cases/three-icus.json"), 100_000).Best
 	if s := best.Model; s.Traffic[0].Reserve != 0 || s.Traffic[2].Reserve != 2 || math.Abs(best.Objectives[0].Value-0.00067) > 5e-6 {
 		t.Errorf("got %+v", best.Objectives)
 	}
@@ -83,9 +90,9 @@ func TestCaseThreeICUs(t *testing.T) {
 
 func TestCasePublicData(t *testing.T) {
 	for name, args := range map[string][]string{
-		"county":   {"import", shared("data/us_icu_hospitals.csv"), "--where", "State=IL", "--where", "County=Cook", "--service", "5day"},
-		"edmonton": {"import", shared("data/ems_stations.csv"), shared("data/ems_edmonton_zones.csv"), "--where", "city=edmonton", "--service", "1h"},
-		"nsfnet":   {"generate", "network", "--links", shared("data/nsfnet_links.csv"), "--demands", shared("data/nsfnet_traffic.csv")},
+		"county":   {"import", shared(t, "data/us_icu_hospitals.csv"), "--where", "State=IL", "--where", "County=Cook", "--service", "5day"},
+		"edmonton": {"import", shared(t, "data/ems_stations.csv"), shared(t, "data/ems_edmonton_zones.csv"), "--where", "city=edmonton", "--service", "1h"},
+		"nsfnet":   {"generate", "network", "--links", shared(t, "data/nsfnet_links.csv"), "--demands", shared(t, "data/nsfnet_traffic.csv")},
 	} {
 		path := filepath.Join(t.TempDir(), name+".yaml")
 		spillway(t, append(args, "--out", path)...)
@@ -98,7 +105,7 @@ func TestCasePublicData(t *testing.T) {
 // The ITU table gives loads, true to 0.5 %, so each blocking must lie between
 // those at 0.5 % less and more.
 func TestCaseErlangTable(t *testing.T) {
-	data, err := os.ReadFile(shared("data/erlangb_itu.csv"))
+	data, err := os.ReadFile(shared(t, "data/erlangb_itu.csv"))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,3 +1,5 @@
+//go:build cases
+
 package main
 
 import (
@@ -49,7 +51,7 @@ func (p process) until(t *testing.T, text string) string {
 	return ""
 }
 
-func TestBatchSurvivesAWorkerAndTheCoordinator(t *testing.T) {
+func TestCaseBatchSurvivesAWorkerAndTheCoordinator(t *testing.T) {
 	const jobs = 6
 	t.Chdir(t.TempDir())
 	t.Setenv("SPILLWAY_TOKEN", "sesame")

@@ -1,3 +1,5 @@
+//go:build cases
+
 package coverage
 
 import (
@@ -33,9 +35,9 @@ func quickRuns(f Family) int {
 	return 20
 }
 
-// TestQuickStudy makes the first runs of "make coverage". So few find only a
+// TestCaseQuickStudy makes the first runs of "make coverage". So few find only a
 // gross fault in one family, so the intervals are also judged together.
-func TestQuickStudy(t *testing.T) {
+func TestCaseQuickStudy(t *testing.T) {
 	const missChance = 0.05
 	runs, misses := 0, 0
 	for _, f := range Families() {
