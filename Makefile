@@ -1,10 +1,14 @@
 VERSION ?= 0.1.0
 LINTER := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+APIDIFF := golang.org/x/exp/cmd/apidiff@v0.0.0-20261121134650-e1094eeca1b5
+# The last release, whose exported API must keep working.
+RELEASE := 2ecbf08
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 DISTFLAGS := -trimpath
+FUZZTIME ?= 30s
 export CGO_ENABLED := 0
 
-.PHONY: build example test lint bench fuzz accuracy coverage searchbench papers generate dist clean
+.PHONY: build example test cases lint api bench fuzz accuracy coverage searchbench papers generate dist clean
 
 build:
 	go build -o bin/spillway ./cmd/spillway
@@ -15,17 +19,25 @@ example: build
 test:
 	go test ./...
 
+# The slow tests. Those that need the reference cases are skipped without ../shared.
+cases:
+	go test -tags cases -run '^TestCase' $(sort $(dir $(shell grep -rl --include='*_test.go' '^//go:build cases' .)))
+
 lint:
 	go vet -tags cases ./...
 	go run $(LINTER) run
+
+api:
+	.ci/api $(RELEASE) $(APIDIFF)
 
 bench:
 	go test -p 1 -run '^$$' -bench . ./...
 
 fuzz:
-	go test -run '^$$' -fuzz FuzzRead -fuzztime 30s ./models
-	go test -run '^$$' -fuzz FuzzParse -fuzztime 30s ./internal/tables
-	go test -run '^$$' -fuzz FuzzImport -fuzztime 30s ./internal/importer
+	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) ./models
+	go test -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZTIME) ./internal/tables
+	go test -run '^$$' -fuzz FuzzSheet -fuzztime $(FUZZTIME) ./internal/tables
+	go test -run '^$$' -fuzz FuzzImport -fuzztime $(FUZZTIME) ./internal/importer
 
 # Rewrites the tables and plots of docs/accuracy.md, in about six minutes.
 accuracy:
