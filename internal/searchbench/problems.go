@@ -28,7 +28,7 @@ func Problems() []Problem {
 		{Name: "routes-small", Evaluations: 18000, Arrivals: 8 * million,
 			File: routed{groups: 10, servers: 5, types: 20, length: 3, load: 34, skew: 0.3}.file("vary: {routes: {}}")},
 		{Name: "routes-skewed", Evaluations: 18000, Arrivals: 8 * million,
-			File: routed{groups: 12, servers: 6, types: 24, length: 3, load: 52, skew: 0.8}.file("vary: {routes: {}}")},
+			File: routed{groups: 18, servers: 4, types: 26, length: 4, load: 48, skew: 0.8}.file("vary: {routes: {}}")},
 		{Name: "routes-wide", Evaluations: 4000, Arrivals: 16 * million,
 			File: routed{groups: 40, servers: 8, types: 250, length: 4, load: 275, skew: 0.5}.file("vary: {routes: {}}")},
 		{Name: "routes-allowed", Evaluations: 8000, Arrivals: 8 * million,
