@@ -8,18 +8,26 @@ import (
 	"example.com/spillway/evaluate/internal/fixedpoint"
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/interval"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
 )
+
+var collapseJudge = policy.Named("fpa")
 
 // noteCollapse flags a system whose blocking, known to be at least atLeast, is
 // half as high again as it would be if no request overflowed at all.
 func (r *Result) noteCollapse(ctx context.Context, s *models.System, atLeast float64) {
 	alone := s.Clone()
-	eachType(alone, func(t *models.Traffic) {
+	for m := range alone.Traffic {
+		t := &alone.Traffic[m]
 		t.Route = slices.Clone(t.Route[:1])
 		t.Route[0].Any = min(t.Route[0].Any, 1)
-	})
+	}
+	// With no overflow, the shape of the holding times does not matter.
+	if !collapseJudge.Accepts(policy.FeaturesOf(alone) &^ policy.ShapedHolding) {
+		return
+	}
 	outcome, _, err := fixedpoint.FPA(ctx, flow.Compile(alone), true)
 	if err != nil {
 		return

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/evaluate/internal/rare"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
@@ -30,6 +31,8 @@ type Comparison struct {
 	Foci []Focus
 }
 
+var simulateMethod = policy.Named("simulate")
+
 // Compare simulates valid designs of one system on common random numbers. They
 // may differ in their routes, layers, servers and admission control.
 func Compare(ctx context.Context, designs []*models.System, c Comparison) ([]Result, error) {
@@ -42,6 +45,12 @@ func Compare(ctx context.Context, designs []*models.System, c Comparison) ([]Res
 			return nil, errors.New("the designs of a comparison must have the same groups, demand and overflow penalty")
 		}
 	}
+	began, compiled := time.Now(), make([]*policy.Policy, len(designs))
+	for i, d := range designs {
+		if compiled[i] = policy.Compile(d); !simulateMethod.Accepts(compiled[i].Features) {
+			return nil, simulateMethod.Refusal(compiled[i].Features)
+		}
+	}
 	results := make([]Result, len(designs))
 	if designs[0].Load() == 0 {
 		for i, d := range designs {
@@ -49,16 +58,18 @@ func Compare(ctx context.Context, designs []*models.System, c Comparison) ([]Res
 		}
 		return results, nil
 	}
-	began, plan := time.Now(), simulate.NewPlan(designs...)
+	plan, err := simulate.NewPlan(compiled...)
+	if err != nil {
+		return nil, err
+	}
 	var lanes *simulate.Lanes
 	if c.Screen && !c.Congested && len(designs) <= simulate.Width {
-		lanes = simulate.NewLanes(plan, designs)
+		lanes = simulate.NewLanes(plan, compiled)
 	}
-	var err error
 	if lanes != nil {
-		err = c.inLanes(ctx, lanes, designs, results)
+		err = c.inLanes(ctx, lanes, compiled, results)
 	} else {
-		err = c.oneByOne(ctx, plan, designs, results)
+		err = c.oneByOne(ctx, plan, compiled, results)
 	}
 	if err != nil {
 		return nil, err
@@ -69,7 +80,7 @@ func Compare(ctx context.Context, designs []*models.System, c Comparison) ([]Res
 	return results, ctx.Err()
 }
 
-func (c Comparison) inLanes(ctx context.Context, lanes *simulate.Lanes, designs []*models.System, results []Result) error {
+func (c Comparison) inLanes(ctx context.Context, lanes *simulate.Lanes, designs []*policy.Policy, results []Result) error {
 	tallies := make([]*simulate.Tally, len(designs)*c.Replications)
 	err := parallel(c.Threads, c.Replications, func(rep int) error {
 		byDesign, err := lanes.Run(ctx, c.Seed, rep, share(c.Arrivals, c.Replications, rep))
@@ -84,14 +95,14 @@ func (c Comparison) inLanes(ctx context.Context, lanes *simulate.Lanes, designs 
 	spells := simulate.NewSpells(designs[0], false) // for ranking, one design's will do for all
 	clear(spells.Sure)
 	return parallel(c.Threads, len(designs), func(i int) error {
-		results[i] = summarize(designs[i], slices.Clip(tallies[i*c.Replications:][:c.Replications]), spells, splitting{})
+		results[i] = summarize(designs[i].System, slices.Clip(tallies[i*c.Replications:][:c.Replications]), spells, splitting{})
 		return nil
 	})
 }
 
 // oneByOne counts a part of the arrivals first if there are foci, and the rest for
 // the designs that have no need to be split.
-func (c Comparison) oneByOne(ctx context.Context, plan *simulate.Plan, designs []*models.System, results []Result) error {
+func (c Comparison) oneByOne(ctx context.Context, plan *simulate.Plan, designs []*policy.Policy, results []Result) error {
 	n, start := c.Replications, simulate.CalmStart
 	if c.Congested {
 		start = simulate.CongestedStart
@@ -110,7 +121,7 @@ func (c Comparison) oneByOne(ctx context.Context, plan *simulate.Plan, designs [
 			run := runs[task]
 			if run == nil {
 				run = prepared[i](c.Seed, rep)
-				if tallies[task], err = plan.WarmUp(ctx, designs[i], run, c.Seed, rep, start); err != nil {
+				if tallies[task], err = plan.WarmUp(ctx, designs[i].System, run, c.Seed, rep, start); err != nil {
 					return err
 				}
 			}
@@ -121,7 +132,7 @@ func (c Comparison) oneByOne(ctx context.Context, plan *simulate.Plan, designs [
 		})
 	}
 	summary := func(i int) Result {
-		return summarize(designs[i], slices.Clip(tallies[i*n:][:n]), spells[i], splitting{})
+		return summarize(designs[i].System, slices.Clip(tallies[i*n:][:n]), spells[i], splitting{})
 	}
 	var counted int64
 	if seconds := (1 - countedShare) * float64(c.Arrivals) * plan.Seconds; c.Foci != nil && !c.Screen && seconds >= rare.Least(designs[0]) {
@@ -143,7 +154,7 @@ func (c Comparison) oneByOne(ctx context.Context, plan *simulate.Plan, designs [
 			results[i] = summary(i)
 		}
 		if !c.Screen {
-			results[i].review(ctx, designs[i], plan)
+			results[i].review(ctx, designs[i].System, plan)
 		}
 		return nil
 	})
@@ -176,9 +187,12 @@ func (r *Result) Extend(ctx context.Context, s *models.System, more Result) Resu
 		addTally(batch, t)
 		tallies[slices.Index(tallies, shortest)] = batch
 	}
-	sum := summarize(s, tallies, simulate.NewSpells(s, false), r.split.with(more.split))
+	d := policy.Compile(s)
+	sum := summarize(s, tallies, simulate.NewSpells(d, false), r.split.with(more.split))
 	sum.Seconds = r.Seconds + more.Seconds
-	sum.review(ctx, s, simulate.NewPlan(s))
+	if plan, err := simulate.NewPlan(d); err == nil { // as it is for any system that was simulated
+		sum.review(ctx, s, plan)
+	}
 	return sum
 }
 
@@ -188,7 +202,7 @@ func (r *Result) Extend(ctx context.Context, s *models.System, more Result) Resu
 type Effort struct {
 	// Warmup is the number of arrivals that each replication discards.
 	Warmup int64
-	// Arrival is the time for one arrival of one design.
+	// Arrival is the time for one arrival of one design, or +Inf if it cannot be simulated.
 	Arrival float64
 	// ScreenArrival is the time for one arrival of up to Width designs together.
 	Width         int
@@ -202,17 +216,20 @@ type Effort struct {
 
 // EffortOf returns the effort for a valid system.
 func EffortOf(s *models.System) Effort {
-	e := Effort{Arrival: 1e-8, Width: 1, Exact: exactSeconds(s), Split: math.Inf(1)}
-	if rare.Applies(s) {
-		e.Split = rare.Usual(s)
+	d := policy.Compile(s)
+	e := Effort{Arrival: 1e-8, Width: 1, Exact: exactSeconds(d), Split: math.Inf(1)}
+	if rare.Applies(d) {
+		e.Split = rare.Usual(d)
 	}
 	if s.Load() > 0 {
-		plan := simulate.NewPlan(s)
-		e.Warmup, e.Arrival = plan.Warmup, plan.Seconds
+		e.Arrival = math.Inf(1)
+		if plan, err := simulate.NewPlan(d); err == nil {
+			e.Warmup, e.Arrival = plan.Warmup, plan.Seconds
+		}
 	}
 	e.ScreenArrival = e.Arrival
-	if simulate.FitsLanes(s) {
-		e.Width, e.ScreenArrival = simulate.Width, simulate.LaneSeconds(s)
+	if simulate.FitsLanes(d) {
+		e.Width, e.ScreenArrival = simulate.Width, simulate.LaneSeconds(d)
 	}
 	return e
 }

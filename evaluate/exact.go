@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"example.com/spillway/evaluate/internal/exact"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
@@ -11,23 +12,17 @@ import (
 // about 100 MB each.
 const mostVerifiedStates = 250_000
 
-func exactSeconds(s *models.System) float64 {
-	method, _ := Lookup("exact")
-	if method.missing(s) != 0 {
+var exactMethod = policy.Named("exact")
+
+func exactSeconds(d *policy.Policy) float64 {
+	if !exactMethod.Accepts(d.Features) || exactMethod.Lacks(d.Features) != 0 && exact.GapsIn(d) != 0 {
 		return math.Inf(1)
 	}
-	states, _, seconds := exact.Size(s)
-	if states > mostVerifiedStates || exact.Objection(s) != "" {
+	states, seconds, objection := exact.Cost(d)
+	if states > mostVerifiedStates || objection != "" {
 		return math.Inf(1)
 	}
 	return seconds
 }
 
-func exactLacks(s *models.System) feature {
-	var f feature
-	gaps := exact.GapsIn(s)
-	f.note(omega, gaps.Omega)
-	f.note(bursts, gaps.Bursts)
-	f.note(shapedHolding, gaps.Holding)
-	return f
-}
+func exactGaps(s *models.System) policy.Features { return exact.GapsIn(policy.Compile(s)) }

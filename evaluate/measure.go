@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/spillway/evaluate/internal/interval"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
 )
@@ -81,7 +82,7 @@ func (r *Result) measureCounted(s *models.System, metric models.Metric, types []
 	}
 	spells := r.spells
 	if spells == nil || metric == models.Overflow {
-		spells = simulate.NewSpells(s, metric == models.Overflow)
+		spells = simulate.NewSpells(policy.Compile(s), metric == models.Overflow)
 	}
 	if metric != models.Excess && !slices.ContainsFunc(types, func(m int) bool { return !spells.Sure[m] && possible(&s.Traffic[m], metric) }) {
 		return estimateOf(interval.AtMost(simulate.Negligible, n))

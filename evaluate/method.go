@@ -8,16 +8,17 @@ import (
 	"strings"
 	"time"
 
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
 // Method is a way to evaluate a system. Get one from [Lookup] or [Methods].
 type Method struct {
 	name, summary string
-	represents    feature
-	// lacks returns the features that defeat the method in one system, if it
-	// represents others than those above in special cases. It may be nil.
-	lacks func(*models.System) feature
+	taker         *policy.Taker
+	// gaps returns the features that defeat the method in one system. A method that
+	// takes some features partly has one.
+	gaps func(*models.System) policy.Features
 	// requires says why a system lacks the structure that the method assumes,
 	// or returns "". It may be nil.
 	requires func(*models.System) string
@@ -83,26 +84,26 @@ func (m Method) Summary() string { return m.summary }
 // RefusalError says that a method does not apply to a system.
 type RefusalError struct {
 	Method, Reason string
-	// Alternatives names the methods that do apply.
+	// Alternatives names the methods that do apply, if any.
 	Alternatives string
 }
 
 // Error gives the reason and the alternatives.
 func (e *RefusalError) Error() string {
-	return fmt.Sprintf("%s %s; use %s", e.Method, e.Reason, e.Alternatives)
+	return fmt.Sprintf("%s %s; %s", e.Method, e.Reason, policy.Advice(e.Alternatives))
 }
 
 // missing returns the features of a valid system that the method would get wrong.
-func (m Method) missing(s *models.System) feature {
-	missing := featuresOf(s) &^ m.represents
-	if missing != 0 && m.lacks != nil {
-		missing &= m.lacks(s)
+func (m Method) missing(s *models.System) policy.Features {
+	missing := m.taker.Lacks(policy.FeaturesOf(s))
+	if missing&m.taker.Partly != 0 {
+		missing &= m.gaps(s) | ^m.taker.Partly
 	}
 	return missing
 }
 
-func (m Method) cannotRepresent(missing feature) string {
-	if m.lacks != nil && missing&^omega != 0 {
+func (m Method) cannotRepresent(missing policy.Features) string {
+	if missing&m.taker.Partly&^policy.Omega != 0 {
 		return "cannot represent " + missing.String() + " where no formula applies"
 	}
 	return "cannot represent " + missing.String()

@@ -12,24 +12,26 @@ import (
 	"example.com/spillway/evaluate/internal/iesa"
 	"example.com/spillway/evaluate/internal/markov"
 	"example.com/spillway/evaluate/internal/packing"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
-var methods = []Method{
+// methods says how each method runs. [policy.Table] says which features it takes.
+var methods = declared([]Method{
 	{name: "iesa", summary: "information exchange surrogate approximation (Chan and others, 2016)",
-		represents: reserves | omega | penalty | exceed, scores: true, run: surrogate(iesa.Solve, false)},
+		scores: true, run: surrogate(iesa.Solve, false)},
 	{name: "iesa+", summary: "IESA with the estimate independent of the groups tried",
-		represents: reserves | omega | penalty | exceed, scores: true, run: surrogate(iesa.Solve, true)},
+		scores: true, run: surrogate(iesa.Solve, true)},
 	{name: "iesam", summary: "iesa with moment matching",
-		represents: bursts, scores: true, run: surrogate(iesa.SolveMatched, false)},
+		scores: true, run: surrogate(iesa.SolveMatched, false)},
 	{name: "iesam+", summary: "iesa+ with moment matching",
-		represents: bursts, scores: true, run: surrogate(iesa.SolveMatched, true)},
+		scores: true, run: surrogate(iesa.SolveMatched, true)},
 	{name: "fpa", summary: "Erlang's fixed point, from a calm and from a congested start",
-		represents: reserves | penalty | exceed | paths, scores: true, run: runFPA},
+		scores: true, run: runFPA},
 	{name: "fpam", summary: "fpa with moment matching",
-		represents: bursts, scores: true, run: onNetwork(fixedpoint.FPAm)},
+		scores: true, run: onNetwork(fixedpoint.FPAm)},
 	{name: "opca", summary: "overflow priority classification (Wong and others, 2007)",
-		represents: paths, scores: true, run: onNetwork(fixedpoint.OPCA)},
+		scores: true, run: onNetwork(fixedpoint.OPCA)},
 	{name: "conditioned", summary: "the fixed point given the total number busy; usually the nearest",
 		scores: true, run: onNetwork(conditioned.Solve)},
 	{name: "larson", summary: "Larson's hypercube approximation, for full availability",
@@ -37,13 +39,20 @@ var methods = []Method{
 	{name: "ideal-grading", summary: "Erlang's interconnection formula, for single servers",
 		requires: grading.IdealObjection, scores: true, run: onSystem(grading.Ideal)},
 	{name: "exact", summary: "a formula where one holds, or the full Markov chain of a small system",
-		represents: reserves | penalty | exceed | paths, lacks: exactLacks, requires: exact.Objection, scores: true, run: runExact},
+		gaps: exactGaps, requires: exact.Objection, scores: true, run: runExact},
 	{name: "packing", summary: "two layers under maximum packing (Jonckheere and Leskelä, 2008)",
 		requires: packing.Objection, scores: true, run: onSystem(packing.Solve)},
 	{name: "bounds", summary: "proven bounds for two layers (Jonckheere and Leskelä, 2008)",
 		requires: packing.Objection, run: runBounds},
 	{name: "simulate", summary: "simulation of the real system, with a 95 % interval",
-		represents: everything, run: runSimulation},
+		run: runSimulation},
+})
+
+func declared(all []Method) []Method {
+	for i := range all {
+		all[i].taker = policy.Named(all[i].name)
+	}
+	return all
 }
 
 type runner = func(context.Context, *models.System, request) (Result, error)
@@ -87,7 +96,7 @@ func runExact(ctx context.Context, s *models.System, req request) (Result, error
 	if errors.Is(err, markov.ErrNotConverged) {
 		return r, &RefusalError{"exact", "does not converge on this system", "simulate"}
 	}
-	if err == nil && !req.quick && featuresOf(s)&(penalty|paths) != 0 && featuresOf(s)&bursts == 0 {
+	if err == nil && !req.quick && policy.FeaturesOf(s)&(policy.Penalty|policy.Paths) != 0 {
 		r.noteCollapse(ctx, s, r.Blocking)
 	}
 	return r, err

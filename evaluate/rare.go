@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.com/spillway/evaluate/internal/interval"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/evaluate/internal/rare"
 	"example.com/spillway/models"
 )
@@ -87,9 +88,9 @@ func (a splitting) with(b splitting) splitting {
 	return splitting{a.Findings.With(b.Findings), a.Arrivals + b.Arrivals}
 }
 
-func newSplitter(s *models.System, types []int, seed uint64, threads int) *rare.Splitter {
+func newSplitter(d *policy.Policy, types []int, seed uint64, threads int) *rare.Splitter {
 	const stream = 0x5b117 // keeps it off the numbers of the count
-	return rare.New(s, types, seed^stream<<32, func(tasks int, do func(int) error) error { return parallel(threads, tasks, do) })
+	return rare.New(d, types, seed^stream<<32, func(tasks int, do func(int) error) error { return parallel(threads, tasks, do) })
 }
 
 const (
@@ -106,7 +107,7 @@ const (
 // wantsSplitting reports whether counting on would be slow, or would not end in time.
 func (sim *simulation) wantsSplitting(r *Result) bool {
 	s, done := sim.system, float64(sim.done)
-	if sim.precision == 0 || done*sim.plan.Seconds < trialSeconds && sim.done < sim.limit/4 || !rare.Applies(s) {
+	if sim.precision == 0 || done*sim.plan.Seconds < trialSeconds && sim.done < sim.limit/4 || !rare.Applies(sim.design) {
 		return false
 	}
 	all := s.Match("")
@@ -115,7 +116,7 @@ func (sim *simulation) wantsSplitting(r *Result) bool {
 		needed = done * math.Pow(reached(r)/sim.precision, 2)
 	}
 	return isRare(r.Measure(s, models.Blocking, all)) && r.calm(s, all) && len(r.losable(s, all)) > 0 &&
-		(needed > float64(sim.limit) || needed*sim.plan.Seconds > max(slowSeconds, rare.Least(s)))
+		(needed > float64(sim.limit) || needed*sim.plan.Seconds > max(slowSeconds, rare.Least(sim.design)))
 }
 
 // reached returns a simulation's precision.
@@ -127,19 +128,19 @@ func (sim *simulation) split(ctx context.Context, counted *Result) (Result, bool
 	if precision == 0 {
 		precision = defaultRarePrecision
 	}
-	x := newSplitter(s, counted.losable(s, s.Match("")), sim.req.Seed, sim.req.Threads)
+	x := newSplitter(sim.design, counted.losable(s, s.Match("")), sim.req.Seed, sim.req.Threads)
 	budget := float64(sim.limit-sim.done) * sim.plan.Seconds
 	if sim.req.Arrivals > 0 {
 		budget = float64(sim.limit-sim.done) * x.ArrivalSeconds()
 	}
-	if budget < rare.Least(s) {
+	if budget < rare.Least(sim.design) {
 		return *counted, false, nil
 	}
 	if err := x.Learn(ctx, min(learningShare*budget, mostLearningSeconds), 0); err != nil {
 		return Result{}, false, err
 	}
 	learning := x.Spent()
-	for more, first := max(learning, rare.Least(s)), true; ; first = false {
+	for more, first := max(learning, rare.Least(sim.design)), true; ; first = false {
 		f, err := x.Run(ctx, min(more, budget-x.Spent()))
 		if errors.Is(err, rare.ErrRunaway) {
 			return *counted, false, nil
@@ -189,12 +190,13 @@ func (r *Result) unresolved(s *models.System, foci []Focus) (types []int, floor 
 }
 
 // resolve splits for so many nominal seconds, if the foci call for that.
-func (r *Result) resolve(ctx context.Context, s *models.System, c Comparison, seconds float64) (Result, bool, error) {
+func (r *Result) resolve(ctx context.Context, d *policy.Policy, c Comparison, seconds float64) (Result, bool, error) {
+	s := d.System
 	types, floor := r.unresolved(s, c.Foci)
-	if len(types) == 0 || !rare.Applies(s) {
+	if len(types) == 0 || !rare.Applies(d) {
 		return *r, false, nil
 	}
-	x := newSplitter(s, types, c.Seed, c.Threads)
+	x := newSplitter(d, types, c.Seed, c.Threads)
 	if err := x.Learn(ctx, learningShare*seconds, floor); err != nil {
 		return Result{}, false, err
 	}

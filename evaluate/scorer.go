@@ -5,21 +5,23 @@ import (
 	"fmt"
 	"time"
 
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
 // Scorer is a method in the service of a search. Where [Method.Evaluate] would
-// refuse a feature it approximates it, since simulation has the last word. It
-// does not validate the designs, but returns a [*RefusalError] for one that lacks
-// the structure that the method assumes.
+// refuse a feature it leaves it out if it can, since simulation has the last word.
+// It does not validate the designs, but returns a [*RefusalError] for one that has
+// a feature that cannot be left out, or lacks the structure that the method assumes.
 type Scorer struct{ method Method }
 
 // Scorer returns the method as a scorer for designs like s. The warning names
 // the features of s that it approximates, and is empty if there are none.
 func (m Method) Scorer(s *models.System) (scorer Scorer, warning string, err error) {
-	missing := featuresOf(s) &^ m.represents
+	missing := m.taker.Lacks(policy.FeaturesOf(s))
 	canScore := func(other Method) bool {
-		return other.scores && (featuresOf(s)&^other.represents&paths == 0) && (other.requires == nil || other.requires(other.simplify(s)) == "")
+		_, objection := other.simplify(s)
+		return other.scores && objection == ""
 	}
 	if !canScore(m) {
 		reason := "cannot score a search"
@@ -60,29 +62,25 @@ func (sc Scorer) Estimate(ctx context.Context, s *models.System) (Result, error)
 }
 
 func (sc Scorer) run(ctx context.Context, s *models.System, req request) (Result, error) {
-	m := sc.method
-	if s = m.simplify(s); m.requires != nil {
-		if reason := m.requires(s); reason != "" {
-			general := func(other Method) bool {
-				return other.scores && other.requires == nil && featuresOf(s)&^other.represents&paths == 0
-			}
-			return Result{}, &RefusalError{m.name, "cannot score every design that the levers allow: for one of them it " + reason, names(general)}
+	s, objection := sc.method.simplify(s)
+	if objection != "" {
+		general := func(other Method) bool {
+			return other.scores && other.requires == nil && other.missing(s)&^policy.Omissible == 0
 		}
+		return Result{}, &RefusalError{sc.method.name, "cannot score every design that the levers allow: for one of them it " + objection, names(general)}
 	}
-	return m.run(ctx, s, req)
+	return sc.method.run(ctx, s, req)
 }
 
-// simplify removes the features that the method cannot represent.
-func (m Method) simplify(s *models.System) *models.System {
+// simplify leaves out the features that the method cannot represent, and says why
+// it still does not apply, if so.
+func (m Method) simplify(s *models.System) (simpler *models.System, objection string) {
 	missing := m.missing(s)
-	if missing == 0 {
-		return s
+	if kept := missing &^ policy.Omissible; kept != 0 {
+		return s, m.cannotRepresent(kept)
 	}
-	s = s.Clone()
-	for _, f := range features {
-		if missing&f.flag != 0 && f.remove != nil {
-			f.remove(s)
-		}
+	if s = policy.Without(s, missing); m.requires != nil {
+		objection = m.requires(s)
 	}
-	return s
+	return s, objection
 }

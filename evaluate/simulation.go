@@ -12,6 +12,7 @@ import (
 
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/interval"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
 )
@@ -53,6 +54,7 @@ func idleResult(s *models.System) Result {
 // each warms up once and the result does not depend on the number of threads.
 type simulation struct {
 	system  *models.System
+	design  *policy.Policy
 	req     request
 	plan    *simulate.Plan
 	spells  *simulate.Spells
@@ -65,9 +67,13 @@ type simulation struct {
 	precision   float64
 }
 
-func newSimulation(s *models.System, req request) *simulation {
-	plan := simulate.NewPlan(s)
-	sim := &simulation{system: s, req: req, plan: plan, spells: simulate.NewSpells(s, false), prepare: plan.Prepare(s), limit: req.Arrivals, precision: req.Precision}
+func newSimulation(s *models.System, req request) (*simulation, error) {
+	d := policy.Compile(s)
+	plan, err := simulate.NewPlan(d)
+	if err != nil {
+		return nil, err
+	}
+	sim := &simulation{system: s, design: d, req: req, plan: plan, spells: simulate.NewSpells(d, false), prepare: plan.Prepare(d), limit: req.Arrivals, precision: req.Precision}
 	if plan.Sluggish {
 		plan.Warmup *= 2 // a search cannot afford this, but one evaluation can
 		sim.start = simulate.BothStarts
@@ -89,7 +95,7 @@ func newSimulation(s *models.System, req request) *simulation {
 		n /= 2
 	}
 	sim.reps, sim.tallies = make([]simulate.Replication, n), make([]*simulate.Tally, n)
-	return sim
+	return sim, nil
 }
 
 // cannotLose reports whether every type may exceed capacity, or has on its route a
@@ -140,7 +146,11 @@ func runSimulation(ctx context.Context, s *models.System, req request) (Result, 
 	if s.Load() == 0 {
 		return idleResult(s), nil
 	}
-	sim, all := newSimulation(s, req), s.Match("")
+	sim, err := newSimulation(s, req)
+	if err != nil {
+		return Result{}, err
+	}
+	all := s.Match("")
 	r, err := sim.advance(ctx, min((sim.limit+1)/2, int64(len(sim.reps))*max(sim.plan.Warmup, 2000)))
 	if err != nil {
 		return Result{}, err
@@ -239,7 +249,7 @@ func (r *Result) review(ctx context.Context, s *models.System, plan *simulate.Pl
 	if plan.Cut {
 		r.Warnings = append(r.Warnings, "some traffic is too slow to settle in a warm-up among so many arrivals; the intervals span runs that began with it and without it, so rely on them and not on the middle figure")
 	}
-	if plan.Sluggish && featuresOf(s)&bursts == 0 {
+	if plan.Sluggish {
 		r.noteCollapse(ctx, s, r.Interval[0])
 	}
 }

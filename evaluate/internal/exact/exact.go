@@ -12,6 +12,7 @@ import (
 
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/markov"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
@@ -25,11 +26,11 @@ const (
 // formulaSeconds is the nominal time of a formula, for one type at one group.
 const formulaSeconds = 1e-6
 
-// Size returns the number of states, that times the number of counts in a state,
+// sizeOf returns the number of states, that times the number of counts in a state,
 // and the nominal seconds to solve them. All are +Inf if too great to count.
-func Size(s *models.System) (states, size, seconds float64) {
-	parts := split(s)
-	all, ok := chains(s, parts)
+func sizeOf(d *policy.Policy) (states, size, seconds float64) {
+	parts := split(d)
+	all, ok := chains(d.System, parts)
 	if !ok {
 		return math.Inf(1), math.Inf(1), math.Inf(1)
 	}
@@ -53,41 +54,33 @@ func Size(s *models.System) (states, size, seconds float64) {
 
 // Objection says why the chain cannot be solved, or returns "".
 func Objection(s *models.System) string {
-	for m := range s.Traffic {
-		if overlaps(s.Traffic[m].Route) {
-			return fmt.Sprintf("cannot represent the route of %q, where a later step names a group of a hunt", s.Traffic[m].Name)
+	_, _, objection := Cost(policy.Compile(s))
+	return objection
+}
+
+// Cost returns the number of states and the nominal seconds to solve them, or why
+// the chain cannot be solved.
+func Cost(d *policy.Policy) (states, seconds float64, objection string) {
+	for m := range d.Routes {
+		if d.Overlaps(m) {
+			return 0, 0, fmt.Sprintf("cannot represent the route of %q, where a later step names a group of a hunt", d.System.Traffic[m].Name)
 		}
 	}
-	switch states, size, _ := Size(s); {
+	states, size, seconds := sizeOf(d)
+	switch {
 	case math.IsInf(states, 1):
-		return fmt.Sprintf("would need more than its limit of %d states", MaxStates)
+		objection = fmt.Sprintf("would need more than its limit of %d states", MaxStates)
 	case states > MaxStates:
-		return fmt.Sprintf("would need %.3g states, and its limit is %d", states, MaxStates)
+		objection = fmt.Sprintf("would need %.3g states, and its limit is %d", states, MaxStates)
 	case size > maxSize:
-		return fmt.Sprintf("would need %.3g states of %.0f counts each, and its limit is %d counts in all", states, size/states, maxSize)
+		objection = fmt.Sprintf("would need %.3g states of %.0f counts each, and its limit is %d counts in all", states, size/states, maxSize)
 	}
-	return ""
+	return states, seconds, objection
 }
 
-func overlaps(route []models.Step) bool {
-	var hunted map[int]bool
-	for _, step := range route {
-		if !step.IsPath() && slices.ContainsFunc(step.Members(), func(g int) bool { return hunted[g] }) {
-			return true
-		}
-		for i := 0; i < len(step.Groups) && step.IsHunt(); i++ {
-			if hunted == nil {
-				hunted = map[int]bool{}
-			}
-			hunted[step.Groups[i]] = true
-		}
-	}
-	return false
-}
-
-// Solve evaluates a system that has no [Gaps].
+// Solve evaluates a system that has no gaps (see [GapsIn]).
 func Solve(ctx context.Context, s *models.System) (*flow.Outcome, error) {
-	parts := split(s)
+	parts := split(policy.Compile(s))
 	all, ok := chains(s, parts)
 	if !ok {
 		return nil, markov.ErrTooLarge
@@ -120,9 +113,10 @@ func (p *model) solve(ctx context.Context, outcome *flow.Outcome) error {
 			if p.insensitive {
 				rate = p.Traffic[m].Load() * p.rules.Penalty(0)
 			}
-			w.arrive(i, func(a admission) {
-				if len(a.groups) > 0 {
-					rates[a.count] += rate * a.chance
+			countOf := w.countOf[i]
+			w.odds[i].Arrive(w.busy, func(choice int, chance float64, forced bool) {
+				if c := countOf[choice]; c != noCount && (!forced || !w.beyond(i, choice)) {
+					rates[c] += rate * chance
 				}
 			})
 		}
@@ -152,18 +146,22 @@ func (p *model) solve(ctx context.Context, outcome *flow.Outcome) error {
 	for state, probability := range pi {
 		w.enter(chain.State(state))
 		for _, g := range w.groups {
-			if over := w.busy[g] - p.Groups[g].Servers; over > 0 {
+			if over := int(w.busy[g]) - p.Groups[g].Servers; over > 0 {
 				excess[g] += probability * float64(over)
 			}
 		}
 		for i, m := range p.types {
-			outcome.Types[m].Blocking += probability * w.arrive(i, func(a admission) {
-				p.serve(outcome, m, a.members, a.overflows, probability*a.chance)
-				if g := a.members[0]; a.overflows == 0 && w.busy[g] >= p.Groups[g].Servers {
+			outcome.Types[m].Blocking += probability * w.odds[i].Arrive(w.busy, func(choice int, chance float64, exceeds bool) {
+				if exceeds && w.beyond(i, choice) {
+					return
+				}
+				c := &w.odds[i].Choices[choice]
+				p.serve(outcome, m, c.Groups, c.Overflows, probability*chance)
+				if g := c.Groups[0]; c.Overflows == 0 && int(w.busy[g]) >= p.Groups[g].Servers {
 					if forced[g] == nil {
 						forced[g] = make([]float64, len(p.types))
 					}
-					forced[g][i] += probability * a.chance * p.Traffic[m].Load()
+					forced[g][i] += probability * chance * p.Traffic[m].Load()
 				}
 			})
 		}

@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
@@ -27,7 +28,7 @@ func parse(t *testing.T, text string) *models.System {
 
 func solve(t rapid.TB, s *models.System) *flow.Outcome {
 	t.Helper()
-	if gaps, objection := GapsIn(s), Objection(s); gaps != (Gaps{}) || objection != "" {
+	if gaps, objection := GapsIn(policy.Compile(s)), Objection(s); gaps != 0 || objection != "" {
 		t.Fatalf("refused: %+v %s", gaps, objection)
 	}
 	o, err := Solve(context.Background(), s)
@@ -133,19 +134,19 @@ func TestBurstsAloneOnAGroup(t *testing.T) {
 
 func TestGaps(t *testing.T) {
 	const fixed, other = "holding: deterministic, ", "}, {name: y, rate: 1, "
-	for traffic, want := range map[string]Gaps{
-		fixed + "route: [a, b]":                                        {},
-		fixed + "route: [a, b]" + other + "route: [b, a]":              {Holding: true},
-		fixed + "route: [a, b]" + other + "route: [a]":                 {Holding: true},
-		fixed + "route: [a]" + other + "reserve: 1, route: [a]":        {Holding: true},
-		fixed + "route: [c]" + other + "route: [{any: 2, of: [a, b]}]": {},
-		fixed + "peakedness: 2, route: [a]":                            {Bursts: true, Holding: true},
-		"peakedness: 2, route: [a]" + other + "route: [a]":             {Bursts: true},
-		"route: [a, c]": {},
-		"route: [c, a]": {Omega: true},
+	for traffic, want := range map[string]policy.Features{
+		fixed + "route: [a, b]":                                        0,
+		fixed + "route: [a, b]" + other + "route: [b, a]":              policy.ShapedHolding,
+		fixed + "route: [a, b]" + other + "route: [a]":                 policy.ShapedHolding,
+		fixed + "route: [a]" + other + "reserve: 1, route: [a]":        policy.ShapedHolding,
+		fixed + "route: [c]" + other + "route: [{any: 2, of: [a, b]}]": 0,
+		fixed + "peakedness: 2, route: [a]":                            policy.Bursts | policy.ShapedHolding,
+		"peakedness: 2, route: [a]" + other + "route: [a]":             policy.Bursts,
+		"route: [a, c]": 0,
+		"route: [c, a]": policy.Omega,
 	} {
 		s := parse(t, "groups: [{name: a, servers: 3}, {name: b, servers: 3}, {name: c, servers: 3, omega: 2}]\ntraffic: [{name: x, rate: 1, "+traffic+"}]")
-		if got := GapsIn(s); got != want {
+		if got := GapsIn(policy.Compile(s)); got != want {
 			t.Errorf("%s: %+v, want %+v", traffic, got, want)
 		}
 	}
@@ -153,7 +154,7 @@ func TestGaps(t *testing.T) {
 
 // byChainAlone uses no formula, and leaves out no group.
 func byChainAlone(t *rapid.T, s *models.System) *flow.Outcome {
-	whole := &part{layout: &layout{s, flow.NewRules(s), make([]bool, len(s.Groups))}}
+	whole := &part{layout: &layout{s, policy.Compile(s), make([]bool, len(s.Groups))}}
 	for m := range s.Traffic {
 		whole.types = append(whole.types, m)
 	}

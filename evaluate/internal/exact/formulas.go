@@ -5,15 +5,16 @@ import (
 
 	"example.com/spillway/evaluate/internal/erlang"
 	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
 // classify looks for a formula that gives every figure of the part.
 func (p *part) classify() {
-	first := &p.Traffic[p.types[0]]
-	poisson := p.every(func(t *models.Traffic) bool { return !bursty(t) })
+	first, poisson := &p.Traffic[p.types[0]], !p.some(policy.Bursty)
 	lossy := p.every(func(t *models.Traffic) bool { return !t.Exceed })
 	switch {
+	case !declaredFormulas.Accepts(p.rules.Features):
 	case len(p.risky(first)) == 0:
 		p.formula = (*part).solveOrdered
 	case poisson && p.every(func(t *models.Traffic) bool { return t.Exceed && len(t.Route) == 1 && len(t.Route[0].Groups) == 0 }):
@@ -31,6 +32,10 @@ func (p *part) classify() {
 
 func (p *part) every(holds func(*models.Traffic) bool) bool {
 	return !slices.ContainsFunc(p.types, func(m int) bool { return !holds(&p.Traffic[m]) })
+}
+
+func (p *part) some(holds func(*models.Traffic) bool) bool {
+	return slices.ContainsFunc(p.types, func(m int) bool { return holds(&p.Traffic[m]) })
 }
 
 // risky returns the steps of a route that can refuse.
@@ -116,7 +121,7 @@ func (p *part) load() float64 {
 func (p *part) solveOrdered(o *flow.Outcome) {
 	lead, load := &p.Traffic[p.types[0]], p.load()
 	formula := func(n int) (lost, served float64) { return erlang.Split(load, n) }
-	if bursty(lead) {
+	if policy.Bursty(lead) {
 		odds := burstOdds(lead, p.rules.Penalty(0))
 		formula = func(n int) (lost, served float64) { return erlang.Takacs(odds, n) }
 	}

@@ -42,34 +42,6 @@ func keyOf(groups []int, holding float64) countKey {
 	return countKey{path: string(path), holding: holding}
 }
 
-// options calls visit with each set of groups that a type can occupy, and each
-// number of overflows after which it can.
-func options(t *models.Traffic, visit func(groups []int, overflows int)) {
-	before := 0
-	for _, step := range t.Route {
-		members := step.Members()
-		if !step.IsHunt() {
-			visit(members, before)
-			before++
-			continue
-		}
-		members = untried(t, step)
-		for range min(step.Any, len(members)) {
-			for i := range members {
-				visit(members[i:i+1], before)
-			}
-			before++
-		}
-	}
-}
-
-// untried returns the groups of a hunt that no single step of the route names.
-func untried(t *models.Traffic, hunt models.Step) []int {
-	return slices.DeleteFunc(slices.Clone(hunt.Groups), func(g int) bool {
-		return slices.ContainsFunc(t.Route, func(s models.Step) bool { return len(s.Groups) == 0 && s.Group == g })
-	})
-}
-
 // mostCounts ends the listing of a model that is sure to be too large.
 const mostCounts = 2000
 
@@ -114,7 +86,7 @@ func chains(s *models.System, parts []*part) (all []*model, ok bool) {
 // add makes the counts that type m needs.
 func (p *model) add(m int) {
 	t := &p.Traffic[m]
-	options(t, func(groups []int, overflows int) {
+	p.rules.EachChoice(m, func(groups []int, overflows, _ int) {
 		groups = p.finite(groups)
 		shut := func(g int) bool { return p.rules.Limit(m, g, overflows) == 0 && (!t.Exceed || overflows > 0) }
 		if len(groups) == 0 || slices.ContainsFunc(groups, shut) {

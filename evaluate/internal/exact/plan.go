@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
@@ -15,7 +16,7 @@ const Negligible = 1e-60
 // layout is a system whose routes end at the first step that cannot refuse.
 type layout struct {
 	*models.System
-	rules flow.Rules
+	rules *policy.Policy
 	// endless marks the groups that are taken never to fill. Nothing then depends
 	// on what they hold, so they join no types and are in no state.
 	endless []bool
@@ -31,24 +32,36 @@ type part struct {
 	insensitive bool
 }
 
-// Gaps says what a system has that neither a formula nor a chain represents.
-type Gaps struct{ Omega, Bursts, Holding bool }
+var declaredChain, declaredFormulas, neverFull = policy.Named("exact chain"), policy.Named("exact formulas"), policy.Named("never full")
 
-// GapsIn returns the gaps of a valid system. It can be solved only with none.
-func GapsIn(s *models.System) Gaps {
-	var gaps Gaps
-	for _, p := range split(s) {
-		for _, m := range p.types {
-			t := &p.Traffic[m]
-			gaps.Omega = gaps.Omega || p.mayGiveUp(t)
-			gaps.Bursts = gaps.Bursts || p.formula == nil && bursty(t)
-			gaps.Holding = gaps.Holding || p.formula == nil && !p.insensitive && t.Holding.Distribution != models.Exponential
+// GapsIn returns the features of a system that defeat the formula or the chain of
+// one of its parts. It can be solved only with none.
+func GapsIn(d *policy.Policy) policy.Features {
+	var gaps policy.Features
+	for _, p := range split(d) {
+		if p.formula != nil {
+			gaps |= declaredFormulas.Lacks(p.features())
+		} else {
+			gaps |= declaredChain.Lacks(p.features())
 		}
 	}
 	return gaps
 }
 
-func bursty(t *models.Traffic) bool { return t.Peakedness > 1 }
+// features returns those of the system, less any that are sure not to act on the part.
+func (p *part) features() policy.Features {
+	f := p.rules.Features
+	if !p.some(p.mayGiveUp) {
+		f &^= policy.Omega
+	}
+	if !p.some(policy.Bursty) {
+		f &^= policy.Bursts
+	}
+	if p.insensitive || !p.some(policy.Shaped) {
+		f &^= policy.ShapedHolding
+	}
+	return f
+}
 
 // mayGiveUp reports whether a group with an Ω* can refuse a request that has
 // attempts left.
@@ -64,14 +77,15 @@ func (l *layout) mayGiveUp(t *models.Traffic) bool {
 
 // split returns the independent parts. Endless groups are looked for only in
 // those with no formula, so that a formula keeps even a negligible blocking.
-func split(s *models.System) []*part {
+func split(d *policy.Policy) []*part {
+	s := d.System
 	var offered, hard []int
 	for m := range s.Traffic {
 		if s.Traffic[m].Rate > 0 {
 			offered = append(offered, m)
 		}
 	}
-	whole := &layout{s, flow.NewRules(s), make([]bool, len(s.Groups))}
+	whole := &layout{s, d, make([]bool, len(s.Groups))}
 	parts := whole.parts(offered)
 	for _, p := range parts {
 		if p.formula == nil {
@@ -88,8 +102,8 @@ func split(s *models.System) []*part {
 func (l *layout) parts(types []int) []*part {
 	reach := make([][]int, len(types))
 	for i, m := range types {
-		for _, step := range l.Traffic[m].Route {
-			reach[i] = append(reach[i], l.finite(step.Members())...)
+		for n := range l.rules.Steps(m) {
+			reach[i] = append(reach[i], l.finite(l.rules.Step(m, n).Groups)...)
 		}
 	}
 	component, partOf := flow.Components(len(l.Groups), reach), map[int]*part{}
@@ -130,8 +144,11 @@ func (l *layout) admitsAll(step models.Step) bool {
 // request of the given types that could reach them, which is a Poisson number at
 // most. It returns nil if there are none.
 func (l *layout) withEndless(types []int) *layout {
+	if !neverFull.Accepts(l.rules.Features) {
+		return nil
+	}
 	load, reserve := make([]float64, len(l.Groups)), make([]int, len(l.Groups))
-	longest := slices.Max(append([]float64{1}, l.OverflowPenalty...))
+	_, longest := l.rules.Penalties()
 	for _, m := range types {
 		for _, step := range l.Traffic[m].Route {
 			for _, g := range step.Members() {
@@ -148,12 +165,13 @@ func (l *layout) withEndless(types []int) *layout {
 	if !slices.Contains(endless, true) {
 		return nil
 	}
-	cut := &layout{l.Clone(), l.rules, endless}
+	cut := &layout{System: l.Clone(), endless: endless}
 	for _, m := range types {
 		t := &cut.Traffic[m]
 		if last := slices.IndexFunc(t.Route, cut.admitsAll); last >= 0 {
 			t.Route, t.Exceed = t.Route[:last+1], false
 		}
 	}
+	cut.rules = policy.Compile(cut.System)
 	return cut
 }

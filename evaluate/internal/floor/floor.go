@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
@@ -35,8 +36,14 @@ type finder struct {
 	tests      int
 }
 
-// Blocking returns a lower bound on the system's overall blocking.
+var declared = policy.Named("lower bound")
+
+// Blocking returns a lower bound on the system's overall blocking. It is 0 for a
+// system with a feature for which the arguments are not declared to hold.
 func Blocking(s *models.System) float64 {
+	if !declared.Accepts(policy.FeaturesOf(s)) {
+		return 0
+	}
 	f := finder{System: s, reach: make([][]int, len(s.Traffic)), startingAt: make([][]int, len(s.Groups)), inside: make([]bool, len(s.Groups)), penalty: 1}
 	if len(s.OverflowPenalty) > 0 {
 		f.penalty = slices.Min(s.OverflowPenalty)

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"example.com/spillway/evaluate/internal/erlang"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
@@ -17,14 +18,12 @@ type pool struct {
 // falling holding time, and overwrites the list. Each argument is applied to the
 // types that it holds for, since the others could be refused.
 func (p pool) loss(types []*models.Traffic) float64 {
-	bursty := func(t *models.Traffic) bool { return t.Peakedness > 1 }
-	shaped := func(t *models.Traffic) bool { return t.Holding.Distribution != models.Exponential }
 	// The load carried cannot exceed the servers.
 	lost := p.shed(types, 0, p.load(types, 0)-float64(p.servers))
-	if types = slices.DeleteFunc(types, bursty); len(types) == 0 {
+	if types = slices.DeleteFunc(types, policy.Bursty); len(types) == 0 {
 		return lost
 	}
-	if types[0].Service != types[len(types)-1].Service || slices.ContainsFunc(types, shaped) {
+	if types[0].Service != types[len(types)-1].Service || slices.ContainsFunc(types, policy.Shaped) {
 		// Those in service are among those who would be with unlimited servers.
 		lost = max(lost, p.shed(types, 0, erlang.Excess(p.load(types, 0), p.servers)))
 		// After each request, a server waits at least until the next arrival.
@@ -34,7 +33,7 @@ func (p pool) loss(types []*models.Traffic) float64 {
 		}
 		lost = max(lost, p.shed(types, 1/rate, p.load(types, 1/rate)-float64(p.servers)))
 	}
-	return max(lost, p.erlangLoss(slices.DeleteFunc(types, shaped)))
+	return max(lost, p.erlangLoss(slices.DeleteFunc(types, policy.Shaped)))
 }
 
 // load returns the erlangs offered if each request also costs some idle time.

@@ -5,7 +5,10 @@
 // cell. Cells that a group treats alike form a class.
 package flow
 
-import "example.com/spillway/models"
+import (
+	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/models"
+)
 
 // Network is a system as streams and cells.
 type Network struct {
@@ -117,7 +120,7 @@ func (net *Network) LinksOf(cell int) []int32 {
 
 func (net *Network) classify() {
 	s := net.System
-	rules := NewRules(s)
+	rules := policy.NewRules(s)
 	net.Exchanges = rules.Exchanges
 	if net.Plain = !rules.Selective && !rules.Penalized; net.Plain {
 		return

@@ -10,7 +10,7 @@ package rare
 import (
 	"context"
 
-	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
 )
@@ -23,6 +23,7 @@ type Parallel func(tasks int, do func(i int) error) error
 // Splitter estimates the blocking of some types of one system. Its work is
 // measured in nominal seconds of one core, so its results follow from its seed.
 type Splitter struct {
+	design  *policy.Policy
 	system  *models.System
 	outlook simulate.Outlook
 	guides  *guides
@@ -58,13 +59,16 @@ const (
 	sluggishness = 3
 )
 
+var declared = policy.Named("splitting")
+
 // Applies reports whether splitting takes the system's features.
-func Applies(s *models.System) bool { return s.Load() > 0 && !flow.NewRules(s).Exchanges }
+func Applies(d *policy.Policy) bool { return d.System.Load() > 0 && declared.Accepts(d.Features) }
 
 // New prepares to estimate the blocking of types that can be lost, in rising order,
 // in a system to which splitting applies.
-func New(s *models.System, types []int, seed uint64, parallel Parallel) *Splitter {
-	x := &Splitter{system: s, outlook: simulate.NewOutlook(s), types: types, seed: seed, parallel: parallel, memory: memory(s)}
+func New(d *policy.Policy, types []int, seed uint64, parallel Parallel) *Splitter {
+	s := d.System
+	x := &Splitter{design: d, system: s, outlook: simulate.NewOutlook(d), types: types, seed: seed, parallel: parallel, memory: memory(d)}
 	for m := range s.Traffic {
 		x.rate += s.Traffic[m].Rate
 	}
@@ -89,37 +93,38 @@ func New(s *models.System, types []int, seed uint64, parallel Parallel) *Splitte
 	return x
 }
 
-func memory(s *models.System) float64 {
-	rate, longest, stretch := 0.0, 0.0, 1.0
-	for _, t := range s.Traffic {
-		span := 4.0
-		for simulate.Remaining(t.Holding, span) > forgotten {
-			span *= 1.25
+func memory(d *policy.Policy) float64 {
+	var rate, longest, span float64
+	traffic := d.System.Traffic
+	for m := range traffic {
+		t := &traffic[m]
+		if m == 0 || t.Holding != traffic[m-1].Holding {
+			for span = 4; simulate.Remaining(t.Holding, span) > forgotten; {
+				span *= 1.25
+			}
 		}
 		if rate += t.Rate; t.Rate > 0 {
 			longest = max(longest, span*t.Service)
 		}
 	}
-	for _, penalty := range s.OverflowPenalty {
-		stretch = max(stretch, penalty)
-	}
-	if simulate.NewPlan(s).Sluggish {
+	_, stretch := d.Penalties()
+	if simulate.Sluggish(d) {
 		stretch *= sluggishness
 	}
 	return rate*longest*stretch + 100
 }
 
 // Least returns the fewest nominal seconds in which splitting can be of use.
-func Least(s *models.System) float64 {
+func Least(d *policy.Policy) float64 {
 	const warmUps, anySystem = 3 * replications, 0.02
-	return max(warmUps*memory(s)*arrivalSeconds, anySystem)
+	return max(warmUps*memory(d)*arrivalSeconds, anySystem)
 }
 
 // Usual returns the nominal seconds that give a blocking of 1e-8 to about ±20 % in
 // most systems. Its work grows with the arrivals in a holding time.
-func Usual(s *models.System) float64 {
+func Usual(d *policy.Policy) float64 {
 	const small, perLeast = 2, 40
-	return max(small, perLeast*Least(s))
+	return max(small, perLeast*Least(d))
 }
 
 // Spent returns the nominal seconds used so far.

@@ -8,6 +8,7 @@ import (
 	"example.com/spillway/evaluate/internal/erlang"
 	"example.com/spillway/evaluate/internal/exact"
 	"example.com/spillway/evaluate/internal/interval"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
@@ -31,7 +32,7 @@ func inTurn(tasks int, do func(int) error) error {
 
 func find(t testing.TB, s *models.System, types []int, seed uint64, seconds, floor float64) Findings {
 	t.Helper()
-	x := New(s, types, seed, inTurn)
+	x := New(policy.Compile(s), types, seed, inTurn)
 	if err := x.Learn(t.Context(), seconds, floor); err != nil {
 		t.Fatal(err)
 	}

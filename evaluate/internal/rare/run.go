@@ -115,7 +115,7 @@ func (r *run) work(ctx context.Context, checks, slack int64) (err error) {
 
 func (x *Splitter) newRun(stream int) *run {
 	const pad = 8 // keeps runs off one another's cache lines
-	r := &run{Splitter: x, mover: simulate.NewMover(x.system, x.outlook, x.seed, stream), scorer: newScorer(x.guides),
+	r := &run{Splitter: x, mover: simulate.NewMover(x.design, x.outlook, x.seed, stream), scorer: newScorer(x.guides),
 		lost: make([]float64, len(x.system.Traffic), len(x.system.Traffic)+pad), near: make([]float64, len(x.ladders), len(x.ladders)+pad)}
 	r.particles = []*simulate.Particle{r.mover.Empty()}
 	return r

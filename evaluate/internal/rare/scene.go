@@ -8,6 +8,7 @@ import (
 
 	"example.com/spillway/evaluate/internal/erlang"
 	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
@@ -47,7 +48,7 @@ const (
 // scenery finds scenes from Erlang's fixed point. Its errors cost time, not truth.
 type scenery struct {
 	*flow.Network
-	rules flow.Rules
+	rules policy.Rules
 	// visits lists the attempts that each group gets.
 	visits [][]visit
 	// offered and blocking are by group.
@@ -58,7 +59,7 @@ type visit struct{ stream, attempt int }
 
 func newScenery(s *models.System) *scenery {
 	groups := len(s.Groups)
-	y := &scenery{Network: flow.Compile(s), rules: flow.NewRules(s), visits: make([][]visit, groups), offered: make([]float64, groups), blocking: make([]float64, groups)}
+	y := &scenery{Network: flow.Compile(s), rules: policy.NewRules(s), visits: make([][]visit, groups), offered: make([]float64, groups), blocking: make([]float64, groups)}
 	for i, stream := range y.Streams {
 		for at := stream.Start; at < stream.End; at++ {
 			for _, class := range y.LinksOf(at) {

@@ -3,15 +3,19 @@ package simulate
 import (
 	"context"
 	"math"
+
+	"example.com/spillway/evaluate/internal/padded"
+	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/wyrand"
 )
 
 // counts is the engine for fixed routes and one holding time.
 type counts struct {
-	*router
+	*policy.Policy
 	table  aliasTable
 	events []countEvent
 	busy   []int32
-	rng    wyrand
+	rng    wyrand.Rand
 }
 
 // countEvent lets one piece of code serve arrivals and departures, since a
@@ -27,43 +31,39 @@ type countEvent struct {
 	lost            int64
 }
 
-func newCounts(p *Plan, r *router, table aliasTable, rng wyrand) *counts {
-	c := &counts{router: r, table: table, events: private[countEvent](len(table)), busy: private[int32](len(p.slots)), rng: rng}
-	for m, route := range r.fixed {
-		c.events[m] = countEvent{group: route[0].group, limit: route[0].limit, up: 1, slotOffset: math.MaxInt32}
+func newCounts(p *Plan, r *policy.Policy, table aliasTable, rng wyrand.Rand) *counts {
+	c := &counts{Policy: r, table: table, events: padded.Slice[countEvent](len(table)), busy: padded.Slice[int32](len(p.slots)), rng: rng}
+	for m := range r.Routes {
+		first := r.Routes[m].Fixed[0]
+		c.events[m] = countEvent{group: first.Group, limit: first.Limit, up: 1, slotOffset: math.MaxInt32}
 	}
 	for g, n := range p.slots {
-		c.events[len(r.fixed)+g] = countEvent{group: int32(g), limit: math.MaxInt32, slots: uint32(n)}
+		c.events[len(r.Routes)+g] = countEvent{group: int32(g), limit: math.MaxInt32, slots: uint32(n)}
 	}
 	return c
 }
 
 func (c *counts) congest(p *Plan) {
-	for choices := range p.congesting(c.router) {
+	for choices := range p.congesting(c.Policy) {
 		for _, at := range choices {
-			c.busy[at.groups[0]] = c.fresh[at.groups[0]]
+			c.busy[at.place] = c.Servers[at.place]
 		}
 	}
 }
 
 // place may always overflow, since here that costs no capacity.
 func (c *counts) place(m int, _ uint64, _ bool) {
-	for _, at := range c.fixed[m] {
-		if c.busy[at.group] < at.limit {
-			c.busy[at.group]++
-			return
-		}
-	}
+	policy.Take(c.Routes[m].Fixed, c.busy)
 }
 
 func (c *counts) Run(ctx context.Context, arrivals int64, tally *Tally) error {
 	err := drive(ctx, arrivals, c.busy, tally, c.step)
-	for m := range c.fixed {
+	for m := range c.Routes {
 		e := &c.events[m]
 		tally.Offered[m] += float64(e.drawn)
 		tally.Lost[m] += float64(e.lost)
 		tally.Overflowed[m] += float64(e.overflow - e.lost)
-		tally.Held[m] += float64(e.drawn-e.lost) * c.Penalty(0)
+		tally.Held[m] += float64(e.drawn - e.lost)
 		e.drawn, e.overflow, e.lost = 0, 0, 0
 	}
 	return err
@@ -72,8 +72,8 @@ func (c *counts) Run(ctx context.Context, arrivals int64, tally *Tally) error {
 func (c *counts) step(steps int, left int64) int64 {
 	rng, table, events, busy := c.rng, c.table, c.events, c.busy
 	for ; steps > 0 && left > 0; steps-- {
-		rng += wyrandStep
-		r := rng.output()
+		rng += wyrand.Step
+		r := rng.Output()
 		i := table.draw(r)
 		e := &events[i]
 		e.drawn++
@@ -85,13 +85,8 @@ func (c *counts) step(steps int, left int64) int64 {
 			continue
 		}
 		e.overflow++
-		e.lost++
-		for _, at := range c.fixed[i][1:] {
-			if busy[at.group] < at.limit {
-				busy[at.group]++
-				e.lost--
-				break
-			}
+		if !policy.Take(c.Routes[i].Fixed[1:], busy) {
+			e.lost++
 		}
 	}
 	c.rng = rng

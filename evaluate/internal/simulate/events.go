@@ -3,12 +3,16 @@ package simulate
 import (
 	"context"
 	"math/rand/v2"
-	"slices"
+
+	"example.com/spillway/evaluate/internal/padded"
+	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/wyrand"
 )
 
-// events is the discrete-event engine. It serves every system.
+// events is the discrete-event engine. It takes every feature, and the others are
+// tested against it.
 type events struct {
-	admitter
+	policy.Router
 	now float64
 	// agenda holds departures by the index of their call, and the next arrival
 	// of bursty type m as −m−1.
@@ -18,10 +22,11 @@ type events struct {
 	meanGap, nextDue float64
 	bursts           []bursts
 	holding          []func() float64
-	stream           wyrand
+	stream           wyrand.Rand
 	random           *rand.Rand
 
-	calls []call
+	// calls holds the place of each request in service.
+	calls []int
 	free  []int
 	// holders lists the calls at each group, in the order of their estimates.
 	holders [][]int
@@ -36,12 +41,6 @@ type events struct {
 	_          [64]byte
 }
 
-// call is a request in service at a group, or else on a path.
-type call struct {
-	group [1]int
-	path  []int
-}
-
 // forcing is a call that was let in above capacity, and the time up to which it has
 // been booked.
 type forcing struct {
@@ -50,17 +49,10 @@ type forcing struct {
 	since   float64
 }
 
-func (c *call) groups() []int {
-	if c.path != nil {
-		return c.path
-	}
-	return c.group[:]
-}
-
-func newEvents(r *router, rng wyrand) *events {
-	s, groups := r.system, len(r.fresh)
-	e := &events{admitter: newAdmitter(r), stream: rng, bursts: make([]bursts, len(s.Traffic)), holders: make([][]int, groups),
-		busyArea: private[float64](groups), excessArea: make([]float64, groups), since: private[float64](groups), forcedArea: map[[2]int]float64{}}
+func newEvents(r *policy.Policy, rng wyrand.Rand) *events {
+	s, groups := r.System, len(r.Servers)
+	e := &events{Router: policy.NewRouter(r), stream: rng, bursts: make([]bursts, len(s.Traffic)), holders: make([][]int, groups),
+		busyArea: padded.Slice[float64](groups), excessArea: make([]float64, groups), since: padded.Slice[float64](groups), forcedArea: map[[2]int]float64{}}
 	e.random = rand.New(&e.stream)
 	rates, total := make([]float64, len(s.Traffic)), 0.0
 	for m := range s.Traffic {
@@ -82,15 +74,14 @@ func newEvents(r *router, rng wyrand) *events {
 // congest takes the choices in turn until none has room. It draws on a stream of
 // its own, since how much it places depends on the design.
 func (e *events) congest(p *Plan) {
-	own := wyrand(e.stream.Uint64())
+	own := wyrand.Rand(e.stream.Uint64())
 	random := rand.New(&own)
-	full := func(g int) bool { return e.busy[g] >= e.fresh[g] }
-	for choices := range p.congesting(e.router) {
+	for choices := range p.congesting(e.Policy) {
 		for len(choices) > 0 {
 			open := choices[:0]
 			for _, at := range choices {
-				if !slices.ContainsFunc(at.groups, full) {
-					e.start(call{path: at.groups}, at.holding*residualTime(at.traffic.Holding, random))
+				if e.HasRoom(at.place) {
+					e.start(at.place, at.holding*residualTime(at.traffic.Holding, random))
 					open = append(open, at)
 				}
 			}
@@ -100,13 +91,10 @@ func (e *events) congest(p *Plan) {
 }
 
 func (e *events) place(m int, seed uint64, firstOnly bool) {
-	t := &e.system.Traffic[m]
+	t := &e.System.Traffic[m]
 	holding := t.Service * residualTime(t.Holding, e.random)
-	g, path := e.admit(m, seed)
-	if g == lost && t.Exceed {
-		e.exceed(m, holding)
-	} else if e.overflows == 0 || !firstOnly {
-		e.serve(g, path, holding)
+	if place := e.Admit(m, seed); place != policy.Lost && (e.Overflows == 0 || !firstOnly) {
+		e.serve(m, place, holding)
 	}
 }
 
@@ -139,24 +127,19 @@ func (e *events) Run(ctx context.Context, arrivals int64, tally *Tally) error {
 }
 
 func (e *events) arrive(m int, tally *Tally) {
-	t := &e.system.Traffic[m]
+	t := &e.System.Traffic[m]
 	// Both are drawn whatever becomes of the request, to keep designs in step.
 	holding, seed := t.Service*e.holding[m](), e.stream.Uint64()
-	g, path := e.admit(m, seed)
-	if g == lost && t.Exceed {
-		e.exceed(m, holding)
-		e.count(tally, m, true)
-		return
+	place := e.Admit(m, seed)
+	if tally.count(&e.Router, m, place != policy.Lost); place != policy.Lost {
+		e.serve(m, place, holding)
 	}
-	e.count(tally, m, g != lost)
-	e.serve(g, path, holding)
 }
 
-// exceed starts the request that admit has just refused, at its first choice.
-func (e *events) exceed(m int, holding float64) {
-	g := e.first
-	e.overflows = 0
-	if id := e.start(call{group: [1]int{g}}, holding*e.Penalty(0)); e.busy[g] > e.fresh[g] {
+// serve starts the request that has just been admitted.
+func (e *events) serve(m, place int, holding float64) {
+	id := e.start(place, holding*e.Penalty(e.Overflows))
+	if place < len(e.Busy) && e.Busy[place] > e.Servers[place] {
 		for len(e.forced) <= id {
 			e.forced = append(e.forced, forcing{})
 		}
@@ -167,33 +150,22 @@ func (e *events) exceed(m int, holding float64) {
 // bookForced adds a call's time in service to forcedArea, if it was forced in.
 func (e *events) bookForced(id int) {
 	if f := &e.forced[id]; f.active {
-		e.forcedArea[[2]int{e.calls[id].group[0], f.traffic}] += e.now - f.since
+		e.forcedArea[[2]int{e.calls[id], f.traffic}] += e.now - f.since
 		f.since = e.now
 	}
 }
 
-// serve starts the request that admit has just dealt with, unless it was lost.
-func (e *events) serve(g int, path []int, holding float64) {
-	switch g {
-	case lost:
-	case onPath:
-		e.start(call{path: path}, holding*e.Penalty(e.overflows))
-	default:
-		e.start(call{group: [1]int{g}}, holding*e.Penalty(e.overflows))
-	}
-}
-
-func (e *events) start(c call, holding float64) (id int) {
+func (e *events) start(place int, holding float64) (id int) {
 	id = len(e.calls)
 	if n := len(e.free); n > 0 {
 		id, e.free = e.free[n-1], e.free[:n-1]
-		e.calls[id] = c
+		e.calls[id] = place
 	} else {
-		e.calls = append(e.calls, c)
+		e.calls = append(e.calls, place)
 	}
-	for _, g := range e.calls[id].groups() {
+	for _, g := range e.Places[place] {
 		e.account(g)
-		e.occupy(g)
+		e.Occupy(g)
 		if e.Exchanges {
 			e.holders[g] = append(e.holders[g], id)
 		}
@@ -207,17 +179,17 @@ func (e *events) finish(id int) {
 		e.bookForced(id)
 		e.forced[id].active = false
 	}
-	for _, g := range e.calls[id].groups() {
+	for _, g := range e.Places[e.calls[id]] {
 		e.account(g)
 		if !e.Exchanges {
-			e.release(g, 0)
+			e.Release(g, 0)
 			continue
 		}
 		holders, i := e.holders[g], int32(0)
 		for holders[i] != id {
 			i++
 		}
-		last := e.release(g, i)
+		last := e.Release(g, i)
 		holders[i] = holders[last]
 		e.holders[g] = holders[:last]
 	}
@@ -227,8 +199,8 @@ func (e *events) finish(id int) {
 func (e *events) account(g int) {
 	span := e.now - e.since[g]
 	e.since[g] = e.now
-	e.busyArea[g] += span * float64(e.busy[g])
-	if over := e.busy[g] - e.fresh[g]; over > 0 {
+	e.busyArea[g] += span * float64(e.Busy[g])
+	if over := e.Busy[g] - e.Servers[g]; over > 0 {
 		e.excessArea[g] += span * float64(over)
 	}
 }
@@ -240,7 +212,7 @@ func (e *events) close(tally *Tally, arrivals, span float64) {
 	for id := range e.forced {
 		e.bookForced(id)
 	}
-	for g := range e.busy {
+	for g := range e.Busy {
 		e.account(g)
 		tally.Busy[g] += e.busyArea[g] / span * arrivals
 		if e.excessArea[g] > 0 {

@@ -7,7 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/padded"
+	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/wyrand"
 	"example.com/spillway/models"
 )
 
@@ -52,45 +54,46 @@ type laneCode struct {
 // departure marks an event as group<<8 | slot, not as a type.
 const departure = 1 << 31
 
-// FitsLanes reports whether designs like this one can run in lanes.
-func FitsLanes(s *models.System) bool {
-	return engineFor(s) == Counts && !flow.NewRules(s).Penalized && float64(s.Servers()) < 20*s.Load() &&
-		!slices.ContainsFunc(s.Groups, func(g models.Group) bool { return g.Servers > 8*window })
+var lanesEngine = policy.Named("lanes")
+
+// FitsLanes reports whether designs like this one can run in lanes. Even a penalty
+// that its own routes cannot reach rules them out, since another design's may.
+func FitsLanes(d *policy.Policy) bool {
+	return lanesEngine.Accepts(d.Features) && !d.Penalized && float64(d.System.Servers()) < 20*d.System.Load() && slices.Max(d.Servers) <= 8*window
 }
 
 // LaneSeconds is a nominal cost of one arrival for all lanes together.
-func LaneSeconds(s *models.System) float64 {
-	attempts := 0
-	for m := range s.Traffic {
-		attempts += len(s.Traffic[m].Route)
+func LaneSeconds(d *policy.Policy) float64 {
+	s, attempts := d.System, 0
+	for m := range d.Routes {
+		attempts += d.Routes[m].Attempts
 	}
 	return laneSlowness() * (12 + 9*float64(s.Servers())/s.Load() + 3*float64(attempts)/float64(len(s.Traffic))) * 1e-9
 }
 
 // NewLanes prepares up to Width designs, or returns nil if they do not fit.
-func NewLanes(p *Plan, designs []*models.System) *Lanes {
+func NewLanes(p *Plan, designs []*policy.Policy) *Lanes {
 	l := &Lanes{plan: p, designs: len(designs), table: p.eventTable((*models.Traffic).Load), start: []uint32{0}}
-	rules := make([]flow.Rules, len(designs))
-	for i, d := range designs {
+	for _, d := range designs {
 		if !FitsLanes(d) {
 			return nil
 		}
-		rules[i] = flow.NewRules(d)
 	}
 	known := map[vector]uint32{}
+	var groups []int
+	var limits []vector
 	for m := range p.demand.Traffic {
 		l.codes = append(l.codes, laneCode{code: uint32(m), arrival: 1})
 		for n, more := 0, true; more; n++ {
-			var groups []int
-			var limits []vector
+			groups, limits = groups[:0], limits[:0]
 			for i, d := range designs {
-				if route := d.Traffic[m].Route; n < len(route) {
-					g := route[n].Group
+				if route := d.Routes[m].Fixed; n < len(route) {
+					g := int(route[n].Group)
 					j := slices.Index(groups, g)
 					if j < 0 {
 						j, groups, limits = len(groups), append(groups, g), append(limits, zeroVector)
 					}
-					limit, base := min(rules[i].Limit(m, g, n), p.slots[g]), max(p.slots[g]-window, 0)
+					limit, base := min(int(route[n].Limit), p.slots[g]), max(p.slots[g]-window, 0)
 					if base > 0 && limit-base < window/2 {
 						return nil
 					}
@@ -137,15 +140,15 @@ func (l *Lanes) Run(ctx context.Context, seed uint64, stream int, arrivals int64
 	demand := l.plan.demand.Traffic
 	types := len(demand)
 	s := &laneState{busy: slices.Repeat([]vector{zeroVector}, len(l.plan.slots)), limits: l.limits, ops: l.ops, start: l.start,
-		lost: make([]vector, types), pending: private[uint8](types)}
-	drawn, lost := private[int64](len(l.codes)), make([]float64, l.designs*types)
+		lost: make([]vector, types), pending: padded.Slice[uint8](types)}
+	drawn, lost := padded.Slice[int64](len(l.codes)), make([]float64, l.designs*types)
 	flush := func(m int) {
 		for i := range l.designs {
 			lost[i*types+m] += float64(uint8(s.lost[m][i])) / demand[m].Service
 		}
 		s.lost[m], s.pending[m] = vector{}, 0
 	}
-	rng, buffer := streamStart(seed, stream), make([]uint32, 2048)
+	rng, buffer := wyrand.Stream(seed, stream), make([]uint32, 2048)
 	for _, left := range []int64{l.plan.Warmup, arrivals} {
 		clear(drawn)
 		clear(lost)
@@ -181,11 +184,11 @@ func (l *Lanes) Run(ctx context.Context, seed uint64, stream int, arrivals int64
 	return tallies, nil
 }
 
-func (l *Lanes) draw(state *wyrand, buffer []uint32, left int64, drawn []int64) ([]uint32, int64) {
+func (l *Lanes) draw(state *wyrand.Rand, buffer []uint32, left int64, drawn []int64) ([]uint32, int64) {
 	rng, table, codes, n := *state, l.table, l.codes, 0
 	for ; n < len(buffer) && left > 0; n++ {
-		rng += wyrandStep
-		r := rng.output()
+		rng += wyrand.Step
+		r := rng.Output()
 		i := table.draw(r)
 		c := &codes[i]
 		drawn[i]++

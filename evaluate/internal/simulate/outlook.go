@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
@@ -30,13 +30,13 @@ const (
 )
 
 // NewOutlook returns the outlook of a system with some load.
-func NewOutlook(s *models.System) Outlook {
+func NewOutlook(d *policy.Policy) Outlook {
 	var holdings []float64
-	rules, ratio := flow.NewRules(s), 2.0
+	s, ratio := d.System, 2.0
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
-		for n := 0; n < min(t.Attempts(), len(s.OverflowPenalty)+1) && t.Rate > 0; n++ {
-			holdings = append(holdings, t.Service*rules.Penalty(n))
+		for n := 0; n < min(d.Routes[m].Attempts, len(s.OverflowPenalty)+1) && t.Rate > 0; n++ {
+			holdings = append(holdings, t.Service*d.Penalty(n))
 		}
 		if t.Rate > 0 && t.Holding.Distribution != models.Exponential {
 			ratio = math.Sqrt2

@@ -8,7 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/spillway/evaluate/internal/flow"
-	"example.com/spillway/models"
+	"example.com/spillway/evaluate/internal/padded"
+	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/wyrand"
 )
 
 // Particle is a state of a system that can be copied, so that several futures can
@@ -48,9 +50,9 @@ func (p *Particle) Copy(from *Particle) {
 
 // Mover takes the particles of one system without Ω* through time.
 type Mover struct {
-	admitter
+	policy.Router
 	Outlook
-	stream wyrand
+	stream wyrand.Rand
 	random *rand.Rand
 	// holding is nil if all holding times are exponential.
 	holding []func() float64
@@ -58,13 +60,9 @@ type Mover struct {
 	poisson     aliasTable
 	poissonRate float64
 	bursty      []burstyType
-	// places lists each group and then each path, which pathAt finds by its links.
-	places [][]int
-	pathAt map[*int]int32
-	// stock and refusing are space to work in.
-	stock    []int32
-	refusing []int
-	_        [64]byte
+	// stock is space to work in.
+	stock []int32
+	_     [64]byte
 }
 
 // burstyType has its rate while it is on, and those at which it turns on and off.
@@ -74,12 +72,10 @@ type burstyType struct {
 }
 
 // NewMover returns a mover with its own stream of random numbers.
-func NewMover(s *models.System, o Outlook, seed uint64, stream int) *Mover {
-	v := &Mover{admitter: newAdmitter(newRouter(s)), Outlook: o, stream: streamStart(seed, stream), pathAt: map[*int]int32{}}
+func NewMover(d *policy.Policy, o Outlook, seed uint64, stream int) *Mover {
+	s := d.System
+	v := &Mover{Router: policy.NewRouter(d), Outlook: o, stream: wyrand.Stream(seed, stream)}
 	v.random = rand.New(&v.stream)
-	for g := range s.Groups {
-		v.places = append(v.places, []int{g})
-	}
 	rates := make([]float64, len(s.Traffic))
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
@@ -92,25 +88,20 @@ func NewMover(s *models.System, o Outlook, seed uint64, stream int) *Mover {
 		if o.bands == nil {
 			v.holding = append(v.holding, holdingTime(t.Holding, &v.stream))
 		}
-		for _, step := range t.Route {
-			if step.IsPath() {
-				v.pathAt[&step.Groups[0]], v.places = int32(len(v.places)), append(v.places, step.Groups)
-			}
-		}
 	}
 	if v.poissonRate = floats.Sum(rates); v.poissonRate > 0 {
 		v.poisson = newAliasTable(rates)
 	}
 	if o.bands == nil {
-		v.stock = private[int32](o.Bins() * len(s.Groups))
+		v.stock = padded.Slice[int32](o.Bins() * len(s.Groups))
 	}
 	return v
 }
 
 // Empty returns an idle system.
 func (v *Mover) Empty() *Particle {
-	groups := len(v.system.Groups)
-	return &Particle{busy: private[int32](groups), on: slices.Repeat([]bool{true}, len(v.bursty)), held: make([][]holder, len(v.bands)), stock: private[int32](len(v.bands) * groups)}
+	groups := len(v.System.Groups)
+	return &Particle{busy: padded.Slice[int32](groups), on: slices.Repeat([]bool{true}, len(v.bursty)), held: make([][]holder, len(v.bands)), stock: padded.Slice[int32](len(v.bands) * groups)}
 }
 
 // rates returns the rates at which requests arrive and phases change.
@@ -128,7 +119,7 @@ func (v *Mover) rates(p *Particle) (arriving, switching float64) {
 
 // Advance lets so many requests arrive, and goes on until the next is due.
 func (v *Mover) Advance(p *Particle, arrivals int) {
-	v.busy = p.busy
+	v.Busy = p.busy
 	arriving, switching := v.rates(p)
 	for range arrivals {
 		v.arrive(p, v.drawType(p, arriving))
@@ -182,32 +173,25 @@ func (v *Mover) switchPhase(p *Particle, u float64) {
 }
 
 func (v *Mover) arrive(p *Particle, m int) {
-	t := &v.system.Traffic[m]
-	g, path := v.admit(m, v.stream.Uint64())
-	if g == lost && t.Exceed {
-		g, v.overflows = v.first, 0
-	}
-	if g == lost {
+	place := v.Admit(m, v.stream.Uint64())
+	if place == policy.Lost {
 		return
 	}
-	place, holding := int32(g), t.Service*v.Penalty(v.overflows)
-	if g == onPath {
-		place = v.pathAt[&path[0]]
-	}
+	holding := v.System.Traffic[m].Service * v.Penalty(v.Overflows)
 	if v.holding != nil {
-		p.agenda.push(timed{p.now + holding*v.holding[m](), int(place)})
-		for _, g := range v.places[place] {
+		p.agenda.push(timed{p.now + holding*v.holding[m](), place})
+		for _, g := range v.Places[place] {
 			p.busy[g]++
 		}
 		return
 	}
 	b := v.band(holding)
-	p.held[b] = append(p.held[b], holder{place, float32(v.bands[b].shortest / holding)})
-	v.change(p, b, place, 1)
+	p.held[b] = append(p.held[b], holder{int32(place), float32(v.bands[b].shortest / holding)})
+	v.change(p, b, int32(place), 1)
 }
 
 func (v *Mover) change(p *Particle, band int, place, by int32) {
-	for _, g := range v.places[place] {
+	for _, g := range v.Places[place] {
 		p.busy[g] += by
 		p.stock[band*len(p.busy)+g] += by
 	}
@@ -246,7 +230,7 @@ func (v *Mover) departByRates(p *Particle, rate float64) float64 {
 func (v *Mover) departByClock(p *Particle, rate float64) float64 {
 	p.now += v.random.ExpFloat64() / rate
 	for len(p.agenda) > 0 && p.agenda[0].at <= p.now {
-		for _, g := range v.places[p.agenda.pop().id] {
+		for _, g := range v.Places[p.agenda.pop().id] {
 			p.busy[g]--
 		}
 	}
@@ -265,7 +249,7 @@ func (v *Mover) Stock(p *Particle) []int32 {
 		// The squares of the horizons double, so an exponent gives the bin.
 		left := (e.at - p.now) * scale
 		bin := min(max(int(math.Float64bits(left*left)>>52)-1022, 0), last)
-		for _, g := range v.places[e.id] {
+		for _, g := range v.Places[e.id] {
 			v.stock[bin*len(p.busy)+g]++
 		}
 	}
@@ -275,12 +259,12 @@ func (v *Mover) Stock(p *Particle) []int32 {
 // Loss returns the chance that the request about to arrive is of type m and is
 // lost, or for a route with hunts a random number with that mean.
 func (v *Mover) Loss(p *Particle, m int) float64 {
-	v.busy = p.busy
-	chance := v.refusal(m)
+	v.Busy = p.busy
+	chance := v.Refusal(m, &v.stream)
 	if chance == 0 {
 		return 0
 	}
-	rate := v.system.Traffic[m].Rate
+	rate := v.System.Traffic[m].Rate
 	if i := slices.IndexFunc(v.bursty, func(b burstyType) bool { return b.m == m }); i >= 0 {
 		if rate = v.bursty[i].rate; !p.on[i] {
 			return 0
@@ -288,60 +272,4 @@ func (v *Mover) Loss(p *Particle, m int) float64 {
 	}
 	arriving, _ := v.rates(p)
 	return chance * rate / arriving
-}
-
-// refusal takes a request of type m along its route, and lets each hunt draw only
-// groups that refuse it. It returns the chance of such draws, or 0 if it is served.
-func (v *Mover) refusal(m int) float64 {
-	if route := v.fixed[m]; route != nil {
-		for _, at := range route {
-			if v.busy[at.group] < at.limit {
-				return 0
-			}
-		}
-		return 1
-	}
-	v.request++
-	v.overflows = 0
-	chance, route := 1.0, v.system.Traffic[m].Route
-	for i := 0; i < len(route) && chance > 0; i++ {
-		switch step := &route[i]; {
-		case step.IsHunt():
-			chance *= v.refusedHunt(m, step)
-		case step.IsPath() && v.tryPath(m, step.Groups) != goesOn:
-			return 0
-		case !step.IsPath() && v.tried[step.Group] != v.request && v.try(m, step.Group) != goesOn:
-			return 0
-		}
-	}
-	return chance
-}
-
-func (v *Mover) refusedHunt(m int, step *models.Step) float64 {
-	chance, untried := 1.0, 0
-	for n := range step.Any {
-		if n == 0 || v.overflows == 1 { // the limits change with the first overflow
-			v.refusing, untried = v.refusing[:0], 0
-			for _, g := range step.Groups {
-				if v.tried[g] == v.request {
-					continue
-				}
-				if untried++; v.busy[g] >= v.limit(m, g, v.overflows) {
-					v.refusing = append(v.refusing, g)
-				}
-			}
-		}
-		last := len(v.refusing) - 1
-		if untried == 0 {
-			break
-		} else if last < 0 {
-			return 0
-		}
-		chance *= float64(last+1) / float64(untried)
-		i := v.stream.below(last + 1)
-		v.try(m, v.refusing[i])
-		v.refusing[i] = v.refusing[last]
-		v.refusing, untried = v.refusing[:last], untried-1
-	}
-	return chance
 }

@@ -6,7 +6,7 @@ import (
 	"sort"
 
 	"example.com/spillway/evaluate/internal/flow"
-	"example.com/spillway/models"
+	"example.com/spillway/evaluate/internal/policy"
 )
 
 // Negligible is a chance that is taken for none.
@@ -16,24 +16,24 @@ const Negligible = 1e-30
 // every request that may try the group were served there, at the highest penalty,
 // and bursts never paused; and that number is Poisson, whatever the holding times.
 type reach struct {
-	system *models.System
-	rules  flow.Rules
-	load   []float64
+	*policy.Policy
+	load []float64
 }
 
-func newReach(s *models.System) reach {
-	r := reach{s, flow.NewRules(s), make([]float64, len(s.Groups))}
-	_, highest := penalties(s)
-	for m := range s.Traffic {
-		t := &s.Traffic[m]
-		load := flow.BurstsOf(t).Peak * highest
-		for i := range t.Route {
-			if step := &t.Route[i]; len(step.Groups) == 0 {
-				r.load[step.Group] += load
-			} else {
-				for _, g := range step.Groups {
-					r.load[g] += load
-				}
+var neverFull = policy.Named("never full")
+
+// newReach takes every load for endless in a system for which the bound is not declared.
+func newReach(d *policy.Policy) reach {
+	if !neverFull.Accepts(d.Features) {
+		return reach{d, slices.Repeat([]float64{math.Inf(1)}, len(d.Servers))}
+	}
+	r := reach{d, make([]float64, len(d.Servers))}
+	_, highest := d.Penalties()
+	for m := range d.Routes {
+		load := flow.BurstsOf(&d.System.Traffic[m]).Peak * highest
+		for i := range d.Steps(m) {
+			for _, g := range d.Step(m, i).Groups {
+				r.load[g] += load
 			}
 		}
 	}
@@ -51,7 +51,7 @@ func (r reach) atLeast(g, n int) float64 {
 
 // used returns how many of a group's servers can ever be busy.
 func (r reach) used(g int) int {
-	n := r.system.Groups[g].Servers
+	n := int(r.Servers[g])
 	if r.atLeast(g, n) > Negligible {
 		return n
 	}
@@ -59,15 +59,12 @@ func (r reach) used(g int) int {
 }
 
 // full bounds the chance that group g has no room for type m.
-func (r reach) full(m, g int) float64 { return r.atLeast(g, r.rules.Limit(m, g, 1)) }
+func (r reach) full(m, g int) float64 { return r.atLeast(g, r.Limit(m, g, 1)) }
 
-// refuses bounds the chance that a step refuses type m at all.
-func (r reach) refuses(m int, step *models.Step) float64 {
-	if len(step.Groups) == 0 {
-		return r.full(m, step.Group)
-	}
+// refuses bounds the chance that step i of its route refuses type m at all.
+func (r reach) refuses(m, i int) float64 {
 	chance := 0.0
-	for _, g := range step.Groups {
+	for _, g := range r.Step(m, i).Groups {
 		chance += r.full(m, g)
 	}
 	return chance
@@ -76,14 +73,13 @@ func (r reach) refuses(m int, step *models.Step) float64 {
 // sure reports whether type m is all but sure to be served, or to be served at
 // its first choice.
 func (r reach) sure(m int, firstOnly bool) bool {
-	route := r.system.Traffic[m].Route
-	if firstOnly || r.rules.Exchanges { // under Ω* a request may give up on the way
-		return r.refuses(m, &route[0]) <= Negligible
+	if firstOnly || r.Exchanges { // under Ω* a request may give up on the way
+		return r.refuses(m, 0) <= Negligible
 	}
-	for i := range route {
-		step := &route[i]
-		if r.refuses(m, step) <= Negligible ||
-			step.IsHunt() && step.Any >= len(step.Groups) && slices.ContainsFunc(step.Groups, func(g int) bool { return r.full(m, g) <= Negligible }) {
+	for i := range r.Steps(m) {
+		step := r.Step(m, i)
+		if r.refuses(m, i) <= Negligible ||
+			step.Kind == policy.Hunt && int(step.Attempts) >= len(step.Groups) && slices.ContainsFunc(step.Groups, func(g int) bool { return r.full(m, g) <= Negligible }) {
 			return true
 		}
 	}

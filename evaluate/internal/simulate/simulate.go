@@ -2,16 +2,18 @@
 //
 // Where holding times are exponential and arrivals Poisson it steps through the
 // uniformized Markov chain, which needs no clock and no event list. Other
-// systems get a discrete-event simulation. Either way the random numbers do not
-// depend on the design, so designs run from one seed see the same requests.
+// systems get a discrete-event simulation, which is the reference. Package policy
+// says where each request goes. The random numbers do not depend on the design,
+// so designs run from one seed see the same requests.
 package simulate
 
 import (
 	"context"
 	"math"
-	"slices"
 
-	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/padded"
+	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/wyrand"
 	"example.com/spillway/models"
 )
 
@@ -31,8 +33,21 @@ type Tally struct {
 
 // NewTally returns a tally of zeros.
 func NewTally(s *models.System) *Tally {
-	byType := func() []float64 { return private[float64](len(s.Traffic)) }
+	byType := func() []float64 { return padded.Slice[float64](len(s.Traffic)) }
 	return &Tally{Offered: byType(), Lost: byType(), Overflowed: byType(), Held: byType(), Excess: byType(), Busy: make([]float64, len(s.Groups))}
+}
+
+// count records the request that the router has just dealt with.
+func (t *Tally) count(r *policy.Router, m int, served bool) {
+	t.Offered[m]++
+	if !served {
+		t.Lost[m]++
+		return
+	}
+	t.Held[m] += r.Penalty(r.Overflows)
+	if r.Overflows > 0 {
+		t.Overflowed[m]++
+	}
 }
 
 // Replication is one independent run of one design.
@@ -59,6 +74,8 @@ const (
 	Events
 )
 
+var engines = [...]*policy.Taker{Counts: policy.Named("counts"), Slots: policy.Named("slots"), Events: policy.Named("events")}
+
 // Plan is how to simulate some designs on common random numbers. The designs
 // have the same groups and the same demand, and a load above zero.
 type Plan struct {
@@ -76,33 +93,51 @@ type Plan struct {
 	slots    []int   // the most servers that any design can use in each group
 	shortest float64 // holding time
 	demand   *models.System
+	// highest is the highest overflow penalty.
+	highest float64
 	// stretch is the rate of all arrivals times the highest overflow penalty.
 	stretch float64
 	// preloads says that the warm-up is too short to begin from an empty system.
 	preloads bool
 }
 
-// NewPlan chooses the engine and the warm-up.
-func NewPlan(designs ...*models.System) *Plan {
-	s := designs[0]
-	p := &Plan{slots: make([]int, len(s.Groups)), shortest: math.Inf(1), demand: s}
+// Sluggish reports whether overflow costs extra capacity.
+func Sluggish(d *policy.Policy) bool {
+	lowest, highest := d.Penalties()
+	for m := range d.Routes {
+		if r := &d.Routes[m]; d.System.Traffic[m].Rate > 0 && r.Attempts > 1 && (highest > lowest || r.Has(policy.Path)) {
+			return true
+		}
+	}
+	return false
+}
+
+// NewPlan chooses the warm-up, and the fastest engine that takes the designs' features.
+func NewPlan(designs ...*policy.Policy) (*Plan, error) {
+	s := designs[0].System
+	lowest, highest := designs[0].Penalties()
+	p := &Plan{slots: make([]int, len(s.Groups)), shortest: math.Inf(1), demand: s, highest: highest, Sluggish: Sluggish(designs[0])}
+	var features policy.Features
 	for _, d := range designs {
 		p.addSlots(d)
-		p.Engine = max(p.Engine, engineFor(d))
+		features |= d.Features
 	}
-	attempts := 0
-	lowest, highest := penalties(s)
-	rate, longest, servers := 0.0, 0.0, 0.0
+	if err := engines[Events].Refusal(features); err != nil {
+		return nil, err
+	}
+	attempts, rate, longest, servers := 0, 0.0, 0.0, 0.0
 	for m := range s.Traffic {
 		if t := &s.Traffic[m]; t.Rate > 0 {
-			rate, attempts = rate+t.Rate, max(attempts, t.Attempts())
-			p.Sluggish = p.Sluggish || t.Attempts() > 1 && (highest > lowest || slices.ContainsFunc(t.Route, models.Step.IsPath))
+			rate, attempts = rate+t.Rate, max(attempts, designs[0].Routes[m].Attempts)
 			p.shortest = min(p.shortest, t.Service*lowest)
 			longest = max(longest, lingering(t)*highest)
 		}
 	}
 	if longest != p.shortest {
-		p.Engine = max(p.Engine, Slots)
+		p.Engine = Slots
+	}
+	for !engines[p.Engine].Accepts(features) {
+		p.Engine++
 	}
 	for _, n := range p.slots {
 		servers += float64(n)
@@ -116,17 +151,17 @@ func NewPlan(designs ...*models.System) *Plan {
 	p.Seconds = (cost[p.Engine] + min(float64(attempts), 40)/2) * 1e-9
 	p.stretch = highest * rate
 	p.planWarmup(designs, servers)
-	return p
+	return p, nil
 }
 
 // addSlots makes room for the servers that a design can use.
-func (p *Plan) addSlots(d *models.System) {
+func (p *Plan) addSlots(d *policy.Policy) {
 	const worthTrimming = 32
 	var bounds reach
-	for g := range d.Groups {
-		n := d.Groups[g].Servers
+	for g, servers := range d.Servers {
+		n := int(servers)
 		if n > max(p.slots[g], worthTrimming) {
-			if bounds.system == nil {
+			if bounds.Policy == nil {
 				bounds = newReach(d)
 			}
 			n = bounds.used(g)
@@ -135,42 +170,20 @@ func (p *Plan) addSlots(d *models.System) {
 	}
 }
 
-func engineFor(s *models.System) Engine {
-	engine := Counts
-	if flow.NewRules(s).Exchanges {
-		engine = Slots
-	}
-	for m := range s.Traffic {
-		t := &s.Traffic[m]
-		if t.Exceed || t.Peakedness > 1 || t.Holding.Distribution != models.Exponential {
-			return Events
-		}
-		for i := range t.Route {
-			if t.Route[i].IsPath() {
-				return Events
-			} else if t.Route[i].IsHunt() {
-				engine = Slots
-			}
-		}
-	}
-	return engine
-}
-
 // Prepare returns a function that starts replications of one design, empty.
 // Streams with different numbers are independent.
-func (p *Plan) Prepare(s *models.System) func(seed uint64, stream int) Replication {
-	routes := newRouter(s)
+func (p *Plan) Prepare(d *policy.Policy) func(seed uint64, stream int) Replication {
 	if p.Engine == Events {
-		return func(seed uint64, stream int) Replication { return newEvents(routes, streamStart(seed, stream)) }
+		return func(seed uint64, stream int) Replication { return newEvents(d, wyrand.Stream(seed, stream)) }
 	}
 	table := p.eventTable(func(t *models.Traffic) float64 { return t.Rate * p.shortest })
 	if p.Engine == Slots {
 		return func(seed uint64, stream int) Replication {
-			return newSlots(p, routes, table, streamStart(seed, stream))
+			return newSlots(p, d, table, wyrand.Stream(seed, stream))
 		}
 	}
 	return func(seed uint64, stream int) Replication {
-		return newCounts(p, routes, table, streamStart(seed, stream))
+		return newCounts(p, d, table, wyrand.Stream(seed, stream))
 	}
 }
 
@@ -207,11 +220,4 @@ func drive(ctx context.Context, arrivals int64, busy []int32, tally *Tally, step
 	}
 	tally.Arrivals += float64(arrivals)
 	return nil
-}
-
-// private returns a slice that shares no cache line with any other, so that
-// replications on different cores do not slow one another.
-func private[T any](n int) []T {
-	const pad = 32
-	return make([]T, n+2*pad)[pad : pad+n : pad+n]
 }

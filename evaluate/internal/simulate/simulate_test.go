@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/wyrand"
 	"example.com/spillway/models"
 )
 
@@ -22,9 +24,25 @@ func layered(t testing.TB, servers int, seed uint64) *models.System {
 	return s
 }
 
+func compile(designs []*models.System) (compiled []*policy.Policy) {
+	for _, s := range designs {
+		compiled = append(compiled, policy.Compile(s))
+	}
+	return compiled
+}
+
+func planFor(t testing.TB, designs ...*models.System) *Plan {
+	t.Helper()
+	p, err := NewPlan(compile(designs)...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
 func runOnce(t testing.TB, p *Plan, s *models.System, stream int, arrivals int64) *Tally {
 	t.Helper()
-	rep, tally := p.Prepare(s)(1, stream), NewTally(s)
+	rep, tally := p.Prepare(policy.Compile(s))(1, stream), NewTally(s)
 	if err := rep.Run(t.Context(), p.Warmup, NewTally(s)); err != nil {
 		t.Fatal(err)
 	}
@@ -49,8 +67,8 @@ func variedDesigns(t testing.TB, servers, n int) []*models.System {
 func TestLanesEqualSeparateRuns(t *testing.T) {
 	for _, c := range []struct{ servers, designs int }{{4, Width}, {200, 9}, {400, 3}} {
 		designs := variedDesigns(t, c.servers, c.designs)
-		p := NewPlan(designs...)
-		got, err := NewLanes(p, designs).Run(t.Context(), 1, 3, 100_000)
+		p := planFor(t, designs...)
+		got, err := NewLanes(p, compile(designs)).Run(t.Context(), 1, 3, 100_000)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -64,8 +82,8 @@ func TestLanesEqualSeparateRuns(t *testing.T) {
 
 func TestKernelsAgree(t *testing.T) {
 	designs := variedDesigns(t, 140, Width)
-	l := NewLanes(NewPlan(designs...), designs)
-	rng := streamStart(1, 0)
+	l := NewLanes(planFor(t, designs...), compile(designs))
+	rng := wyrand.Stream(1, 0)
 	events, _ := l.draw(&rng, make([]uint32, 200_000), math.MaxInt64, make([]int64, len(l.codes)))
 	var states [2]*laneState
 	for k, kernel := range []func(*laneState, []uint32) int{runLanes, runLanesPortable} {
@@ -91,7 +109,7 @@ func TestEnginesAgree(t *testing.T) {
 	controlled.OverflowPenalty, controlled.Admission = []float64{1, 1.5, 2}, models.Admission{Reserve: 1, Omega: 5}
 	for _, s := range []*models.System{plain, controlled} {
 		var means, errs []float64
-		for p := NewPlan(s); p.Engine <= Events; p.Engine++ {
+		for p := planFor(t, s); p.Engine <= Events; p.Engine++ {
 			lost := make([]float64, 16)
 			for i := range lost {
 				lost[i] = floats.Sum(runOnce(t, p, s, i, 100_000).Lost)
@@ -103,19 +121,6 @@ func TestEnginesAgree(t *testing.T) {
 				t.Errorf("mean losses %v, standard errors %v", means, errs)
 			}
 		}
-	}
-}
-
-func TestExchange(t *testing.T) {
-	s := layered(t, 3, 1)
-	s.Admission.Omega = 6
-	a := newAdmitter(newRouter(s))
-	a.estimates[0], a.estimates[1] = []int32{1, 4, 2}, []int32{0, 3, 0}
-	if !a.refuse(0) || a.estimate != 5 || !slices.Equal(a.estimates[0], []int32{1, 0, 2}) {
-		t.Errorf("meeting a senior: estimate %d, left %v", a.estimate, a.estimates[0])
-	}
-	if a.refuse(1) || a.estimate != 6 || !slices.Equal(a.estimates[1], []int32{0, 3, 0}) {
-		t.Errorf("meeting juniors: estimate %d, left %v", a.estimate, a.estimates[1])
 	}
 }
 
@@ -183,7 +188,7 @@ func BenchmarkLanes(b *testing.B) {
 		designs[i] = layered(b, 10, 1)
 		designs[i].Traffic[i%30].Route = layered(b, 10, uint64(i)).Traffic[0].Route
 	}
-	l := NewLanes(NewPlan(designs...), designs)
+	l := NewLanes(planFor(b, designs...), compile(designs))
 	for b.Loop() {
 		if _, err := l.Run(b.Context(), 1, 0, 1e6); err != nil {
 			b.Fatal(err)

@@ -3,6 +3,7 @@ package simulate
 import (
 	"math"
 
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
@@ -25,30 +26,30 @@ type Spells struct {
 
 // NewSpells returns the spells of whole routes, which end in losses, or of first
 // choices only, which end in overflow.
-func NewSpells(s *models.System, firstOnly bool) *Spells {
-	steps := 0
+func NewSpells(d *policy.Policy, firstOnly bool) *Spells {
+	s, steps := d.System, 0
 	for m := range s.Traffic {
-		steps += len(s.Traffic[m].Route)
+		steps += d.Steps(m)
 	}
 	sp := &Spells{Start: make([]int32, 1, len(s.Traffic)+1), Group: make([]int32, 0, steps), Size: make([]float64, 0, steps),
 		Groups: len(s.Groups), Sure: make([]bool, len(s.Traffic))}
 	// A group's crowd is its share of whole routes, or all that tries it first.
-	shared, first, bounds := make([]crowd, len(s.Groups)), make([]crowd, len(s.Groups)), newReach(s)
+	shared, first, bounds := make([]crowd, len(s.Groups)), make([]crowd, len(s.Groups)), newReach(d)
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
 		sp.Sure[m] = bounds.sure(m, firstOnly)
-		sp.spread(s, t, firstOnly)
+		sp.spread(d, m, firstOnly)
 		for i := sp.Start[m]; i < sp.Start[m+1]; i++ {
 			shared[sp.Group[i]].add(t, sp.Size[i])
 			sp.Size[i] *= t.Rate * dispersion(t)
 		}
-		if step := &t.Route[0]; !step.IsHunt() && t.Rate > 0 {
-			for _, g := range step.Members() {
+		if step := d.Step(m, 0); step.Kind != policy.Hunt && t.Rate > 0 {
+			for _, g := range step.Groups {
 				first[g].add(t, 1)
 			}
 		}
 	}
-	_, highest := penalties(s)
+	_, highest := d.Penalties()
 	lasts := make([]float64, len(s.Groups))
 	for g := range lasts {
 		n := float64(s.Groups[g].Servers)
@@ -81,39 +82,36 @@ func (c *crowd) spell(n, penalty float64) float64 {
 
 // spread adds a type, with the share of it that each group meets: the steps of
 // its route share it by their servers, and each link of a path meets all its step's.
-func (sp *Spells) spread(s *models.System, t *models.Traffic, firstOnly bool) {
-	route, from, total := t.Route, len(sp.Size), 0.0
-	if t.Rate == 0 {
-		route = nil
+func (sp *Spells) spread(d *policy.Policy, m int, firstOnly bool) {
+	steps, from, total := d.Steps(m), len(sp.Size), 0.0
+	if d.System.Traffic[m].Rate == 0 {
+		steps = 0
 	} else if firstOnly {
-		route = route[:1]
+		steps = 1
 	}
 	add := func(g int, weight float64) {
-		if s.Groups[g].Servers > 0 {
+		if d.Servers[g] > 0 {
 			sp.Group, sp.Size = append(sp.Group, int32(g)), append(sp.Size, weight)
 		}
 	}
-	for i := range route {
-		switch step := &route[i]; {
-		case step.IsPath():
-			narrowest := math.Inf(1)
+	for i := range steps {
+		step := d.Step(m, i)
+		if step.Kind != policy.Path {
 			for _, g := range step.Groups {
-				narrowest = min(narrowest, float64(s.Groups[g].Servers))
-			}
-			for _, g := range step.Groups {
-				add(g, narrowest)
-			}
-			total += narrowest
-		case step.IsHunt():
-			for _, g := range step.Groups {
-				weight := float64(s.Groups[g].Servers*step.Any) / float64(len(step.Groups))
+				weight := float64(d.Servers[g]) * float64(step.Attempts) / float64(len(step.Groups))
 				add(g, weight)
 				total += weight
 			}
-		default:
-			add(step.Group, float64(s.Groups[step.Group].Servers))
-			total += float64(s.Groups[step.Group].Servers)
+			continue
 		}
+		narrowest := math.Inf(1)
+		for _, g := range step.Groups {
+			narrowest = min(narrowest, float64(d.Servers[g]))
+		}
+		for _, g := range step.Groups {
+			add(g, narrowest)
+		}
+		total += narrowest
 	}
 	for i := from; i < len(sp.Size) && total > 0; i++ {
 		sp.Size[i] /= total
@@ -146,13 +144,4 @@ func (sp *Spells) Cluster(s *models.System, types []int) float64 {
 		}
 	}
 	return own + 2*largest
-}
-
-// penalties returns the least and the greatest factor on a holding time.
-func penalties(s *models.System) (lowest, highest float64) {
-	lowest, highest = 1, 1
-	for _, f := range s.OverflowPenalty {
-		lowest, highest = min(lowest, f), max(highest, f)
-	}
-	return lowest, highest
 }

@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/wyrand"
 	"example.com/spillway/models"
 )
 
@@ -37,12 +39,11 @@ func (p *Plan) tooSlow(t *models.Traffic) bool {
 }
 
 // planWarmup sets the warm-up from the holding times, for so many servers in all.
-func (p *Plan) planWarmup(designs []*models.System, servers float64) {
-	_, highest := penalties(p.demand)
+func (p *Plan) planWarmup(designs []*policy.Policy, servers float64) {
 	affordable, usual, slowest := max(mostWarmup, mostWarmupPerServer*servers), 0.0, 0.0
 	for m := range p.demand.Traffic {
 		if t := &p.demand.Traffic[m]; t.Rate > 0 {
-			usual += t.Rate * lingering(t) * highest
+			usual += t.Rate * lingering(t) * p.highest
 			// Nothing is gained by waiting for a type that would hardly begin to settle.
 			if arrivals := lingering(t) * p.stretch; arrivals <= affordable {
 				slowest = max(slowest, arrivals)
@@ -62,10 +63,10 @@ func (p *Plan) planWarmup(designs []*models.System, servers float64) {
 			slow = append(slow, m)
 		}
 	}
-	p.Cut = slow != nil && slices.ContainsFunc(designs, func(d *models.System) bool {
+	p.Cut = slow != nil && slices.ContainsFunc(designs, func(d *policy.Policy) bool {
 		bounds := newReach(d)
 		return slices.ContainsFunc(slow, func(m int) bool {
-			return d.Traffic[m].Peakedness > 1 || bounds.refuses(m, &d.Traffic[m].Route[0]) > seldomRefused
+			return policy.Bursty(&d.System.Traffic[m]) || bounds.refuses(m, 0) > seldomRefused
 		})
 	})
 }
@@ -119,11 +120,11 @@ func (p *Plan) side(start Start, odd bool) Side {
 // WarmUp runs a new replication of s to where counting starts, and returns the
 // tally to count in.
 func (p *Plan) WarmUp(ctx context.Context, s *models.System, rep Replication, seed uint64, stream int, start Start) (*Tally, error) {
-	rng, tally, arrivals := streamStart(^seed, stream), NewTally(s), p.Warmup
+	rng, tally, arrivals := wyrand.Stream(^seed, stream), NewTally(s), p.Warmup
 	if p.Engine == Events {
 		// Fixed holding times make a busy system pulse. Replications that all
 		// began to count at one phase would agree on a wrong figure.
-		arrivals += int64(rng.below(int(p.Warmup / 4)))
+		arrivals += int64(rng.Below(int(p.Warmup / 4)))
 	}
 	tally.Side = p.side(start, stream%2 == 1)
 	congested := start == CongestedStart || start == BothStarts && tally.Side.High()
@@ -150,7 +151,7 @@ func (p *Plan) WarmUp(ctx context.Context, s *models.System, rep Replication, se
 
 // preload offers, in random order, the requests of some types that an endless
 // pool of servers would be holding. Where few are refused, that is the steady state.
-func (p *Plan) preload(rep Replication, rng *wyrand, firstOnly bool, chosen func(*models.Traffic) bool) {
+func (p *Plan) preload(rep Replication, rng *wyrand.Rand, firstOnly bool, chosen func(*models.Traffic) bool) {
 	loads := make([]float64, len(p.demand.Traffic))
 	for m := range loads {
 		t := &p.demand.Traffic[m]
@@ -174,36 +175,34 @@ func (p *Plan) preload(rep Replication, rng *wyrand, firstOnly bool, chosen func
 // choice is a way to serve a type, and its mean holding time there.
 type choice struct {
 	traffic *models.Traffic
-	groups  []int
+	place   int
 	holding float64
 }
 
 // congesting yields the choices with which to congest a design: the last of every
 // route, then those before them, and so on. It leaves out groups that cannot fill,
 // and traffic that would outlast the warm-up unless all would.
-func (p *Plan) congesting(r *router) iter.Seq[[]choice] {
-	traffic := r.system.Traffic
+func (p *Plan) congesting(r *policy.Policy) iter.Seq[[]choice] {
+	traffic := r.System.Traffic
 	anyFast := slices.ContainsFunc(traffic, func(t models.Traffic) bool { return t.Rate > 0 && !p.tooSlow(&t) })
-	endless := func(g int) bool { return int(r.fresh[g]) > p.slots[g] }
+	endless := func(g int) bool { return int(r.Servers[g]) > p.slots[g] }
 	return func(yield func([]choice) bool) {
 		for back, more := 0, true; more; back++ {
 			var choices []choice
 			more = false
 			for m := range traffic {
 				t := &traffic[m]
-				if back >= len(t.Route) || t.Rate == 0 || anyFast && p.tooSlow(t) {
+				if back >= r.Steps(m) || t.Rate == 0 || anyFast && p.tooSlow(t) {
 					continue
 				}
 				more = true
-				upTo := models.Traffic{Route: t.Route[:len(t.Route)-back]}
-				step, holding := upTo.Route[len(upTo.Route)-1], t.Service*r.Penalty(upTo.Attempts()-1)
-				size := len(step.Members())
-				if step.IsHunt() {
-					size = 1
+				last, attempts := r.Steps(m)-1-back, 0
+				for i := range last + 1 {
+					attempts += int(r.Step(m, i).Attempts)
 				}
-				for groups := range slices.Chunk(step.Members(), size) {
-					if !slices.ContainsFunc(groups, endless) {
-						choices = append(choices, choice{t, groups, holding})
+				for _, place := range r.Step(m, last).Places() {
+					if !slices.ContainsFunc(r.Places[place], endless) {
+						choices = append(choices, choice{t, place, t.Service * r.Penalty(attempts-1)})
 					}
 				}
 			}

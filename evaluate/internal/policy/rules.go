@@ -1,14 +1,13 @@
-package flow
+package policy
 
 import (
-	"math"
 	"slices"
 
 	"example.com/spillway/models"
 )
 
-// Rules answers who is admitted where and for how long. Every method takes the
-// answers from here, so that all of them model the same system.
+// Rules answers who is admitted where and for how long. It is the part of a
+// [Policy] that the analytic methods need, and costs next to nothing to make.
 type Rules struct {
 	system    *models.System
 	reserveAt map[[2]int]int
@@ -71,15 +70,11 @@ func (r *Rules) Penalty(overflows int) float64 {
 	return p[min(overflows, len(p)-1)]
 }
 
-// ExcessRoom returns a number above capacity that a load which is never refused
-// passes with a probability under 1e-13, at a group with so many servers.
-func ExcessRoom(load float64, servers int) float64 {
-	if load <= 0 {
-		return 0
+// Penalties returns the least and the greatest factor on a holding time, 1 included.
+func (r *Rules) Penalties() (lowest, highest float64) {
+	lowest, highest = 1, 1
+	for _, f := range r.system.OverflowPenalty {
+		lowest, highest = min(lowest, f), max(highest, f)
 	}
-	n := max(float64(servers), math.Ceil(load))
-	for p := 1.0; p > 1e-13; p *= load / n {
-		n++
-	}
-	return n - float64(servers)
+	return lowest, highest
 }

@@ -5,39 +5,6 @@ import (
 	"math/bits"
 )
 
-// wyrand is Wang Yi's generator: a counter passed through one wide
-// multiplication. Unlike those of math/rand it inlines and stays in a register,
-// and the simulators spend only a few nanoseconds on a step.
-type wyrand uint64
-
-const wyrandStep = 0xa0761d6478bd642f
-
-func (w wyrand) output() uint64 {
-	hi, lo := bits.Mul64(uint64(w), uint64(w)^0xe7037ed1a0b428db)
-	return hi ^ lo
-}
-
-// Uint64 makes it a rand.Source.
-func (w *wyrand) Uint64() uint64 {
-	*w += wyrandStep
-	return w.output()
-}
-
-// below returns a number from 0 to n−1.
-func (w *wyrand) below(n int) int {
-	hi, _ := bits.Mul64(w.Uint64(), uint64(n))
-	return int(hi)
-}
-
-// streamStart places a stream at a random point of the generator's cycle of
-// 2⁶⁴, where two runs are all but sure not to overlap.
-func streamStart(seed uint64, stream int) wyrand {
-	w := wyrand(seed)
-	w = wyrand(w.Uint64() + uint64(stream)*0x9e3779b97f4a7c15)
-	w = wyrand(w.Uint64())
-	return wyrand(w.Uint64())
-}
-
 // aliasTable draws from a discrete distribution by Walker's method.
 type aliasTable []aliasColumn
 

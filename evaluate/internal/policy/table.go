@@ -1,0 +1,101 @@
+package policy
+
+import (
+	"fmt"
+	"strings"
+)
+
+//go:generate go test -run TestManualHasTheTable -update
+
+// Kind says what sort of thing a [Taker] is.
+type Kind string
+
+// A user names a method. The engines and the bounds serve the methods.
+const (
+	Method Kind = "method"
+	Engine Kind = "engine"
+	Bound  Kind = "bound"
+)
+
+// Taker is something that is given systems, with the features that it declares.
+type Taker struct {
+	Kind Kind
+	Name string
+	// Takes holds those that it gets right. It gets those in Partly right only in
+	// special cases, which it must look for itself.
+	Takes, Partly Features
+}
+
+// Table declares who takes what. Each row spells its features out, so that a new
+// feature is refused by all until it is added to their rows.
+var Table = []Taker{
+	{Method, "simulate", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, 0},
+	{Method, "exact", Reserves | Penalty | Paths | Exceed | Hunts, Omega | Bursts | ShapedHolding},
+	{Method, "conditioned", Hunts, 0},
+	{Method, "iesa", Reserves | Omega | Penalty | Exceed | Hunts, 0},
+	{Method, "iesa+", Reserves | Omega | Penalty | Exceed | Hunts, 0},
+	{Method, "iesam", Bursts | Hunts, 0},
+	{Method, "iesam+", Bursts | Hunts, 0},
+	{Method, "fpa", Reserves | Penalty | Paths | Exceed | Hunts, 0},
+	{Method, "fpam", Bursts | Hunts, 0},
+	{Method, "opca", Paths | Hunts, 0},
+	{Method, "larson", Hunts, 0},
+	{Method, "ideal-grading", Hunts, 0},
+	{Method, "packing", 0, 0},
+	{Method, "bounds", 0, 0},
+
+	{Engine, "events", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, 0},
+	{Engine, "slots", Reserves | Omega | Penalty | Hunts, 0},
+	{Engine, "counts", Reserves, 0},
+	{Engine, "lanes", Reserves, 0},
+	{Engine, "splitting", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, 0},
+	{Engine, "exact chain", Reserves | Penalty | Paths | Exceed | Hunts, Omega | ShapedHolding},
+
+	{Bound, "exact formulas", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, Omega},
+	{Bound, "lower bound", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, 0},
+	{Bound, "never full", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, 0},
+}
+
+// Omissible holds the features that a method may leave out, with a warning, when it
+// scores a search. It is refused the others that it does not take.
+const Omissible = Reserves | Omega | Penalty | Exceed | Bursts | ShapedHolding
+
+// Named returns a row of the table, for a package's variables. It panics if there
+// is none, so that a program with an undeclared method does not start.
+func Named(name string) *Taker {
+	for i := range Table {
+		if Table[i].Name == name {
+			return &Table[i]
+		}
+	}
+	panic("policy.Table has no row for " + name)
+}
+
+// Lacks returns those of the features that it does not always get right.
+func (t *Taker) Lacks(f Features) Features { return f &^ t.Takes }
+
+// Accepts reports whether it has declared all the features, if only partly.
+func (t *Taker) Accepts(f Features) bool { return t.Lacks(f)&^t.Partly == 0 }
+
+// Refusal returns nil if it accepts the features, and otherwise an error that names
+// those that it does not, and the methods that take them all.
+func (t *Taker) Refusal(f Features) error {
+	if t.Accepts(f) {
+		return nil
+	}
+	var able []string
+	for _, other := range Table {
+		if other.Kind == Method && other.Lacks(f) == 0 {
+			able = append(able, other.Name)
+		}
+	}
+	return fmt.Errorf("the %s %q cannot represent %s; %s", t.Kind, t.Name, t.Lacks(f)&^t.Partly, Advice(strings.Join(able, ", ")))
+}
+
+// Advice ends a refusal, given the list of the methods that do apply.
+func Advice(methods string) string {
+	if methods == "" {
+		return "no method can, so take it out of the file"
+	}
+	return "use " + methods
+}

@@ -1,0 +1,176 @@
+package simulate
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+
+	"example.com/spillway/evaluate/internal/exact"
+	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/models"
+)
+
+// givers put each feature into a system of four groups and three types. They are in
+// the order in which they apply.
+var givers = []struct {
+	policy.Features
+	give func(*models.System, *rand.Rand)
+}{
+	{policy.Hunts, func(s *models.System, rng *rand.Rand) {
+		order := rng.Perm(4)
+		s.Traffic[0].Route = [][]models.Step{{{Any: 2 + rng.IntN(2), Groups: order}}, {{Group: order[0]}, {Any: 2, Groups: order}},
+			{{Any: 1, Groups: order[:2]}, {Group: order[2]}}, {{Any: 2, Groups: order[:3]}, {Any: 1, Groups: order[1:]}}}[rng.IntN(4)]
+	}},
+	{policy.Paths, func(s *models.System, rng *rand.Rand) {
+		order := rng.Perm(4)
+		s.Traffic[1].Route = []models.Step{{Group: order[0]}, {Groups: order[1:3]}}[rng.IntN(2):]
+	}},
+	{policy.Reserves, func(s *models.System, rng *rand.Rand) {
+		s.Admission.Reserve = rng.IntN(2)
+		if t := &s.Traffic[rng.IntN(3)]; rng.IntN(2) == 0 {
+			t.Reserve = 1
+		} else {
+			t.ReserveAt = []models.GroupReserve{{Group: t.Route[0].Members()[0], Reserve: 1}}
+		}
+	}},
+	{policy.Omega, func(s *models.System, rng *rand.Rand) { s.Admission.Omega = 2 + rng.IntN(3) }},
+	{policy.Penalty, func(s *models.System, rng *rand.Rand) { s.OverflowPenalty = []float64{1, 1.5 + rng.Float64()} }},
+	{policy.Exceed, func(s *models.System, rng *rand.Rand) { s.Traffic[2*rng.IntN(2)].Exceed = true }},
+	{policy.Bursts, func(s *models.System, rng *rand.Rand) { s.Traffic[rng.IntN(3)].Peakedness = 2 }},
+	{policy.ShapedHolding, func(s *models.System, rng *rand.Rand) {
+		s.Traffic[rng.IntN(3)].Holding = []models.Holding{{Distribution: models.Deterministic}, {Distribution: models.Gamma, CV: 1.5}}[rng.IntN(2)]
+	}},
+}
+
+// generated draws a system with about half of the given features.
+func generated(seed uint64, features policy.Features, oneHolding bool) *models.System {
+	rng, s := rand.New(rand.NewPCG(seed, 7)), &models.System{}
+	for g := range 4 {
+		s.Groups = append(s.Groups, models.Group{Name: fmt.Sprint(g), Servers: 1 + rng.IntN(3), Layer: 1})
+	}
+	for m := range 3 {
+		s.Traffic = append(s.Traffic, models.Traffic{Name: fmt.Sprint(m), Rate: 1 + rng.Float64(), Service: 1, Route: models.Route(rng.Perm(4)[:2+rng.IntN(2)]...)})
+	}
+	for _, g := range givers {
+		if features&g.Features != 0 && rng.IntN(2) == 0 {
+			g.give(s, rng)
+		}
+	}
+	if !oneHolding && rng.IntN(3) == 0 {
+		s.Traffic[0].Service = 2
+	}
+	return s
+}
+
+const referenceRuns, referenceArrivals = 12, 4000
+
+// figures returns each type's blocking, and then what else the tally holds.
+func figures(t *Tally) (x []float64) {
+	for _, counts := range [][]float64{t.Lost, t.Overflowed, t.Held} {
+		for m := range counts {
+			x = append(x, counts[m]/t.Offered[m])
+		}
+	}
+	for _, busy := range t.Busy {
+		x = append(x, busy/t.Arrivals)
+	}
+	return x
+}
+
+// sampler returns the figures of one replication, or nil if it does not apply.
+type sampler func(t *testing.T, s *models.System) func(stream int) []float64
+
+func byEngine(engine Engine) sampler {
+	return func(t *testing.T, s *models.System) func(int) []float64 {
+		p := planFor(t, s)
+		p.Engine = engine
+		return func(stream int) []float64 { return figures(runOnce(t, p, s, stream, referenceArrivals)) }
+	}
+}
+
+func byLanes(t *testing.T, s *models.System) func(int) []float64 {
+	lanes := NewLanes(planFor(t, s), []*policy.Policy{policy.Compile(s)})
+	return func(stream int) []float64 {
+		tallies, err := lanes.Run(t.Context(), 1, stream, referenceArrivals)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return figures(tallies[0])
+	}
+}
+
+func byParticles(_ *testing.T, s *models.System) func(int) []float64 {
+	d := policy.Compile(s)
+	return func(stream int) []float64 {
+		v := NewMover(d, NewOutlook(d), 1, stream)
+		p, lost := v.Empty(), make([]float64, len(s.Traffic))
+		v.Advance(p, 500)
+		rate := s.Traffic[0].Rate + s.Traffic[1].Rate + s.Traffic[2].Rate
+		for range referenceArrivals {
+			v.Advance(p, 1)
+			for m := range lost {
+				lost[m] += v.Loss(p, m) * rate / s.Traffic[m].Rate / referenceArrivals
+			}
+		}
+		return lost
+	}
+}
+
+func byChain(t *testing.T, s *models.System) func(int) []float64 {
+	if states, _, objection := exact.Cost(policy.Compile(s)); objection != "" || states > 5000 {
+		return nil
+	}
+	o, err := exact.Solve(t.Context(), s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	x := make([]float64, 9)
+	for m, got := range o.Types {
+		x[m], x[3+m], x[6+m] = got.Blocking, got.Overflow, got.Carried/s.Traffic[m].Load()
+	}
+	return func(int) []float64 { return append(x, o.Carried...) }
+}
+
+// Each is given the features that it declares, so a row that claims too much fails.
+func TestAllAgreeWithTheEventEngine(t *testing.T) {
+	for name, sample := range map[string]sampler{"counts": byEngine(Counts), "slots": byEngine(Slots), "lanes": byLanes, "splitting": byParticles, "exact chain": byChain} {
+		t.Run(name, func(t *testing.T) {
+			takes, met := policy.Named(name).Takes, policy.Features(0)
+			for seed := range uint64(24) {
+				s := generated(seed, takes, name == "counts" || name == "lanes")
+				if err := s.Validate(); err != nil {
+					t.Fatal(err)
+				}
+				if run := sample(t, s); run != nil {
+					met |= policy.FeaturesOf(s)
+					agree(t, seed, run, byEngine(Events)(t, s))
+				}
+			}
+			if met != takes {
+				t.Errorf("no generated system had %s; see givers", takes&^met)
+			}
+		})
+	}
+}
+
+// agree allows five standard errors, as there are over a thousand figures.
+func agree(t *testing.T, seed uint64, run, reference func(int) []float64) {
+	t.Helper()
+	var got, want [13][]float64
+	for stream := range referenceRuns {
+		x, y := run(stream), reference(referenceRuns+stream)
+		for i := range x {
+			got[i], want[i] = append(got[i], x[i]), append(want[i], y[i])
+		}
+	}
+	for i := 0; i < len(got) && got[i] != nil; i++ {
+		a, spreadA := stat.MeanStdDev(got[i], nil)
+		b, spreadB := stat.MeanStdDev(want[i], nil)
+		if !(math.Abs(a-b) <= 5*math.Hypot(spreadA, spreadB)/math.Sqrt(referenceRuns)+1e-9) {
+			t.Errorf("system %d, figure %d: %v, and %v by events", seed, i, a, b)
+		}
+	}
+}
