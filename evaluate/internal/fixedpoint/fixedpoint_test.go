@@ -71,7 +71,7 @@ func TestTenServersWithFullOverflow(t *testing.T) {
 func TestAnOverloadedPath(t *testing.T) {
 	lo, hi := 0.0, 1.0
 	for range 60 {
-		if b := (lo + hi) / 2; erlang.B(30*math.Pow(1-b, 3), 10) > b {
+		if b := (lo + hi) / 2; erlang.B(30*(1-b)*(1-b)*(1-b), 10) > b {
 			lo = b
 		} else {
 			hi = b

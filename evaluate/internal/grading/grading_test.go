@@ -25,7 +25,7 @@ func TestIdealGrading(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := append(o.Carried, o.Blocking(s)); !floats.EqualApprox(got, append(slices.Repeat([]float64{2 * (1 - want) / 3}, 3), want), 1e-12) || o.Warnings != nil {
+		if got := slices.Concat(o.Carried, []float64{o.Blocking(s)}); !floats.EqualApprox(got, append(slices.Repeat([]float64{2 * (1 - want) / 3}, 3), want), 1e-12) || o.Warnings != nil {
 			t.Errorf("%d attempts: loads and blocking %v, warnings %q; want blocking %v", k, got, o.Warnings, want)
 		}
 	}
@@ -44,7 +44,7 @@ func larson(t *testing.T, s *models.System) *flow.Outcome {
 // At one erlang none, one and both are busy with the chances 2/5, 2/5 and 1/5.
 func TestLarsonIsExactOnASymmetricPair(t *testing.T) {
 	o := larson(t, singles(2, models.Traffic{Rate: 0.5, Service: 1, Route: models.Route(0, 1)}, models.Traffic{Rate: 0.5, Service: 1, Route: models.Route(1, 0)}))
-	if got := append(o.Carried, o.Types[0].Blocking, o.Types[0].Overflow); !floats.EqualApprox(got, []float64{0.4, 0.4, 0.2, 0.2}, 1e-9) {
+	if got := slices.Concat(o.Carried, []float64{o.Types[0].Blocking, o.Types[0].Overflow}); !floats.EqualApprox(got, []float64{0.4, 0.4, 0.2, 0.2}, 1e-9) {
 		t.Errorf("the loads, blocking and overflow are %v", got)
 	}
 }
