@@ -6,6 +6,8 @@ RELEASE := 2ecbf08
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 DISTFLAGS := -trimpath
 FUZZTIME ?= 30s
+# Left alone, a fuzzer spends its whole time shrinking the first input that it likes.
+FUZZ = go test -run '^$$' -fuzztime $(FUZZTIME) -fuzzminimizetime 20x -fuzz
 export CGO_ENABLED := 0
 
 .PHONY: build example test cases lint api bench fuzz accuracy coverage searchbench papers generate dist clean
@@ -34,10 +36,10 @@ bench:
 	go test -p 1 -run '^$$' -bench . ./...
 
 fuzz:
-	go test -run '^$$' -fuzz FuzzRead -fuzztime $(FUZZTIME) ./models
-	go test -run '^$$' -fuzz FuzzParse -fuzztime $(FUZZTIME) ./internal/tables
-	go test -run '^$$' -fuzz FuzzSheet -fuzztime $(FUZZTIME) ./internal/tables
-	go test -run '^$$' -fuzz FuzzImport -fuzztime $(FUZZTIME) ./internal/importer
+	$(FUZZ) FuzzRead ./models
+	$(FUZZ) FuzzParse ./internal/tables
+	$(FUZZ) FuzzSheet ./internal/tables
+	$(FUZZ) FuzzImport ./internal/importer
 
 # Rewrites the tables and plots of docs/accuracy.md, in about six minutes.
 accuracy:
