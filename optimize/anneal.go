@@ -54,11 +54,11 @@ func (s *search) anneal(ctx context.Context) (bool, error) {
 	temperature := w.Heat * hottest * math.Pow(coolest/hottest, cooled) / w.Current.Merit.Spread
 	m := s.mover(0.02)
 	if s.StageSteps < 3 && !s.correcting() || s.scarce() && s.stageDone() < 0.7 {
-		m.bold = 0.5
+		m.Bold = 0.5
 	}
 	moves := make([]design, annealBatch)
 	for i := range moves {
-		moves[i] = s.space.mutate(w.Current.Design, m)
+		moves[i] = s.space.Mutate(w.Current.Design, m)
 	}
 	neighbours, err := b.score(ctx, moves)
 	if err != nil {
@@ -82,7 +82,7 @@ func (s *search) anneal(ctx context.Context) (bool, error) {
 // walkStarts are the designs among which a walk starts from the best. For the
 // second opinion they include all that the explorer liked.
 func (s *search) walkStarts() []design {
-	if s.correcting() && s.stage() == refining && !s.Anchor[0].Design.isUsers() {
+	if s.correcting() && s.stage() == refining && !s.Anchor[0].Design.IsUsers() {
 		return []design{s.Anchor[0].Design}
 	}
 	starts := []design{s.leader()}
@@ -132,7 +132,7 @@ func (w *walk) move(ctx context.Context, b *batch, accepted []scored, temperatur
 	var promised []float64
 	sum := accepted[0].Merit.energy() - here
 	for _, n := range accepted[1:] {
-		if next, ok := merged.graft(base, n.Design, b.space.wholeSlots); ok {
+		if next, ok := b.space.Graft(merged, base, n.Design); ok {
 			merged, sum = next, sum+n.Merit.energy()-here
 			unions, promised = append(unions, merged), append(promised, sum)
 		}

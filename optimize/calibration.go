@@ -61,7 +61,7 @@ func (s *search) calibrate(ctx context.Context, scorer evaluate.Scorer) (calibra
 	if s.pareto() {
 		anchor = known[len(s.front(known))/2]
 	}
-	systems := s.goal.Systems(s.space.system(anchor.Design))
+	systems := s.goal.Systems(s.space.System(anchor.Design))
 	results := make([]evaluate.Result, len(systems))
 	for i, sys := range systems {
 		var err error

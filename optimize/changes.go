@@ -51,7 +51,9 @@ func changes(before, after *models.System) []Change {
 	}
 	for m := range before.Traffic {
 		was, now := &before.Traffic[m], &after.Traffic[m]
-		if !slices.EqualFunc(was.Route, now.Route, func(a, b models.Step) bool { return a.Group == b.Group && a.Any == b.Any && same(a.Groups, b.Groups) }) {
+		if !slices.EqualFunc(was.Route, now.Route, func(a, b models.Step) bool {
+			return a.Group == b.Group && a.Any == b.Any && slices.Equal(a.Groups, b.Groups)
+		}) {
 			list = append(list, Change{"route", was.Name, before.DescribeRoute(m), after.DescribeRoute(m)})
 		}
 		note("traffic_reserve", was.Name, describeReserve(before, was), describeReserve(after, now))

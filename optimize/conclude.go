@@ -3,6 +3,7 @@ package optimize
 import (
 	"cmp"
 	"context"
+	legality "example.com/spillway/optimize/internal/space"
 	"slices"
 	"time"
 
@@ -35,10 +36,10 @@ func (s *search) outcome() (best entrant, finalists []entrant) {
 	} else {
 		best = s.latest(s.bestGuess())
 	}
-	others := slices.DeleteFunc(contenders, func(e entrant) bool { return e.Design.key() == s.baseline.key() })
+	others := slices.DeleteFunc(contenders, func(e entrant) bool { return e.Design.Key() == s.baseline.Key() })
 	finalists = []entrant{best}
 	for _, e := range s.distinct(slices.Concat(others, s.Standings[:min(len(s.Standings), 2*mostFinalists)])) {
-		if e.Design.key() != best.Design.key() && len(finalists) < mostFinalists {
+		if e.Design.Key() != best.Design.Key() && len(finalists) < mostFinalists {
 			finalists = append(finalists, s.latest(e.Design))
 		}
 	}
@@ -49,7 +50,7 @@ func (s *search) outcome() (best entrant, finalists []entrant) {
 func (s *search) distinct(entrants []entrant) (kept []entrant) {
 	seen := map[uint64]bool{}
 	for _, e := range entrants {
-		if key := e.Design.key(); !seen[key] && e.Results != nil && s.legal(e.Design) {
+		if key := e.Design.Key(); !seen[key] && e.Results != nil && s.legal(e.Design) {
 			seen[key], kept = true, append(kept, e)
 		}
 	}
@@ -58,9 +59,9 @@ func (s *search) distinct(entrants []entrant) (kept []entrant) {
 
 // latest returns a design with the best evidence on it, if there is any.
 func (s *search) latest(d design) entrant {
-	key := d.key()
+	key := d.Key()
 	for _, e := range slices.Concat(s.Confirmed, s.Failed, s.Race, s.Standings) {
-		if e.Results != nil && e.Design.key() == key {
+		if e.Results != nil && e.Design.Key() == key {
 			return e
 		}
 	}
@@ -126,14 +127,14 @@ func (s *search) bounds() (blocking float64, objective *float64) {
 	if s.fixed() {
 		return 0, nil
 	}
-	bound, found := lowerBound(s.problem, s.goal)
+	bound, found := legality.LowerBound(s.problem, s.goal)
 	if found {
 		objective = &bound
 	}
 	blocking = bound
 	if p := s.problem; len(p.Scenarios) > 0 || len(p.Minimize) > 0 {
 		plain := &models.Problem{System: p.System, Vary: p.Vary}
-		if blocking, _ = lowerBound(plain, objectives.New(plain)); len(p.Minimize) == 0 || dependsOnLoad(p.Minimize[0]) {
+		if blocking, _ = legality.LowerBound(plain, objectives.New(plain)); len(p.Minimize) == 0 || dependsOnLoad(p.Minimize[0]) {
 			blocking = min(blocking, bound)
 		}
 	}
@@ -173,7 +174,7 @@ func (s *search) loadPoints(r *Result) (points []LoadPoint) {
 // baseline's. Both must have results.
 func (s *search) gain(best, baseline entrant) objectives.Figure {
 	before, after := s.judge(baseline).Objectives[0], s.judge(best).Objectives[0]
-	if best.Design.key() == baseline.Design.key() {
+	if best.Design.Key() == baseline.Design.Key() {
 		return objectives.Figure{Name: after.Name}
 	}
 	gain := objectives.Gain(before, after, best.Trial.Look > 0 && best.Trial.Look == baseline.Trial.Look)
@@ -184,8 +185,8 @@ func (s *search) gain(best, baseline entrant) objectives.Figure {
 }
 
 func (s *search) present(ctx context.Context, e entrant) Design {
-	d := Design{Model: s.space.system(e.Design), Unverified: e.Results == nil}
-	if estimate, ok := s.Estimates[e.Design.key()]; ok {
+	d := Design{Model: s.space.System(e.Design), Unverified: e.Results == nil}
+	if estimate, ok := s.Estimates[e.Design.Key()]; ok {
 		d.Estimate = &estimate
 	} else if estimate, err := s.estimateOf(ctx, e.Design, false); err == nil {
 		d.Estimate = &estimate

@@ -135,12 +135,12 @@ func (s *search) chosen() []entrant {
 	}
 	for _, d := range designs {
 		e := entrant{Design: d}
-		if i := slices.IndexFunc(s.Standings, func(e entrant) bool { return e.Design.key() == d.key() }); i >= 0 {
+		if i := slices.IndexFunc(s.Standings, func(e entrant) bool { return e.Design.Key() == d.Key() }); i >= 0 {
 			if e.Merit = s.Standings[i].Merit; s.Standings[i].exact() {
 				e.Results = s.Standings[i].Results
 			}
 		}
-		if d.key() == s.baseline.key() {
+		if d.Key() == s.baseline.Key() {
 			entrants[0] = e
 		} else {
 			entrants = append(entrants, e)
@@ -226,7 +226,7 @@ func (s *search) extendRound() {
 // there is none, the best design that a race showed feasible gets its turn.
 func (s *search) endRepair() {
 	untried := func(d design) bool {
-		return !slices.ContainsFunc(s.Failed, func(f entrant) bool { return f.Design.key() == d.key() }) && s.legal(d)
+		return !slices.ContainsFunc(s.Failed, func(f entrant) bool { return f.Design.Key() == d.Key() }) && s.legal(d)
 	}
 	optima := s.Walk.optima()
 	s.Walk = walk{}
@@ -264,8 +264,8 @@ func (s *search) retry() {
 func (s *search) estimate(ctx context.Context) (bool, error) {
 	var todo []design
 	for _, e := range slices.Concat(s.Confirmed, s.Failed, s.Standings) {
-		_, known := s.Estimates[e.Design.key()]
-		if !known && len(todo) < s.Threads && !slices.ContainsFunc(todo, func(d design) bool { return d.key() == e.Design.key() }) {
+		_, known := s.Estimates[e.Design.Key()]
+		if !known && len(todo) < s.Threads && !slices.ContainsFunc(todo, func(d design) bool { return d.Key() == e.Design.Key() }) {
 			todo = append(todo, e.Design)
 		}
 	}
@@ -285,16 +285,16 @@ func (s *search) estimate(ctx context.Context) (bool, error) {
 		s.Estimates = map[uint64]evaluate.Result{}
 	}
 	for i, d := range todo {
-		s.Estimates[d.key()] = results[i]
+		s.Estimates[d.Key()] = results[i]
 	}
 	return len(todo) == 0, nil
 }
 
 func (s *search) estimateOf(ctx context.Context, d design, hurried bool) (evaluate.Result, error) {
 	if !hurried {
-		return s.explorer.Estimate(ctx, s.space.system(d))
+		return s.explorer.Estimate(ctx, s.space.System(d))
 	}
-	r, err := s.explorer.Score(ctx, s.space.system(d))
+	r, err := s.explorer.Score(ctx, s.space.System(d))
 	r.Method = s.Scorer
 	r.Warnings = append(r.Warnings, "for lack of time this is the search's quick score, which ignores layers")
 	return r, err

@@ -13,7 +13,7 @@ const mostListed = 50_000
 
 // listable reports whether there is memory to list every design.
 func (s *search) listable() bool {
-	size := s.space.size()
+	size := s.space.Size()
 	return size <= 4*mostListed && size*float64(s.steps()+len(s.problem.System.Groups)) <= 2e7
 }
 
@@ -32,7 +32,7 @@ func (s *search) enumerable() bool {
 // list returns every design, shuffled so that any part is a fair sample.
 func (s *search) list() []design {
 	if s.listed == nil {
-		s.listed = s.space.all()
+		s.listed = s.space.All()
 		rand.New(rand.NewPCG(s.Seed, 0)).Shuffle(len(s.listed), func(i, j int) { s.listed[i], s.listed[j] = s.listed[j], s.listed[i] })
 	}
 	return s.listed
@@ -42,7 +42,7 @@ func (s *search) list() []design {
 // that fits the budget. No scorer can then mislead, and the best found is the
 // best there is.
 func (s *search) planEnumeration() {
-	if !s.space.complete() {
+	if !s.space.Complete() {
 		return
 	}
 	allowed := 0.6 * s.searchEnd() * s.Pace
@@ -50,7 +50,7 @@ func (s *search) planEnumeration() {
 		allowed = max(allowed, 10)
 	}
 	for _, d := range s.list() {
-		for _, sys := range s.goal.Systems(s.space.system(d)) {
+		for _, sys := range s.goal.Systems(s.space.System(d)) {
 			seconds := evaluate.EffortOf(sys).Exact
 			if allowed -= seconds; allowed < 0 || seconds > longestStep {
 				return
@@ -68,7 +68,7 @@ func (s *search) enumerate(ctx context.Context) (bool, error) {
 	}
 	scorer, size := s.explorer, 64
 	if s.Proven {
-		scorer, size = exactScorer(), min(max(int(0.5/evaluate.EffortOf(s.space.system(s.list()[s.Cursor])).Exact), 4), 64)
+		scorer, size = exactScorer(), min(max(int(0.5/evaluate.EffortOf(s.space.System(s.list()[s.Cursor])).Exact), 4), 64)
 	} else if s.Round > 1 {
 		scorer = s.reviewer
 	}
@@ -99,23 +99,23 @@ func (s *search) enumerate(ctx context.Context) (bool, error) {
 // list. Those in a checkpoint of an earlier version may be from another, and the
 // search must then be planned afresh.
 func (s *search) followsList() bool {
-	if !s.listable() || s.Cursor >= len(s.list()) || s.Proven && !s.space.complete() {
+	if !s.listable() || s.Cursor >= len(s.list()) || s.Proven && !s.space.Complete() {
 		return false
 	}
-	return slices.EqualFunc(s.Population, s.list()[:s.Cursor], func(c scored, d design) bool { return c.Design.key() == d.key() })
+	return slices.EqualFunc(s.Population, s.list()[:s.Cursor], func(c scored, d design) bool { return c.Design.Key() == d.Key() })
 }
 
 // exhausted reports whether every legal design has been solved exactly.
 func (s *search) exhausted() bool {
-	return s.Proven && s.space.complete() && s.listable() && s.Cursor == len(s.list())
+	return s.Proven && s.space.Complete() && s.listable() && s.Cursor == len(s.list())
 }
 
 // leaveOtherSpace begins a restored search again, from its champion, if what it
 // has concluded is about other designs than the levers reach.
 func (s *search) leaveOtherSpace() {
-	champion := s.space.mended(s.Champion)
-	other := champion.key() != s.Champion.key() ||
-		len(s.Confirmed) > 0 && !slices.ContainsFunc(s.Confirmed, func(e entrant) bool { return e.Design.key() == s.baseline.key() }) ||
+	champion := s.space.Mended(s.Champion)
+	other := champion.Key() != s.Champion.Key() ||
+		len(s.Confirmed) > 0 && !slices.ContainsFunc(s.Confirmed, func(e entrant) bool { return e.Design.Key() == s.baseline.Key() }) ||
 		s.Proven && (len(s.Agenda) == 0 || s.stage() != enumerating) && !s.exhausted()
 	if other {
 		s.state = state{Budget: s.budget(), Champion: champion, Pace: s.Pace}
@@ -158,11 +158,11 @@ func (s *search) nominateListed() {
 
 // mapAdmission notes the scores over r and Ω*, if they are all that varies.
 func (s *search) mapAdmission(designs []scored) {
-	if v := s.problem.Vary; v.Reserve == nil || v.Omega == nil || len(s.space.levers) > 2 || s.space.perGroup {
+	if v := s.problem.Vary; v.Reserve == nil || v.Omega == nil || v.Routes != nil || v.Layers != nil || v.Servers != nil || v.TrafficReserve != nil || s.space.PerGroup {
 		return
 	}
 	for _, c := range designs {
-		a := s.space.system(c.Design).Admission
+		a := s.space.System(c.Design).Admission
 		s.Map = append(s.Map, MapPoint{Reserve: a.Reserve, Omega: a.Omega, Estimate: c.Merit.Blocking})
 	}
 }

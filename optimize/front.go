@@ -33,11 +33,11 @@ func (s *search) spread(ctx context.Context) (bool, error) {
 		if len(archive) > 0 {
 			i := m.IntN(len(archive))
 			child = []design{archive[i].Design}
-			if m.chance(0.2) {
-				child[0] = s.space.cross(child[0], archive[min(i+1+m.IntN(4), len(archive)-1)].Design, m)
+			if m.Chance(0.2) {
+				child[0] = s.space.Cross(child[0], archive[min(i+1+m.IntN(4), len(archive)-1)].Design, m)
 			}
 		}
-		children = append(children, s.space.mutate(child[m.IntN(len(child))], m))
+		children = append(children, s.space.Mutate(child[m.IntN(len(child))], m))
 	}
 	next, err := b.score(ctx, children)
 	if err != nil {

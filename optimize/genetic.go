@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"context"
+	legality "example.com/spillway/optimize/internal/space"
 	"slices"
 )
 
@@ -23,11 +24,11 @@ func generation(ctx context.Context, g genome, population []scored, m mover) ([]
 	children := make([]design, populationSize)
 	for i := range children {
 		child := g.clone(tournament())
-		crossed := m.chance(0.4)
+		crossed := m.Chance(0.4)
 		if crossed {
 			child = g.cross(child, tournament())
 		}
-		for again := !crossed || m.chance(0.5); again; again = m.chance(0.25) {
+		for again := !crossed || m.Chance(0.5); again; again = m.Chance(0.25) {
 			child = g.mutate(child)
 		}
 		children[i] = child
@@ -42,9 +43,9 @@ type breeder struct {
 	m mover
 }
 
-func (b breeder) clone(d design) design    { return d.clone() }
-func (b breeder) mutate(d design) design   { return b.space.mutate(d, b.m) }
-func (b breeder) cross(x, y design) design { return b.space.cross(x, y, b.m) }
+func (b breeder) clone(d design) design    { return d }
+func (b breeder) mutate(d design) design   { return b.space.Mutate(d, b.m) }
+func (b breeder) cross(x, y design) design { return b.space.Cross(x, y, b.m) }
 func (b breeder) evaluate(ctx context.Context, designs []design) ([]scored, error) {
 	return b.score(ctx, designs)
 }
@@ -53,12 +54,12 @@ func (b breeder) evaluate(ctx context.Context, designs []design) ([]scored, erro
 // designs at random.
 func (s *search) founders(m mover) []design {
 	designs := []design{s.leader(), s.start}
-	m.bold = 0.9
+	m.Bold = 0.9
 	for len(designs) < populationSize {
 		if len(designs)%4 == 3 {
-			designs = append(designs, s.space.random(m))
+			designs = append(designs, s.space.Random(m))
 		} else {
-			designs = append(designs, s.space.mutate(designs[len(designs)%2], m))
+			designs = append(designs, s.space.Mutate(designs[len(designs)%2], m))
 		}
 	}
 	return designs
@@ -71,7 +72,7 @@ func (s *search) leader() design {
 	if len(s.Challengers) > 0 {
 		d = s.Challengers[0].Design
 	}
-	if d.isUsers() || s.apart() {
+	if d.IsUsers() || s.apart() {
 		return s.start
 	}
 	return d
@@ -84,7 +85,7 @@ func (s *search) breed(ctx context.Context) (bool, error) {
 	}
 	m := s.mover(0.25)
 	if s.scarce() {
-		m.bold = 0.9
+		m.Bold = 0.9
 	}
 	var population []scored
 	if s.StageSteps == 0 {
@@ -109,7 +110,7 @@ func (s *search) sample(ctx context.Context) (bool, error) {
 	}
 	m, designs := s.mover(0), make([]design, populationSize)
 	for i := range designs {
-		designs[i] = s.space.random(m)
+		designs[i] = s.space.Random(m)
 	}
 	drawn, err := b.score(ctx, designs)
 	if err != nil {
@@ -150,9 +151,9 @@ func diverse(sorted []scored, n int) []design {
 	for len(picked) < min(n, near) {
 		best, widest := 0, -1.0
 		for i, c := range sorted[:near] {
-			gap := distance(c.Design, picked[0])
+			gap := legality.Distance(c.Design, picked[0])
 			for _, p := range picked[1:] {
-				gap = min(gap, distance(c.Design, p))
+				gap = min(gap, legality.Distance(c.Design, p))
 			}
 			if gap > widest {
 				best, widest = i, gap

@@ -46,7 +46,7 @@ func (s *search) load(ctx context.Context) (bool, error) {
 	if !ok || !best.Trial.Final || !onCurve && target == "" {
 		return true, nil
 	}
-	scaled := func(d design) *models.System { return s.space.system(d).Under(models.Scenario{Load: factor}) }
+	scaled := func(d design) *models.System { return s.space.System(d).Under(models.Scenario{Load: factor}) }
 	systems := s.goal.Systems(scaled(best.Design))
 	if target == "" {
 		systems = systems[:1]
@@ -56,7 +56,7 @@ func (s *search) load(ctx context.Context) (bool, error) {
 	cost := 0.0
 	for i, sys := range systems {
 		designs := []*models.System{sys}
-		if i == 0 && onCurve && best.Design.key() != s.baseline.key() {
+		if i == 0 && onCurve && best.Design.Key() != s.baseline.Key() {
 			designs = append(designs, scaled(s.baseline))
 		}
 		found, spent, err := s.underLoad(ctx, designs, share, s.glance(best))

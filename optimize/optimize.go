@@ -98,7 +98,7 @@ type search struct {
 	state
 	Options
 	problem *models.Problem
-	space   *space
+	space   *legality.Space
 	goal    *objectives.Goal
 	start   design
 	// baseline is the user's design. It competes unless outside says why it is not
@@ -136,13 +136,13 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 		o.Time = defaultTime
 	}
 	o.Threads = cmp.Or(max(o.Threads, 0), runtime.GOMAXPROCS(0))
-	s := &search{Options: o, problem: p, space: newSpace(p), goal: objectives.New(p), foci: verify.Foci(p), outside: legality.Legal(p, p.System), clock: clock{last: began, saved: began}}
-	s.start = s.space.start()
-	if len(changes(p.System, s.space.system(s.start))) == 0 {
+	s := &search{Options: o, problem: p, space: legality.New(p), goal: objectives.New(p), foci: verify.Foci(p), outside: legality.Legal(p, p.System), clock: clock{last: began, saved: began}}
+	s.start = s.space.Start()
+	if len(changes(p.System, s.space.System(s.start))) == 0 {
 		s.baseline = s.start
 	}
 	// The most demanding design has every feature that the levers can bring in.
-	demanding := s.space.system(s.space.demanding())
+	demanding := s.space.System(s.space.Demanding())
 	s.effort, s.canCollapse = evaluate.EffortOf(demanding), verify.CanCollapse(demanding) || verify.CanCollapse(p.System)
 	if err := s.chooseScorers(demanding); err != nil {
 		return nil, err
@@ -153,10 +153,10 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 // legal reports whether a design may be recommended, by the manual's rules and not
 // by those of the levers that made it.
 func (s *search) legal(d design) bool {
-	if d.key() == s.baseline.key() {
+	if d.Key() == s.baseline.Key() {
 		return s.outside == nil
 	}
-	return legality.Legal(s.problem, s.space.system(d)) == nil
+	return legality.Legal(s.problem, s.space.System(d)) == nil
 }
 
 func (s *search) chooseScorers(demanding *models.System) error {

@@ -3,6 +3,7 @@ package optimize
 import (
 	"cmp"
 	"context"
+	legality "example.com/spillway/optimize/internal/space"
 	"math"
 	"slices"
 
@@ -76,7 +77,7 @@ func (s *search) polish(ctx context.Context) (bool, error) {
 		trials[i].Gain += weight * (figures[0].Value - f.Value)
 	}
 	p.Trials = trials
-	p.promote(weight, s.space.wholeSlots)
+	p.promote(weight, s.space)
 	s.chargeWork(float64(arrivals+overhead)*scenarios*s.effort.ScreenArrival + float64(len(trials)*s.steps())*5e-8)
 	b.commit()
 	s.Simulated += int64(len(trials))
@@ -92,12 +93,12 @@ func (s *batch) fillTrials(ctx context.Context, p polish, scorable int) ([]trial
 	// Each lane holds a copy of the system.
 	width := min(s.effort.Width, max(3_000_000/(s.steps()+20*len(s.problem.System.Traffic)), 8)) - 1
 	trials := slices.Clone(p.Trials[:min(len(p.Trials), width/3)])
-	seen := map[uint64]bool{p.Leader.key(): true}
+	seen := map[uint64]bool{p.Leader.Key(): true}
 	for _, t := range trials {
-		seen[t.Design.key()] = true
+		seen[t.Design.Key()] = true
 	}
 	add := func(d design) {
-		if key := d.key(); !seen[key] && len(trials) < width {
+		if key := d.Key(); !seen[key] && len(trials) < width {
 			seen[key], trials = true, append(trials, trial{Design: d})
 		}
 	}
@@ -108,13 +109,13 @@ func (s *batch) fillTrials(ctx context.Context, p polish, scorable int) ([]trial
 		others = slices.Concat(s.Challengers, s.Standings)
 	}
 	for i := 0; i < len(others) && s.StageSteps%8 == 0; i++ {
-		if d := others[i].Design; !d.isUsers() {
+		if d := others[i].Design; !d.IsUsers() {
 			add(d)
 		}
 	}
 	union := p.Leader
 	for i, t := range trials[:min(len(trials), 8)] {
-		if next, ok := union.graft(p.Leader, t.Design, s.space.wholeSlots); ok {
+		if next, ok := s.space.Graft(union, p.Leader, t.Design); ok {
 			if union = next; i == 1 || i == 3 || i == 7 {
 				add(union)
 			}
@@ -123,7 +124,7 @@ func (s *batch) fillTrials(ctx context.Context, p polish, scorable int) ([]trial
 	if n := s.room(min(scorable, 8*width)); n >= 2*width {
 		moves := []design{p.Leader}
 		for len(moves) < n {
-			moves = append(moves, s.space.mutate(p.Leader, m))
+			moves = append(moves, s.space.Mutate(p.Leader, m))
 		}
 		rated, err := s.score(ctx, moves)
 		if err != nil {
@@ -138,7 +139,7 @@ func (s *batch) fillTrials(ctx context.Context, p polish, scorable int) ([]trial
 		}
 	}
 	for try := 0; try < 4*width && len(trials) < width; try++ {
-		add(s.space.mutate(p.Leader, m))
+		add(s.space.Mutate(p.Leader, m))
 	}
 	return trials, nil
 }
@@ -147,9 +148,9 @@ func (s *batch) fillTrials(ctx context.Context, p polish, scorable int) ([]trial
 func (s *search) screen(ctx context.Context, leader design, trials []trial, arrivals int64) ([]objectives.Figure, error) {
 	systems := make([][]*models.System, len(trials)+1)
 	results := make([][]evaluate.Result, len(systems))
-	systems[0] = s.goal.Systems(s.space.system(leader))
+	systems[0] = s.goal.Systems(s.space.System(leader))
 	for i, t := range trials {
-		systems[i+1] = s.goal.Systems(s.space.system(t.Design))
+		systems[i+1] = s.goal.Systems(s.space.System(t.Design))
 	}
 	for sc := range systems[0] {
 		designs := make([]*models.System, len(systems))
@@ -175,7 +176,7 @@ func (s *search) screen(ctx context.Context, leader design, trials []trial, arri
 // promote keeps the trials that gain, best first, and makes the leader of the
 // one that gains most among those that have proved it. The others' moves carry
 // over to the new leader, with less weight on their evidence.
-func (p *polish) promote(stepWeight float64, whole int) {
+func (p *polish) promote(stepWeight float64, sp *legality.Space) {
 	p.Trials = slices.DeleteFunc(p.Trials, func(t trial) bool { return t.z() < keepAbove })
 	slices.SortStableFunc(p.Trials, func(a, b trial) int { return cmp.Compare(b.z(), a.z()) })
 	best := -1
@@ -191,7 +192,7 @@ func (p *polish) promote(stepWeight float64, whole int) {
 	next, old := p.Trials[best].Design, p.Trials
 	p.Trials = nil
 	for i, t := range old {
-		if moved, ok := next.graft(p.Leader, t.Design, whole); ok && i != best {
+		if moved, ok := sp.Graft(next, p.Leader, t.Design); ok && i != best {
 			const trust = 0.8
 			p.Trials = append(p.Trials, trial{moved, trust * t.Weight, trust * t.Gain, trust * t.Variance})
 		}
@@ -201,7 +202,7 @@ func (p *polish) promote(stepWeight float64, whole int) {
 }
 
 func (s *search) endPolish() {
-	if !s.Polish.Leader.isUsers() {
+	if !s.Polish.Leader.IsUsers() {
 		s.Candidates = []design{s.Polish.Leader}
 	}
 	s.Polish = polish{}

@@ -3,6 +3,7 @@ package optimize
 import (
 	"cmp"
 	"context"
+	legality "example.com/spillway/optimize/internal/space"
 	"slices"
 )
 
@@ -18,25 +19,25 @@ func (s *search) neighbours(ctx context.Context) ([]design, *batch, error) {
 		return nil, nil, err
 	}
 	leader, m := s.leader(), s.mover(0.3)
-	if len(s.problem.System.Groups) > 30 && s.space.perGroup {
-		m.bold = 1
+	if len(s.problem.System.Groups) > 30 && s.space.PerGroup {
+		m.Bold = 1
 	}
 	want := s.entrantsAffordable(s.stageWork()/4, 60)
-	seen := map[uint64]bool{leader.key(): true}
+	seen := map[uint64]bool{leader.Key(): true}
 	var drawn []design
 	for range 40 * want {
-		d := s.space.mutate(leader, m)
-		if m.chance(0.3) {
-			d = s.space.mutate(d, m)
+		d := s.space.Mutate(leader, m)
+		if m.Chance(0.3) {
+			d = s.space.Mutate(d, m)
 		}
-		if key := d.key(); !seen[key] && !s.Beaten[key] && len(drawn) < 6*want {
+		if key := d.Key(); !seen[key] && !s.Beaten[key] && len(drawn) < 6*want {
 			seen[key], drawn = true, append(drawn, d)
 		}
 	}
 	nearest := slices.Clone(drawn)
-	slices.SortStableFunc(nearest, func(x, y design) int { return cmp.Compare(distance(x, leader), distance(y, leader)) })
+	slices.SortStableFunc(nearest, func(x, y design) int { return cmp.Compare(legality.Distance(x, leader), legality.Distance(y, leader)) })
 	orders := [][]design{nearest, drawn, nearest}
-	if s.Cursor == 0 && (!s.space.perGroup || len(s.problem.SubjectTo) > 0) {
+	if s.Cursor == 0 && (!s.space.PerGroup || len(s.problem.SubjectTo) > 0) {
 		rated, err := b.score(ctx, drawn)
 		if err != nil {
 			return nil, nil, err
@@ -52,8 +53,8 @@ func (s *search) neighbours(ctx context.Context) ([]design, *batch, error) {
 	var picked []design
 	for i := 0; len(picked) < min(want, len(drawn)); i++ {
 		order := orders[i%len(orders)]
-		d := order[slices.IndexFunc(order, func(d design) bool { return seen[d.key()] })]
-		seen[d.key()], picked = false, append(picked, d)
+		d := order[slices.IndexFunc(order, func(d design) bool { return seen[d.Key()] })]
+		seen[d.Key()], picked = false, append(picked, d)
 	}
 	return picked, b, nil
 }

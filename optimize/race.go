@@ -37,7 +37,7 @@ func (s *search) race(ctx context.Context) (bool, error) {
 		// Under constraints the scorer's favourite is often just infeasible. Only
 		// by learning how much can the next round do better.
 		if len(s.problem.SubjectTo) > 0 && s.stage() == racing && len(designs) > 0 && !s.pareto() {
-			entrants[slices.IndexFunc(entrants, func(e entrant) bool { return e.Design.key() == designs[0].key() })].Anchors = true
+			entrants[slices.IndexFunc(entrants, func(e entrant) bool { return e.Design.Key() == designs[0].Key() })].Anchors = true
 		}
 	}
 	steps := 2 + math.Log2(float64(len(entrants)))
@@ -102,7 +102,7 @@ func (s *search) enter(designs []design) []entrant {
 	var entrants []entrant
 	seen := map[uint64]bool{}
 	for i, d := range slices.Concat(standing, designs) {
-		if key := d.key(); !seen[key] && (len(entrants) < room || i <= len(standing)) {
+		if key := d.Key(); !seen[key] && (len(entrants) < room || i <= len(standing)) {
 			seen[key], entrants = true, append(entrants, entrant{Design: d})
 		}
 	}
@@ -181,7 +181,7 @@ func (s *search) endRace() {
 	}
 	for _, e := range standings {
 		if e.Clearly {
-			s.Beaten[e.Design.key()] = true
+			s.Beaten[e.Design.Key()] = true
 		}
 		if e.Anchors {
 			e.Out, e.Clearly, e.Anchors = false, false, false
@@ -216,7 +216,7 @@ func (s *search) aimAt(e entrant) {
 // defend keeps the champion first if it lost only narrowly, in a shorter race
 // than the one that it had won.
 func (s *search) defend(standings []entrant) {
-	i := slices.IndexFunc(standings, func(e entrant) bool { return e.Design.key() == s.Champion.key() })
+	i := slices.IndexFunc(standings, func(e entrant) bool { return e.Design.Key() == s.Champion.Key() })
 	if i <= 0 || len(s.Standings) == 0 || s.pareto() || standings[i].Clearly || standings[i].Merit.Violation > 0 {
 		return
 	}
@@ -230,7 +230,7 @@ func (s *search) mapVerified(e entrant) {
 	if len(s.Map) == 0 {
 		return
 	}
-	a := s.space.system(e.Design).Admission
+	a := s.space.System(e.Design).Admission
 	for i, p := range s.Map {
 		if r := e.Results[0]; p.Reserve == a.Reserve && p.Omega == a.Omega && r.Arrivals >= p.Arrivals {
 			s.Map[i].Verified, s.Map[i].Arrivals = r.Blocking, r.Arrivals

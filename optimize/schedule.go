@@ -188,7 +188,7 @@ func (s *search) plan() {
 	length := max(firstRound, s.Spent, 2000*s.scoreSeconds())
 	if len(s.problem.SubjectTo) > 0 || s.pareto() { // each round corrects the scorer for the next
 		length = min(length, max(s.searchEnd()/8, s.Spent/2))
-	} else if s.space.perGroup && s.Round == 1 {
+	} else if s.space.PerGroup && s.Round == 1 {
 		length = min(length, 0.55*left)
 	}
 	if 1.5*length > left {

@@ -93,7 +93,7 @@ func (b *batch) score(ctx context.Context, designs []design) ([]scored, error) {
 	keys, out := make([]uint64, len(designs)), make([]scored, len(designs))
 	var unknown []int
 	for i, d := range designs {
-		keys[i] = d.key()
+		keys[i] = d.Key()
 		if _, ok := b.recall(keys[i]); !ok && !slices.Contains(keys[:i], keys[i]) {
 			unknown = append(unknown, i)
 		}
@@ -116,7 +116,7 @@ func (b *batch) score(ctx context.Context, designs []design) ([]scored, error) {
 }
 
 func (b *batch) meritOf(ctx context.Context, d design) (merit, error) {
-	systems := b.goal.Systems(b.space.system(d))
+	systems := b.goal.Systems(b.space.System(d))
 	results := make([]evaluate.Result, len(systems))
 	for i, sys := range systems {
 		var err error
@@ -159,7 +159,7 @@ func fittest(all []scored, n int) []scored {
 		if len(kept) == n {
 			break
 		}
-		if key := c.Design.key(); !seen[key] {
+		if key := c.Design.Key(); !seen[key] {
 			seen[key], kept = true, append(kept, c)
 		}
 	}

@@ -17,7 +17,7 @@ const (
 // scouts returns how many scouts so many seconds of the scorers' time pay for.
 // Constraints and fronts need that time for correcting the scorer.
 func (s *search) scouts(seconds float64) int {
-	if !s.space.reroutes || len(s.problem.SubjectTo) > 0 || s.pareto() {
+	if !s.space.Reroutes || len(s.problem.SubjectTo) > 0 || s.pareto() {
 		return 0
 	}
 	price := s.scoreSeconds() / s.Pace

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	legality "example.com/spillway/optimize/internal/space"
 	"math/rand/v2"
 
 	"example.com/spillway/evaluate"
@@ -77,6 +78,11 @@ type state struct {
 	Map       []MapPoint
 }
 
+type (
+	design = legality.Design
+	mover  = legality.Mover
+)
+
 // scored is a design with the scorer's verdict on it.
 type scored struct {
 	Design design
@@ -84,12 +90,12 @@ type scored struct {
 }
 
 // stepSeed is different at every step, so no two simulations share numbers.
-func (s *search) stepSeed() uint64 { return mix(mix(s.Seed, 1), s.Step<<8) }
+func (s *search) stepSeed() uint64 { return legality.Mix(legality.Mix(s.Seed, 1), s.Step<<8) }
 
 func (s *search) mover(bold float64) mover {
-	m := mover{Rand: rand.New(rand.NewPCG(s.Seed, s.stepSeed())), bold: bold, uniform: s.Round == 1 && s.space.perGroup && s.Strategy != Random && !s.Closing}
+	m := mover{Rand: rand.New(rand.NewPCG(s.Seed, s.stepSeed())), Bold: bold, Uniform: s.Round == 1 && s.space.PerGroup && s.Strategy != Random && !s.Closing}
 	if !s.apart() {
-		m.losses = s.Losses
+		m.Losses = s.Losses
 	}
 	return m
 }

@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"cmp"
+	legality "example.com/spillway/optimize/internal/space"
 	"math"
 	"slices"
 
@@ -45,14 +46,14 @@ func (s *search) noteSightings(standings []entrant) {
 		noise = stat.Variance(lead.Samples, nil) / float64(len(lead.Samples)) / (lead.Value * lead.Value) * float64(standings[0].Results[0].Arrivals)
 	}
 	for _, e := range standings {
-		if e.Design.isUsers() || e.Merit.Objectives[0] <= 0 {
+		if e.Design.IsUsers() || e.Merit.Objectives[0] <= 0 {
 			continue
 		}
 		seen := sighting{e.Design, math.Log(e.Merit.Objectives[0]), 1e6}
 		if n := e.Results[0].Arrivals; n > 0 {
 			seen.Precision = 1 / (noise/float64(n) + 1e-6)
 		}
-		if i := slices.IndexFunc(s.Sightings, func(x sighting) bool { return x.Design.key() == e.Design.key() }); i >= 0 {
+		if i := slices.IndexFunc(s.Sightings, func(x sighting) bool { return x.Design.Key() == e.Design.Key() }); i >= 0 {
 			was := s.Sightings[i]
 			seen.Precision += was.Precision
 			seen.Value += (was.Value - seen.Value) * was.Precision / seen.Precision
@@ -88,18 +89,18 @@ func (s *search) promising(n int) []design {
 		p.observe(i, min(seen.Value, best+2*surveySpread), 1/seen.Precision)
 	}
 	var picked []design
-	taken := map[uint64]bool{s.leader().key(): true}
+	taken := map[uint64]bool{s.leader().Key(): true}
 	for turn := range n {
 		choice, lowest, daring := -1, math.Inf(1), [...]float64{1.5, 5}[turn%2]
 		for i, d := range designs {
-			if hope := p.mean[i] - daring*math.Sqrt(max(p.variance[i], 0)); hope < lowest && !taken[d.key()] && !s.Beaten[d.key()] {
+			if hope := p.mean[i] - daring*math.Sqrt(max(p.variance[i], 0)); hope < lowest && !taken[d.Key()] && !s.Beaten[d.Key()] {
 				choice, lowest = i, hope
 			}
 		}
 		if choice < 0 {
 			break
 		}
-		picked, taken[designs[choice].key()] = append(picked, designs[choice]), true
+		picked, taken[designs[choice].Key()] = append(picked, designs[choice]), true
 		p.observe(choice, p.mean[choice], 1e-4)
 	}
 	return picked
@@ -121,7 +122,7 @@ func newProcess(designs []design, mean float64) *process {
 func (p *process) observe(at int, value, noise float64) {
 	row := make([]float64, len(p.designs))
 	for i, d := range p.designs {
-		row[i] = surveySpread * surveySpread * math.Exp(-distance(d, p.designs[at])/surveyReach)
+		row[i] = surveySpread * surveySpread * math.Exp(-legality.Distance(d, p.designs[at])/surveyReach)
 	}
 	for _, earlier := range p.factor {
 		floats.AddScaled(row, -earlier[at], earlier)

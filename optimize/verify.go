@@ -3,6 +3,7 @@ package optimize
 import (
 	"cmp"
 	"context"
+	legality "example.com/spillway/optimize/internal/space"
 	"math"
 	"slices"
 
@@ -177,7 +178,7 @@ func (s *search) simulate(ctx context.Context, entrants []entrant, systems [][]*
 			}
 			cost += each * float64(len(designs))
 		}
-		c.Seed = mix(c.Seed, 1)
+		c.Seed = legality.Mix(c.Seed, 1)
 	}
 	for j, i := range chosen {
 		if e := &entrants[i]; len(starts) == 1 {
@@ -214,7 +215,7 @@ func (s *search) rate(entrants []entrant) {
 	}
 }
 
-func (s *search) systems(e entrant) []*models.System { return s.goal.Systems(s.space.system(e.Design)) }
+func (s *search) systems(e entrant) []*models.System { return s.goal.Systems(s.space.System(e.Design)) }
 
 // assess takes an entrant's results as they are, and judge gives the verdicts that
 // a reader may be shown.

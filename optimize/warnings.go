@@ -40,14 +40,14 @@ func (s *search) warnings(r *Result, best entrant) []string {
 	if s.fixed() {
 		return list
 	}
-	if baseline := s.latest(s.baseline); baseline.Design.key() != best.Design.key() && baseline.Results != nil {
+	if baseline := s.latest(s.baseline); baseline.Design.Key() != best.Design.Key() && baseline.Results != nil {
 		s.warnOfCollapse(&list, "your design", baseline)
 		if r.Baseline.Verified.Collapsed && !r.Baseline.Verified.Bistable {
 			list.add("your design has collapsed: overflow feeds on itself, and its blocking of %.3g is far above what it would be with no overflow at all", r.Baseline.Verified.Blocking)
 		}
 	}
 	for i, e := range s.finalFront() {
-		if e.Design.key() != best.Design.key() {
+		if e.Design.Key() != best.Design.Key() {
 			s.warnOfCollapse(&list, fmt.Sprintf("point %d of the front", i+1), e)
 		}
 	}
@@ -136,7 +136,7 @@ func (s *search) warnOfCollapse(list *cautions, name string, e entrant) {
 }
 
 func (s *search) warnOfSearch(list *cautions, r *Result, best entrant) {
-	if s.Scored <= 1 && s.Simulated == 0 && s.space.size() > 1 {
+	if s.Scored <= 1 && s.Simulated == 0 && s.space.Size() > 1 {
 		list.add("there was no time to try other designs, so this says nothing of what could be gained; give more time")
 	}
 	if slices.ContainsFunc(r.Front, func(d Design) bool {
@@ -157,13 +157,13 @@ func (s *search) warnOfSearch(list *cautions, r *Result, best entrant) {
 
 // ties counts the entrants of the last race that its winner did not beat.
 func (s *search) ties(best entrant) int {
-	if len(s.Standings) == 0 || s.Standings[0].Design.key() != best.Design.key() {
+	if len(s.Standings) == 0 || s.Standings[0].Design.Key() != best.Design.Key() {
 		return 0
 	}
 	winner, n := s.assess(s.Standings[0]).Objectives[0], 0
 	for _, e := range s.Standings[1:] {
 		gap, margin := lead(winner, s.assess(e).Objectives[0], 0.975)
-		if !e.Clearly && !e.exact() && e.Merit.Violation == 0 && gap <= margin && e.Design.key() != s.baseline.key() {
+		if !e.Clearly && !e.exact() && e.Merit.Violation == 0 && gap <= margin && e.Design.Key() != s.baseline.Key() {
 			n++
 		}
 	}

@@ -1,6 +1,6 @@
-// Package space says which designs a problem allows. It restates "Levers" in
-// docs/format.md and knows nothing of how the search moves, so that it can check
-// the search.
+// Package space holds the designs that a problem allows, and the moves between them.
+// It never sees a score. [Legal] restates "Levers" in docs/format.md and knows
+// nothing of the moves, so that it can check them.
 package space
 
 import (

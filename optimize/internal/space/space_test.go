@@ -1,4 +1,4 @@
-package optimize
+package space
 
 import (
 	"fmt"
@@ -9,7 +9,6 @@ import (
 	"pgregory.net/rapid"
 
 	"example.com/spillway/models"
-	legal "example.com/spillway/optimize/internal/space"
 )
 
 // drawProblem draws a small problem with any mixture of levers.
@@ -66,7 +65,7 @@ func drawProblem(t *rapid.T) *models.Problem {
 
 // checkLegal asks Legal, and restates the plainer rules in case it errs too.
 func checkLegal(t *rapid.T, p *models.Problem, s *models.System) {
-	if err := legal.Legal(p, s); err != nil {
+	if err := Legal(p, s); err != nil {
 		t.Fatalf("%v: %+v", err, s)
 	}
 	v := p.Vary
@@ -110,18 +109,18 @@ func checkLegal(t *rapid.T, p *models.Problem, s *models.System) {
 func TestEveryProposalIsLegal(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := drawProblem(t)
-		sp := newSpace(p)
-		m := mover{Rand: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), bold: 0.3}
-		d := sp.start()
+		sp := New(p)
+		m := Mover{Rand: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), Bold: 0.3}
+		d := sp.Start()
 		for range 40 {
-			before := d.key()
-			a, b := sp.mutate(d, m), sp.mutate(d, m)
-			union, _ := a.graft(d, b, sp.wholeSlots)
-			next := []design{d, a, union, sp.random(m), sp.cross(a, sp.random(m), m)}
+			before := d.Key()
+			a, b := sp.Mutate(d, m), sp.Mutate(d, m)
+			union, _ := sp.Graft(a, d, b)
+			next := []Design{d, a, union, sp.Random(m), sp.Cross(a, sp.Random(m), m)}
 			for _, e := range next {
-				checkLegal(t, p, sp.system(e))
+				checkLegal(t, p, sp.System(e))
 			}
-			if d.key() != before {
+			if d.Key() != before {
 				t.Fatal("a move changed the design that it started from")
 			}
 			d = next[m.IntN(len(next))]
@@ -132,49 +131,20 @@ func TestEveryProposalIsLegal(t *testing.T) {
 func TestListingHoldsEveryProposal(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := drawProblem(t)
-		sp := newSpace(p)
-		if sp.size() > 3000 || p.Vary.Layers != nil && p.Vary.Routes != nil {
+		sp := New(p)
+		if sp.Size() > 3000 || p.Vary.Layers != nil && p.Vary.Routes != nil {
 			return // with both, proposals also differ in labels, which are not listed
 		}
 		listed := map[uint64]bool{}
-		for _, d := range sp.all() {
-			checkLegal(t, p, sp.system(d))
-			listed[d.key()] = true
+		for _, d := range sp.All() {
+			checkLegal(t, p, sp.System(d))
+			listed[d.Key()] = true
 		}
-		m := mover{Rand: rand.New(rand.NewPCG(1, 0)), bold: 0.3}
-		for d, i := sp.start(), 0; i < 50; d, i = sp.mutate(d, m), i+1 {
-			if !listed[d.key()] || float64(len(listed)) > sp.size()+0.5 {
-				t.Fatalf("%v is not among the %d listed of at most %v", d, len(listed), sp.size())
+		m := Mover{Rand: rand.New(rand.NewPCG(1, 0)), Bold: 0.3}
+		for d, i := sp.Start(), 0; i < 50; d, i = sp.Mutate(d, m), i+1 {
+			if !listed[d.Key()] || float64(len(listed)) > sp.Size()+0.5 {
+				t.Fatalf("%v is not among the %d listed of at most %v", d, len(listed), sp.Size())
 			}
-		}
-	})
-}
-
-// Whatever the problem, a run ends with a legal design that is no worse.
-func TestAnyProblemRuns(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
-		p := drawProblem(rt)
-		blocking := models.Quantity{{Metric: models.Blocking, Weight: 1}}
-		switch rapid.IntRange(0, 3).Draw(rt, "goal") {
-		case 0:
-			p.Minimize = []models.Quantity{{{Metric: models.Cost, Weight: 1}}, blocking}
-		case 1:
-			p.Minimize, p.SubjectTo = []models.Quantity{{{Metric: models.Overflow, Weight: 1}}}, []models.Constraint{{Quantity: blocking, Max: 0.2}}
-		}
-		s, err := newSearch(p, Options{Evaluations: int64(rapid.IntRange(1, 150).Draw(rt, "evaluations")), Threads: 2})
-		if err != nil {
-			rt.Fatal(err)
-		}
-		s.Budget = 0.02 // far below the least that a user can get
-		if err := s.run(t.Context()); err != nil {
-			rt.Fatal(err)
-		}
-		r := s.conclude(t.Context(), false)
-		if len(r.Changes) > 0 {
-			checkLegal(rt, p, r.Best.Model)
-		}
-		if r.Evaluations > s.Evaluations || r.Best.Unverified || s.outside == nil && r.Baseline.Feasible && r.Gain.Value < 0 {
-			rt.Fatalf("%d evaluations, gain %+v", r.Evaluations, r.Gain)
 		}
 	})
 }

@@ -1,8 +1,8 @@
-package optimize
+package space
 
 import "slices"
 
-func (l *routeLever) mutate(d *design, m mover) {
+func (l *routeLever) mutate(d *Design, m Mover) {
 	t := m.pickType(len(l.types))
 	for range 8 {
 		if len(d.Routes[t]) > l.kept && len(l.types[t].options) > l.kept+1 {
@@ -16,7 +16,7 @@ func (l *routeLever) mutate(d *design, m mover) {
 		return
 	}
 	i := l.kept + m.IntN(open)
-	if l.types[t].free && m.chance(m.bold) {
+	if l.types[t].free && m.Chance(m.Bold) {
 		l.boldMove(d, route[i], i, m)
 		return
 	}
@@ -40,7 +40,7 @@ func (l *routeLever) mutate(d *design, m mover) {
 
 // place puts a step at position i of a type's route, if that is legal. If the
 // route holds it already, the two change places.
-func (l *routeLever) place(d *design, t, i, step int) {
+func (l *routeLever) place(d *Design, t, i, step int) {
 	j := slices.Index(d.Routes[t], step)
 	if i < l.kept || j == i || j >= 0 && j < l.kept || !l.types[t].allows(step) {
 		return
@@ -57,7 +57,7 @@ func (l *routeLever) place(d *design, t, i, step int) {
 
 // trade swaps the groups at one position between two types of like load, which
 // leaves the groups' loads much as they were.
-func (l *routeLever) trade(d *design, t, i int, m mover) {
+func (l *routeLever) trade(d *Design, t, i int, m Mover) {
 	mine, load := d.Routes[t][i], l.base.Traffic[t].Load()
 	for try := range 16 {
 		u := m.IntN(len(l.types))
@@ -75,12 +75,12 @@ func (l *routeLever) trade(d *design, t, i int, m mover) {
 }
 
 // boldMove changes many routes at once around group g, found at position i.
-func (l *routeLever) boldMove(d *design, g, i int, m mover) {
+func (l *routeLever) boldMove(d *Design, g, i int, m Mover) {
 	switch m.IntN(5) {
 	case 0: // make g a shared last choice
 		share := m.Float64() * m.Float64()
 		for t, route := range d.Routes {
-			if j := slices.Index(route, g); j >= 0 && m.chance(0.8) || m.chance(share) {
+			if j := slices.Index(route, g); j >= 0 && m.Chance(0.8) || m.Chance(share) {
 				l.place(d, t, len(route)-1, g)
 			}
 		}
@@ -88,7 +88,7 @@ func (l *routeLever) boldMove(d *design, g, i int, m mover) {
 		heir := -1
 		for t, route := range d.Routes {
 			if options := l.types[t].options; i < len(route) && route[i] == g {
-				if heir < 0 || m.chance(0.3) {
+				if heir < 0 || m.Chance(0.3) {
 					heir = options[m.IntN(len(options))]
 				}
 				l.place(d, t, i, heir)
@@ -104,11 +104,11 @@ func (l *routeLever) boldMove(d *design, g, i int, m mover) {
 	case 3:
 		l.sortByTier(d, l.randomGrading(m, 2+m.IntN(3), l.longest(d)).tier)
 	default:
-		l.regrade(d, l.randomGrading(m, 1+m.IntN(4), l.longest(d)), m.chance(0.3), m.Rand)
+		l.regrade(d, l.randomGrading(m, 1+m.IntN(4), l.longest(d)), m.Chance(0.3), m.Rand)
 	}
 }
 
-func (l *routeLever) longest(d *design) int {
+func (l *routeLever) longest(d *Design) int {
 	n := 0
 	for _, route := range d.Routes {
 		n = max(n, len(route))
@@ -117,7 +117,7 @@ func (l *routeLever) longest(d *design) int {
 }
 
 // sortByTier keeps each route's groups and tries the lower tiers first.
-func (l *routeLever) sortByTier(d *design, tier []int) {
+func (l *routeLever) sortByTier(d *Design, tier []int) {
 	for t := range d.Routes {
 		if l.types[t].free {
 			slices.SortStableFunc(d.editRoute(t)[l.kept:], func(g, h int) int { return tier[g] - tier[h] })

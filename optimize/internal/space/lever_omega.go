@@ -1,10 +1,10 @@
-package optimize
+package space
 
 import "example.com/spillway/models"
 
 // newOmegaLever chooses the threshold Ω*. The gene for "off" is one above the
 // range, since a high threshold is nearly none.
-func newOmegaLever(sp *space, r models.Range) lever {
+func newOmegaLever(sp *Space, r models.Range) lever {
 	r.Max++
 	off := r.Max
 	read := func(g int) int {

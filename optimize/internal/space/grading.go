@@ -1,4 +1,4 @@
-package optimize
+package space
 
 import (
 	"cmp"
@@ -33,10 +33,10 @@ func (g grading) tierAt(i, k int) int {
 // randomGrading draws a grading with up to so many tiers for routes of length k.
 // The upper tiers are the smaller, and take either the user's own upper layers
 // or groups at random.
-func (l *routeLever) randomGrading(m mover, tiers, k int) grading {
+func (l *routeLever) randomGrading(m Mover, tiers, k int) grading {
 	groups := l.base.Groups
 	order := m.Perm(len(groups))
-	if m.chance(0.7) {
+	if m.Chance(0.7) {
 		slices.SortStableFunc(order, func(g, h int) int { return groups[g].Layer - groups[h].Layer })
 	}
 	g := grading{tier: make([]int, len(groups))}
@@ -57,7 +57,7 @@ func (l *routeLever) randomGrading(m mover, tiers, k int) grading {
 // regrade redraws the routes to follow a grading. Each attempt goes to the group
 // of its tier that has so far been given the least load at that position, for
 // its size. With keep set, a route first uses the groups that it has.
-func (l *routeLever) regrade(d *design, g grading, keep bool, rng *rand.Rand) {
+func (l *routeLever) regrade(d *Design, g grading, keep bool, rng *rand.Rand) {
 	groups := l.base.Groups
 	var types []int
 	for t := range l.types {
@@ -72,7 +72,7 @@ func (l *routeLever) regrade(d *design, g grading, keep bool, rng *rand.Rand) {
 		d.Routes[t] = append(make([]int, 0, len(old[t])), old[t][:l.kept]...)
 	}
 	given, here := make([]float64, len(groups)), make([]float64, len(groups))
-	for i := range l.longest(&design{Routes: old}) {
+	for i := range l.longest(&Design{Routes: old}) {
 		for group := range here {
 			given[group], here[group] = (given[group]+here[group])/2, 0
 		}

@@ -1,4 +1,4 @@
-package optimize
+package space
 
 import (
 	"math"
@@ -22,7 +22,7 @@ type layerLever struct {
 	layerSlot, attemptSlot int
 }
 
-func (l *layerLever) start(d *design) {
+func (l *layerLever) start(d *Design) {
 	if l.ownsRoutes {
 		l.routes.start(d)
 	}
@@ -41,11 +41,9 @@ func (l *layerLever) weight() float64 {
 	return 0.2
 }
 
-func onlyHunts(t models.Traffic) bool {
-	return !slices.ContainsFunc(t.Route, func(s models.Step) bool { return !s.IsHunt() })
+func (l *layerLever) hasHunts() bool {
+	return slices.ContainsFunc(l.routes.base.Traffic, func(t models.Traffic) bool { return onlyHunts(t.Route) })
 }
-
-func (l *layerLever) hasHunts() bool { return slices.ContainsFunc(l.routes.base.Traffic, onlyHunts) }
 
 // attempts returns the length of the longest route.
 func (l *layerLever) attempts() int {
@@ -59,7 +57,7 @@ func (l *layerLever) attempts() int {
 }
 
 // set adopts a grading, without its empty layers.
-func (l *layerLever) set(d *design, g grading, m *mover) {
+func (l *layerLever) set(d *Design, g grading, m *Mover) {
 	used := slices.Compact(slices.Sorted(slices.Values(g.tier)))
 	compact := grading{tier: make([]int, len(g.tier)), attempts: make([]int, len(used))}
 	for group, tier := range g.tier {
@@ -74,23 +72,23 @@ func (l *layerLever) set(d *design, g grading, m *mover) {
 		l.routes.start(d)
 		l.routes.regrade(d, compact, true, rand.New(rand.NewPCG(0, 0)))
 	} else if m != nil {
-		l.routes.regrade(d, compact, m.chance(0.3), m.Rand)
+		l.routes.regrade(d, compact, m.Chance(0.3), m.Rand)
 	}
 }
 
-func (l *layerLever) random(d *design, m mover) {
+func (l *layerLever) random(d *Design, m Mover) {
 	l.set(d, l.routes.randomGrading(m, 1+m.IntN(l.layers), l.attempts()), &m)
 }
 
-func (l *layerLever) mutate(d *design, m mover) {
+func (l *layerLever) mutate(d *Design, m Mover) {
 	g := grading{tier: slices.Clone(d.Genes[l.layerSlot]), attempts: slices.Clone(d.Genes[l.attemptSlot])}
-	if len(g.attempts) < 2 || m.chance(0.2) {
+	if len(g.attempts) < 2 || m.Chance(0.2) {
 		l.random(d, m)
 		return
 	}
 	from := m.IntN(len(g.attempts))
 	to := (from + 1 + m.IntN(len(g.attempts)-1)) % len(g.attempts)
-	if m.chance(0.4) {
+	if m.Chance(0.4) {
 		n := min(m.stride(g.attempts[from]), g.attempts[from])
 		g.attempts[from] -= n
 		g.attempts[to] += n
@@ -107,8 +105,8 @@ func (l *layerLever) mutate(d *design, m mover) {
 
 // cross takes the other's layers or leaves them: a mixture would fit neither
 // parent's routes.
-func (l *layerLever) cross(d *design, other design, m mover) {
-	if attempts := other.Genes[l.attemptSlot]; l.ownsRoutes && len(attempts) > 0 && m.chance(0.5) {
+func (l *layerLever) cross(d *Design, other Design, m Mover) {
+	if attempts := other.Genes[l.attemptSlot]; l.ownsRoutes && len(attempts) > 0 && m.Chance(0.5) {
 		l.set(d, grading{other.Genes[l.layerSlot], attempts}, nil)
 	}
 }
@@ -132,7 +130,7 @@ func (l *layerLever) size() float64 {
 	return 1 + math.Pow(float64(l.layers), float64(len(l.routes.base.Groups)))*math.Pow(float64(l.attempts()+1), float64(l.layers-1))
 }
 
-func (l *layerLever) each(d design, visit func(design)) {
+func (l *layerLever) each(d Design, visit func(Design)) {
 	visit(d)
 	if l.labelsOnly() {
 		return
@@ -147,7 +145,7 @@ func (l *layerLever) each(d design, visit func(design)) {
 	})
 }
 
-func (l *layerLever) apply(d design, s *models.System) {
+func (l *layerLever) apply(d Design, s *models.System) {
 	if l.ownsRoutes {
 		l.routes.apply(d, s)
 	}
@@ -156,7 +154,7 @@ func (l *layerLever) apply(d design, s *models.System) {
 		s.Groups[group].Layer = tier + 1
 	}
 	for m := range s.Traffic {
-		if t := &s.Traffic[m]; len(g.attempts) > 0 && l.routes.kept == 0 && onlyHunts(*t) {
+		if t := &s.Traffic[m]; len(g.attempts) > 0 && l.routes.kept == 0 && onlyHunts(t.Route) {
 			t.Route = g.hunts(t)
 		}
 	}

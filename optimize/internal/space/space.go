@@ -1,4 +1,4 @@
-package optimize
+package space
 
 import (
 	"math"
@@ -13,51 +13,51 @@ import (
 // given a clone, and leave it legal.
 type lever interface {
 	// start sets the legal choice nearest to the user's.
-	start(d *design)
-	random(d *design, m mover)
-	mutate(d *design, m mover)
+	start(d *Design)
+	random(d *Design, m Mover)
+	mutate(d *Design, m Mover)
 	// cross takes some of the other design's choices.
-	cross(d *design, other design, m mover)
+	cross(d *Design, other Design, m Mover)
 	// size is at least the number of choices, and each visits them all.
 	size() float64
-	each(d design, visit func(design))
+	each(d Design, visit func(Design))
 	// apply writes the choice into a clone of the user's system.
-	apply(d design, s *models.System)
+	apply(d Design, s *models.System)
 	// weight is how often to mutate this lever, relative to the others.
 	weight() float64
 }
 
-// mover is what a random move may draw on.
-type mover struct {
+// Mover is what a random move may draw on.
+type Mover struct {
 	*rand.Rand
-	// bold is the probability of a move that changes much at once.
-	bold float64
-	// uniform keeps settings for each group all the same.
-	uniform bool
-	// losses is the running sum over the types of what each loses, or nil.
-	losses []float64
+	// Bold is the probability of a move that changes much at once.
+	Bold float64
+	// Uniform keeps settings for each group all the same.
+	Uniform bool
+	// Losses is the running sum over the types of what each loses, or nil.
+	Losses []float64
 }
 
-func (m mover) chance(p float64) bool { return m.Float64() < p }
+func (m Mover) Chance(p float64) bool { return m.Float64() < p }
 
 // pickType favours the types that lose most, without neglecting the others.
-func (m mover) pickType(types int) int {
-	if len(m.losses) == 0 || m.losses[types-1] == 0 || m.chance(0.5) {
+func (m Mover) pickType(types int) int {
+	if len(m.Losses) == 0 || m.Losses[types-1] == 0 || m.Chance(0.5) {
 		return m.IntN(types)
 	}
-	return min(sort.SearchFloat64s(m.losses, m.Float64()*m.losses[types-1]), types-1)
+	return min(sort.SearchFloat64s(m.Losses, m.Float64()*m.Losses[types-1]), types-1)
 }
 
 // stride returns a step of at most span, most often 1.
-func (m mover) stride(span int) int {
-	if span <= 1 || m.chance(0.6) {
+func (m Mover) stride(span int) int {
+	if span <= 1 || m.Chance(0.6) {
 		return 1
 	}
 	return int(math.Pow(float64(span+1), m.Float64()))
 }
 
-// space is the set of legal designs of a problem.
-type space struct {
+// Space is the set of legal designs of a problem.
+type Space struct {
 	base   *models.System
 	levers []lever
 	// routes is nil unless routes can change.
@@ -65,15 +65,16 @@ type space struct {
 	slots  int
 	// wholeSlots counts the leading slots that change only as a unit.
 	wholeSlots int
-	// perGroup says that some setting has a value for each group, and reroutes
+	// PerGroup says that some setting has a value for each group, and Reroutes
 	// that routes can change.
-	perGroup, reroutes bool
+	PerGroup, Reroutes bool
 }
 
-func newSpace(p *models.Problem) *space {
-	sp := &space{base: p.System}
+// New returns the space of a valid problem.
+func New(p *models.Problem) *Space {
+	sp := &Space{base: p.System}
 	v := p.Vary
-	if sp.reroutes = v.Routes != nil || v.Layers != nil; sp.reroutes {
+	if sp.Reroutes = v.Routes != nil || v.Layers != nil; sp.Reroutes {
 		sp.routes = newRouteLever(p.System, v.Routes)
 	}
 	if v.Routes != nil {
@@ -99,48 +100,48 @@ func newSpace(p *models.Problem) *space {
 	return sp
 }
 
-func (sp *space) newSlot() int {
+func (sp *Space) newSlot() int {
 	sp.slots++
 	return sp.slots - 1
 }
 
-// start returns the legal design nearest to the user's, which with no levers is
+// Start returns the legal design nearest to the user's, which with no levers is
 // the user's.
-func (sp *space) start() design {
+func (sp *Space) Start() Design {
 	if len(sp.levers) == 0 {
-		return design{}
+		return Design{}
 	}
-	d := design{Genes: make([][]int, sp.slots)}
+	d := Design{Genes: make([][]int, sp.slots)}
 	for _, l := range sp.levers {
 		l.start(&d)
 	}
 	return d
 }
 
-func (sp *space) random(m mover) design {
-	d := sp.start()
+func (sp *Space) Random(m Mover) Design {
+	d := sp.Start()
 	for _, l := range sp.levers {
 		l.random(&d, m)
 	}
 	return d
 }
 
-// mended returns a clone of a design that the levers can move from.
-func (sp *space) mended(d design) design {
+// Mended returns a clone of a design that the levers can move from.
+func (sp *Space) Mended(d Design) Design {
 	if d = d.clone(); sp.routes != nil {
 		sp.routes.mend(&d)
 	}
 	return d
 }
 
-// mutate changes one lever, or now and then two, since some pay only together.
-func (sp *space) mutate(d design, m mover) design {
-	d = sp.mended(d)
+// Mutate changes one lever, or now and then two, since some pay only together.
+func (sp *Space) Mutate(d Design, m Mover) Design {
+	d = d.clone()
 	total := 0.0
 	for _, l := range sp.levers {
 		total += l.weight()
 	}
-	for moves := 0; moves == 0 || moves == 1 && len(sp.levers) > 1 && m.chance(0.15); moves++ {
+	for moves := 0; moves == 0 || moves == 1 && len(sp.levers) > 1 && m.Chance(0.15); moves++ {
 		u := m.Float64() * total
 		for _, l := range sp.levers {
 			if u -= l.weight(); u < 0 {
@@ -152,15 +153,15 @@ func (sp *space) mutate(d design, m mover) design {
 	return d
 }
 
-func (sp *space) cross(a, b design, m mover) design {
-	d, b := sp.mended(a), sp.mended(b)
+func (sp *Space) Cross(a, b Design, m Mover) Design {
+	d := a.clone()
 	for _, l := range sp.levers {
 		l.cross(&d, b, m)
 	}
 	return d
 }
 
-func (sp *space) size() float64 {
+func (sp *Space) Size() float64 {
 	size := 1.0
 	for _, l := range sp.levers {
 		size *= l.size()
@@ -168,15 +169,15 @@ func (sp *space) size() float64 {
 	return size
 }
 
-// all lists the designs of a small space, each once.
-func (sp *space) all() []design {
-	designs := []design{sp.start()}
+// All lists the designs of a small space, each once.
+func (sp *Space) All() []Design {
+	designs := []Design{sp.Start()}
 	for _, l := range sp.levers {
-		var next []design
+		var next []Design
 		seen := map[uint64]bool{}
 		for _, d := range designs {
-			l.each(d, func(e design) {
-				if key := e.key(); !seen[key] {
+			l.each(d, func(e Design) {
+				if key := e.Key(); !seen[key] {
 					seen[key], next = true, append(next, e)
 				}
 			})
@@ -186,17 +187,17 @@ func (sp *space) all() []design {
 	return designs
 }
 
-// complete reports whether all lists every legal design, apart from labels that
+// Complete reports whether All lists every legal design, apart from labels that
 // change no figure.
-func (sp *space) complete() bool {
+func (sp *Space) Complete() bool {
 	return !slices.ContainsFunc(sp.levers, func(l lever) bool {
 		layers, ok := l.(*layerLever)
 		return ok && !layers.complete()
 	})
 }
 
-func (sp *space) system(d design) *models.System {
-	if d.isUsers() {
+func (sp *Space) System(d Design) *models.System {
+	if d.IsUsers() {
 		return sp.base
 	}
 	s := sp.base.Clone()
@@ -206,19 +207,19 @@ func (sp *space) system(d design) *models.System {
 	return s
 }
 
-func (d design) isUsers() bool { return d.Routes == nil && d.Genes == nil }
+func (d Design) IsUsers() bool { return d.Routes == nil && d.Genes == nil }
 
-// distance is the share of route steps that differ, plus the mean logarithmic
+// Distance is the share of route steps that differ, plus the mean logarithmic
 // difference in each slot.
-func distance(a, b design) float64 {
-	if a.isUsers() || b.isUsers() {
+func Distance(a, b Design) float64 {
+	if a.IsUsers() || b.IsUsers() {
 		return math.Inf(1)
 	}
 	sum, steps := 0.0, 1
 	for m, route := range a.Routes {
 		steps += len(route)
 		for i, g := range route {
-			if i >= len(b.Routes[m]) || b.Routes[m][i] != g {
+			if b.Routes[m][i] != g {
 				sum++
 			}
 		}
@@ -254,15 +255,15 @@ func eachVector(n, lo, hi, sum int, visit func([]int)) {
 }
 
 // with returns a clone of d with other genes in one slot.
-func (d design) with(slot int, genes []int) design {
+func (d Design) with(slot int, genes []int) Design {
 	d = d.clone()
 	d.Genes[slot] = genes
 	return d
 }
 
-// demanding returns a design with every admission setting switched on.
-func (sp *space) demanding() design {
-	d := sp.start()
+// Demanding returns a design with every admission setting switched on.
+func (sp *Space) Demanding() Design {
+	d := sp.Start()
 	for _, l := range sp.levers {
 		if setting, ok := l.(*settingLever); ok {
 			d.Genes[setting.slot] = slices.Repeat([]int{min(max(setting.lo, 1), setting.hi)}, len(setting.own))

@@ -1,11 +1,10 @@
-package optimize
+package space
 
 import (
 	"math"
 	"slices"
 
 	"example.com/spillway/models"
-	legal "example.com/spillway/optimize/internal/space"
 )
 
 // routeLever chooses and orders the groups in each route. A route with hunts or
@@ -43,7 +42,7 @@ func newRouteLever(s *models.System, v *models.VaryRoutes) *routeLever {
 	if v.KeepFirst {
 		l.kept = 1
 	}
-	links := legal.Links(s)
+	links := Links(s)
 	open := slices.DeleteFunc(allGroups(s), func(g int) bool { return links[g] })
 	for m := range s.Traffic {
 		t, c := &s.Traffic[m], &l.types[m]
@@ -91,7 +90,7 @@ func (l *routeLever) mayLead(m, step int) bool {
 
 // mend replaces each route that the lever does not reach, which a checkpoint may
 // hold, with the start.
-func (l *routeLever) mend(d *design) {
+func (l *routeLever) mend(d *Design) {
 	for m, route := range d.Routes {
 		c := &l.types[m]
 		if len(route) != len(c.start) || slices.ContainsFunc(route, func(step int) bool { return !c.allows(step) }) {
@@ -100,7 +99,7 @@ func (l *routeLever) mend(d *design) {
 	}
 }
 
-func (l *routeLever) start(d *design) {
+func (l *routeLever) start(d *Design) {
 	d.Routes = make([][]int, len(l.types))
 	for m := range l.types {
 		d.Routes[m] = l.types[m].start
@@ -119,7 +118,7 @@ func (l *routeLever) size() float64 {
 	return size
 }
 
-func (l *routeLever) each(d design, visit func(design)) {
+func (l *routeLever) each(d Design, visit func(Design)) {
 	d = d.clone()
 	var fill func(m int, route []int)
 	fill = func(m int, route []int) {
@@ -142,13 +141,13 @@ func (l *routeLever) each(d design, visit func(design)) {
 	fill(0, nil)
 }
 
-func (l *routeLever) random(d *design, m mover) {
+func (l *routeLever) random(d *Design, m Mover) {
 	for t := range l.types {
 		l.redraw(d, t, m)
 	}
 }
 
-func (l *routeLever) redraw(d *design, t int, m mover) {
+func (l *routeLever) redraw(d *Design, t int, m Mover) {
 	route, options := d.editRoute(t), l.types[t].options
 	for i := l.kept; i < len(route); i++ {
 		for route[i] = options[m.IntN(len(options))]; slices.Contains(route[:i], route[i]) || !l.mayLead(t, route[0]); {
@@ -159,17 +158,17 @@ func (l *routeLever) redraw(d *design, t int, m mover) {
 
 // cross takes whole routes: at random, or those of the types that use one group
 // or its neighbours, which keeps a part of the network that works together.
-func (l *routeLever) cross(d *design, other design, m mover) {
+func (l *routeLever) cross(d *Design, other Design, m Mover) {
 	near := other.Routes[m.IntN(len(l.types))]
 	share := m.Float64() - 0.5
 	for t, route := range other.Routes {
-		if m.chance(share) || share <= 0 && slices.Contains(near, route[0]) {
+		if m.Chance(share) || share <= 0 && slices.Contains(near, route[0]) {
 			d.Routes[t] = route
 		}
 	}
 }
 
-func (l *routeLever) apply(d design, s *models.System) {
+func (l *routeLever) apply(d Design, s *models.System) {
 	total := 0
 	for m, route := range d.Routes {
 		if !same(route, l.types[m].own) {

@@ -1,54 +1,55 @@
-package optimize
+package space
 
 import (
 	"math/bits"
 	"slices"
 )
 
-// design is the genome: the choices that the levers make. A nil part stands for
+// Design is the genome: the choices that the levers make. A nil part stands for
 // the user's own choice, so the zero design is the user's system.
 //
-// Designs share their inner slices. Change one through setRoute and edit, on a
+// Designs share their inner slices. Change one through editRoute and editGenes, on a
 // clone.
-type design struct {
+type Design struct {
 	// Routes holds each type's steps: a group's index, or ^i for step i of the
 	// user's own route.
-	Routes [][]int
+	Routes [][]int `json:"routes"`
 	// Genes holds the other levers' numbers, one slice for each slot.
-	Genes [][]int
+	Genes [][]int `json:"genes"`
 }
 
-func (d design) clone() design {
-	return design{Routes: slices.Clone(d.Routes), Genes: slices.Clone(d.Genes)}
+func (d Design) clone() Design {
+	return Design{Routes: slices.Clone(d.Routes), Genes: slices.Clone(d.Genes)}
 }
 
 // editRoute and editGenes return a slice that belongs to this design alone.
-func (d design) editRoute(m int) []int {
+func (d Design) editRoute(m int) []int {
 	d.Routes[m] = slices.Clone(d.Routes[m])
 	return d.Routes[m]
 }
 
-func (d design) editGenes(slot int) []int {
+func (d Design) editGenes(slot int) []int {
 	d.Genes[slot] = slices.Clone(d.Genes[slot])
 	return d.Genes[slot]
 }
 
-func mix(h, v uint64) uint64 {
+// Mix hashes a value into a hash.
+func Mix(h, v uint64) uint64 {
 	hi, lo := bits.Mul64(h^v^0xa0761d6478bd642f, 0xe7037ed1a0b428db)
 	return hi ^ lo
 }
 
-// key identifies a design. Unlike hash/maphash it is the same in every process,
+// Key identifies a design. Unlike hash/maphash it is the same in every process,
 // as a checkpoint needs.
-func (d design) key() uint64 {
+func (d Design) Key() uint64 {
 	h := uint64(0)
 	for _, part := range [][][]int{d.Routes, d.Genes} {
 		for _, values := range part {
 			inner := uint64(len(values))
 			for _, v := range values {
-				inner = mix(inner, uint64(v)<<8)
+				inner = Mix(inner, uint64(v)<<8)
 			}
-			h = mix(bits.RotateLeft64(h, 17), inner)
+			h = Mix(bits.RotateLeft64(h, 17), inner)
 		}
 	}
 	return h
@@ -58,12 +59,12 @@ func same(a, b []int) bool {
 	return len(a) == len(b) && (len(a) == 0 || &a[0] == &b[0] || slices.Equal(a, b))
 }
 
-// graft returns d with the changes that turn base into changed. It fails if d
+// Graft returns d with the changes that turn base into changed. It fails if d
 // has its own change in one of those places. Each lever's rules hold for any
 // union of separate changes, except in the first whole slots, which therefore
 // change as a unit.
-func (d design) graft(base, changed design, whole int) (design, bool) {
-	out := d.clone()
+func (sp *Space) Graft(d, base, changed Design) (Design, bool) {
+	out, whole := d.clone(), sp.wholeSlots
 	for m, route := range changed.Routes {
 		if !same(route, base.Routes[m]) {
 			if !same(d.Routes[m], base.Routes[m]) {
@@ -72,7 +73,7 @@ func (d design) graft(base, changed design, whole int) (design, bool) {
 			out.Routes[m] = route
 		}
 	}
-	touchesWhole := func(x design) bool { return !slices.EqualFunc(x.Genes[:whole], base.Genes[:whole], same) }
+	touchesWhole := func(x Design) bool { return !slices.EqualFunc(x.Genes[:whole], base.Genes[:whole], same) }
 	if touchesWhole(d) && touchesWhole(changed) {
 		return d, false
 	}

@@ -1,4 +1,4 @@
-package optimize
+package space
 
 import (
 	"math"
@@ -20,14 +20,14 @@ type settingLever struct {
 
 // newSettingLever reads the user's setting at each of the groups, or at −1 for
 // the whole system.
-func newSettingLever(sp *space, r models.Range, groups []int, read func(g int) int, write func([]int, *models.System)) *settingLever {
+func newSettingLever(sp *Space, r models.Range, groups []int, read func(g int) int, write func([]int, *models.System)) *settingLever {
 	l := &settingLever{slot: sp.newSlot(), lo: r.Min, hi: r.Max, write: write}
 	if !r.PerGroup {
 		groups = []int{-1}
 	}
-	sp.perGroup = sp.perGroup || len(groups) > 1
+	sp.PerGroup = sp.PerGroup || len(groups) > 1
 	load := make([]float64, len(sp.base.Groups))
-	firstChoiceLoad(sp.base, design{}, load)
+	firstChoiceLoad(sp.base, Design{}, load)
 	type kind struct{ size, crowding, layer int }
 	labels := map[kind]int{}
 	for _, g := range groups {
@@ -45,29 +45,29 @@ func newSettingLever(sp *space, r models.Range, groups []int, read func(g int) i
 	return l
 }
 
-func (l *settingLever) start(d *design) { d.Genes[l.slot] = l.own }
+func (l *settingLever) start(d *Design) { d.Genes[l.slot] = l.own }
 
 func (l *settingLever) weight() float64 { return 1 }
 
-func (l *settingLever) apply(d design, s *models.System) { l.write(d.Genes[l.slot], s) }
+func (l *settingLever) apply(d Design, s *models.System) { l.write(d.Genes[l.slot], s) }
 
 func (l *settingLever) size() float64 { return math.Pow(float64(l.hi-l.lo+1), float64(len(l.own))) }
 
-func (l *settingLever) each(d design, visit func(design)) {
+func (l *settingLever) each(d Design, visit func(Design)) {
 	eachVector(len(l.own), l.lo, l.hi, -1, func(values []int) { visit(d.with(l.slot, values)) })
 }
 
 // draw favours low values, between which the differences matter more.
-func (l *settingLever) draw(m mover) int {
-	if m.chance(0.25) {
+func (l *settingLever) draw(m Mover) int {
+	if m.Chance(0.25) {
 		return l.lo + m.IntN(l.hi-l.lo+1)
 	}
 	return l.lo + int(math.Pow(float64(l.hi-l.lo+2), m.Float64())) - 1
 }
 
-func (l *settingLever) random(d *design, m mover) {
+func (l *settingLever) random(d *Design, m Mover) {
 	byKind := slices.Repeat([]int{l.draw(m)}, len(l.own))
-	for k := 1; k <= slices.Max(l.kinds) && !m.uniform; k++ {
+	for k := 1; k <= slices.Max(l.kinds) && !m.Uniform; k++ {
 		byKind[k] = l.draw(m)
 	}
 	values := d.editGenes(l.slot)
@@ -76,31 +76,31 @@ func (l *settingLever) random(d *design, m mover) {
 	}
 }
 
-func (l *settingLever) mutate(d *design, m mover) {
+func (l *settingLever) mutate(d *Design, m Mover) {
 	values := d.editGenes(l.slot)
 	chosen := m.IntN(len(values))
 	target := values[chosen] + m.stride(max(values[chosen], 2))*(2*m.IntN(2)-1)
 	// Among high values a step changes almost nothing, so leaps are likelier.
-	if target < l.lo || target > l.hi || m.chance(min(0.1+float64(values[chosen]-l.lo)/40, 0.7)) {
+	if target < l.lo || target > l.hi || m.Chance(min(0.1+float64(values[chosen]-l.lo)/40, 0.7)) {
 		target = l.draw(m)
 	}
 	u := m.Float64()
-	if !m.uniform && u > 0.3+m.bold {
+	if !m.Uniform && u > 0.3+m.Bold {
 		values[chosen] = target
 		return
 	}
 	for i, k := range l.kinds {
-		if m.uniform || u < 0.1 || k == l.kinds[chosen] {
+		if m.Uniform || u < 0.1 || k == l.kinds[chosen] {
 			values[i] = target
 		}
 	}
 }
 
 // cross takes the other's values for about half the kinds.
-func (l *settingLever) cross(d *design, other design, m mover) {
+func (l *settingLever) cross(d *Design, other Design, m Mover) {
 	values, taken := d.editGenes(l.slot), m.Uint64()
 	for i, k := range l.kinds {
-		if m.uniform {
+		if m.Uniform {
 			k = 0
 		}
 		if taken>>(k%64)&1 == 1 {

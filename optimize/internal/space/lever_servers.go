@@ -1,4 +1,4 @@
-package optimize
+package space
 
 import (
 	"math"
@@ -16,7 +16,7 @@ type serverLever struct {
 
 func (l *serverLever) weight() float64 { return 3 }
 
-func (l *serverLever) start(d *design) {
+func (l *serverLever) start(d *Design) {
 	servers := make([]int, len(l.base.Groups))
 	for g := range servers {
 		servers[g] = l.base.Groups[g].Servers
@@ -47,7 +47,7 @@ func (l *serverLever) fit(servers []int, rng *rand.Rand) []int {
 	}
 }
 
-func (l *serverLever) random(d *design, m mover) {
+func (l *serverLever) random(d *Design, m Mover) {
 	servers := d.editGenes(l.slot)
 	for g := range servers {
 		servers[g] = l.Min + m.IntN(l.Max-l.Min+1)
@@ -55,17 +55,17 @@ func (l *serverLever) random(d *design, m mover) {
 	l.fit(servers, m.Rand)
 }
 
-func (l *serverLever) mutate(d *design, m mover) {
+func (l *serverLever) mutate(d *Design, m Mover) {
 	servers := d.editGenes(l.slot)
-	if m.chance(m.bold) {
+	if m.Chance(m.Bold) {
 		l.restaff(*d, servers, m)
 		return
 	}
 	give, take := m.IntN(len(servers)), m.IntN(len(servers))
-	if t := m.pickType(len(l.base.Traffic)); m.chance(0.5) {
+	if t := m.pickType(len(l.base.Traffic)); m.Chance(0.5) {
 		// Overflow makes the groups of one route stand in for each other.
 		take = l.onRoute(*d, t, m)
-		if m.chance(0.5) {
+		if m.Chance(0.5) {
 			give = l.onRoute(*d, t, m)
 		}
 	}
@@ -85,7 +85,7 @@ func (l *serverLever) mutate(d *design, m mover) {
 	servers[take] += taken
 }
 
-func (l *serverLever) onRoute(d design, t int, m mover) int {
+func (l *serverLever) onRoute(d Design, t int, m Mover) int {
 	own := l.base.Traffic[t].Route
 	step := own[m.IntN(len(own))]
 	if d.Routes != nil {
@@ -99,10 +99,10 @@ func (l *serverLever) onRoute(d design, t int, m mover) int {
 
 // restaff moves every group at once: by a multiple of the square root of its
 // size, or to the square-root rule on its first-choice load.
-func (l *serverLever) restaff(d design, servers []int, m mover) {
+func (l *serverLever) restaff(d Design, servers []int, m Mover) {
 	level := make([]float64, len(servers))
 	safety := m.NormFloat64() * 0.4
-	if m.chance(0.5) {
+	if m.Chance(0.5) {
 		for g, n := range servers {
 			level[g] = float64(n)
 		}
@@ -117,7 +117,7 @@ func (l *serverLever) restaff(d design, servers []int, m mover) {
 }
 
 // firstChoiceLoad adds to each group the load that tries it first.
-func firstChoiceLoad(s *models.System, d design, load []float64) {
+func firstChoiceLoad(s *models.System, d Design, load []float64) {
 	for t := range s.Traffic {
 		step, a := s.Traffic[t].Route[0], s.Traffic[t].Load()
 		if d.Routes != nil && d.Routes[t][0] >= 0 {
@@ -133,7 +133,7 @@ func firstChoiceLoad(s *models.System, d design, load []float64) {
 }
 
 // cross picks a point between the parents.
-func (l *serverLever) cross(d *design, other design, m mover) {
+func (l *serverLever) cross(d *Design, other Design, m Mover) {
 	servers, share := d.editGenes(l.slot), m.Float64()
 	for g, n := range other.Genes[l.slot] {
 		servers[g] += int(math.Floor(share*float64(n-servers[g]) + m.Float64()))
@@ -154,7 +154,7 @@ func (l *serverLever) size() float64 {
 	return min(ways, math.Pow(span, float64(n-1)))
 }
 
-func (l *serverLever) each(d design, visit func(design)) {
+func (l *serverLever) each(d Design, visit func(Design)) {
 	total := -1
 	if l.Total != nil {
 		total = *l.Total
@@ -162,7 +162,7 @@ func (l *serverLever) each(d design, visit func(design)) {
 	eachVector(len(l.base.Groups), l.Min, l.Max, total, func(servers []int) { visit(d.with(l.slot, servers)) })
 }
 
-func (l *serverLever) apply(d design, s *models.System) {
+func (l *serverLever) apply(d Design, s *models.System) {
 	for g, n := range d.Genes[l.slot] {
 		s.Groups[g].Servers = n
 	}

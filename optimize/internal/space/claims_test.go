@@ -1,4 +1,4 @@
-package optimize
+package space
 
 import (
 	"fmt"
@@ -13,7 +13,6 @@ import (
 	"example.com/spillway/evaluate"
 	"example.com/spillway/models"
 	"example.com/spillway/objectives"
-	legal "example.com/spillway/optimize/internal/space"
 )
 
 func problemFrom(t *testing.T, text string) *models.Problem {
@@ -73,7 +72,7 @@ func drawTiny(t *rapid.T) *models.Problem {
 			p.Vary.TrafficReserve = []models.VaryTrafficReserve{{Traffic: []string{"0", "*"}[pick("pattern", 2)], Range: span(0, 1)}}
 		}
 	}
-	if p.Validate() != nil || newSpace(p).size() > 72 {
+	if p.Validate() != nil || New(p).Size() > 72 {
 		t.Skip("impossible or large")
 	}
 	return p
@@ -94,15 +93,15 @@ func arrangements(steps []models.Step) (routes [][]models.Step) {
 // varies one aspect at a time over a range wider than any lever's, and keeps what
 // Legal accepts.
 func legalSystems(p *models.Problem) []*models.System {
-	sp := newSpace(p)
-	systems := []*models.System{sp.system(sp.start())}
+	sp := New(p)
+	systems := []*models.System{sp.System(sp.Start())}
 	vary := func(ways int, edit func(s *models.System, way int)) {
 		seen, from := map[string]bool{}, systems
 		systems = nil
 		for _, s := range from {
 			for way := range ways {
 				c := s.Clone()
-				if edit(c, way); legal.Legal(p, c) == nil && !seen[behaviour(c)] {
+				if edit(c, way); Legal(p, c) == nil && !seen[behaviour(c)] {
 					seen[behaviour(c)], systems = true, append(systems, c)
 				}
 			}
@@ -164,14 +163,14 @@ func behaviour(s *models.System) string {
 func TestACompleteListHoldsEveryLegalDesign(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := drawTiny(t)
-		sp, listed := newSpace(p), map[string]bool{}
-		for _, d := range sp.all() {
-			if err := legal.Legal(p, sp.system(d)); err != nil {
+		sp, listed := New(p), map[string]bool{}
+		for _, d := range sp.All() {
+			if err := Legal(p, sp.System(d)); err != nil {
 				t.Fatal(err)
 			}
-			listed[behaviour(sp.system(d))] = true
+			listed[behaviour(sp.System(d))] = true
 		}
-		if !sp.complete() {
+		if !sp.Complete() {
 			return
 		}
 		systems := legalSystems(p)
@@ -200,7 +199,7 @@ func TestRoutesWithinReach(t *testing.T) {
 		"kept, not allowed": {"route: [a, d], allowed: [b, c]", "{keep_first: true}", 2},
 	} {
 		p := problemFrom(t, groups+"traffic: [{name: x, rate: 1, "+c.traffic+"}]\noptimize: {vary: {routes: "+c.lever+"}}")
-		if got := len(newSpace(p).all()); got != c.want {
+		if got := len(New(p).All()); got != c.want {
 			t.Errorf("%s: %d designs, want %d", name, got, c.want)
 		}
 	}
@@ -213,7 +212,7 @@ func TestANetworkKeepsItsEnds(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if size := newSpace(&models.Problem{System: s, Vary: models.Vary{Routes: &models.VaryRoutes{}}}).size(); size != 1 {
+		if size := New(&models.Problem{System: s, Vary: models.Vary{Routes: &models.VaryRoutes{}}}).Size(); size != 1 {
 			t.Errorf("%s: %v designs", shape, size)
 		}
 	}
@@ -221,45 +220,21 @@ func TestANetworkKeepsItsEnds(t *testing.T) {
 
 func TestNoLeversLeaveTheUsersDesign(t *testing.T) {
 	p := problemFrom(t, "groups: [{name: a, servers: 3}]\ntraffic: [{name: x, rate: 1, route: [a]}]")
-	sp, m := newSpace(p), mover{Rand: rand.New(rand.NewPCG(1, 0))}
-	designs := append(sp.all(), sp.mutate(sp.random(m), m), sp.cross(sp.start(), sp.demanding(), m))
-	if len(designs) != 3 || !sp.complete() || slices.ContainsFunc(designs, func(d design) bool { return sp.system(d) != p.System }) {
+	sp, m := New(p), Mover{Rand: rand.New(rand.NewPCG(1, 0))}
+	designs := append(sp.All(), sp.Mutate(sp.Random(m), m), sp.Cross(sp.Start(), sp.Demanding(), m))
+	if len(designs) != 3 || !sp.Complete() || slices.ContainsFunc(designs, func(d Design) bool { return sp.System(d) != p.System }) {
 		t.Errorf("designs %v", designs)
 	}
 }
 
-// A checkpoint may hold a route that has been cut, and a place in another list.
-func TestResumingFromAnotherSpace(t *testing.T) {
+// A checkpoint may hold a route that has been cut.
+func TestADesignFromAnotherSpaceIsMended(t *testing.T) {
 	p := problemFrom(t, `groups: [{name: a, servers: 1}, {name: b, servers: 2}, {name: c, servers: 3}]
 traffic: [{name: x, rate: 1, route: [a, {any: 2, of: [b, c]}]}, {name: y, rate: 2, route: [b]}]
 optimize: {vary: {routes: {length: 1}}}`)
-	cut := design{Routes: [][]int{{0}, {1}}}
-	s, err := newSearch(p, Options{Evaluations: 100, Threads: 1})
-	if err != nil {
-		t.Fatal(err)
-	}
-	m := s.mover(0.3)
-	for range 50 {
-		for _, d := range []design{s.space.mutate(cut, m), s.space.cross(s.start, cut, m)} {
-			if err := legal.Legal(p, s.space.system(d)); err != nil || distance(d, cut) == 0 {
-				t.Fatalf("%v: %v", d, err)
-			}
-		}
-	}
-	s.Round, s.Agenda, s.Proven, s.Settled = 1, []task{{enumerating, 1}, {racing, 1}}, true, true
-	s.Cursor, s.Population = 1, []scored{{Design: cut}}
-	if err := s.run(t.Context()); err != nil {
-		t.Fatal(err)
-	}
-	if best := s.conclude(t.Context(), false).Best.Model; !s.exhausted() || s.Scored != 6 || legal.Legal(p, best) != nil {
-		t.Errorf("scored %d, and found %+v", s.Scored, best)
-	}
-	if s.leaveOtherSpace(); !s.exhausted() {
-		t.Error("a proof over this space was dropped")
-	}
-	s.Cursor = 3
-	if s.leaveOtherSpace(); s.Proven || s.Closing {
-		t.Error("a proof over a smaller space was kept")
+	sp := New(p)
+	if d := sp.Mended(Design{Routes: [][]int{{0}, {2}}}); Legal(p, sp.System(d)) != nil || d.Routes[1][0] != 2 {
+		t.Errorf("got %v: %v", d, Legal(p, sp.System(d)))
 	}
 }
 
@@ -276,10 +251,10 @@ func TestNoDesignFallsBelowTheBound(t *testing.T) {
 			return models.Term{Metric: rapid.SampledFrom([]models.Metric{models.Blocking, models.WorstBlocking, models.Cost, models.Overflow}).Draw(t, "metric"),
 				Traffic: rapid.SampledFrom([]string{"", "0"}).Draw(t, "pattern"), Weight: rapid.SampledFrom([]float64{1, 0.1}).Draw(t, "weight")}
 		}), 1, 2).Draw(rt, "objective")}
-		goal, sp := objectives.New(p), newSpace(p)
-		bound, _ := lowerBound(p, goal)
-		for _, d := range sp.all() {
-			systems := goal.Systems(sp.system(d))
+		goal, sp := objectives.New(p), New(p)
+		bound, _ := LowerBound(p, goal)
+		for _, d := range sp.All() {
+			systems := goal.Systems(sp.System(d))
 			results := make([]evaluate.Result, len(systems))
 			for i, s := range systems {
 				if evaluate.EffortOf(s).Exact > 0.002 {
@@ -310,7 +285,7 @@ func TestTheBoundIsOfTheObjective(t *testing.T) {
 		"vary: {routes: {}}, minimize: overflow":                                                                          0,
 	} {
 		p := problemFrom(t, system+"optimize: {"+goal+"}")
-		if got, found := lowerBound(p, objectives.New(p)); math.Abs(got-want) > 1e-12 || found != (want > 0) {
+		if got, found := LowerBound(p, objectives.New(p)); math.Abs(got-want) > 1e-12 || found != (want > 0) {
 			t.Errorf("%s: %v, %v; want %v", goal, got, found, want)
 		}
 	}

@@ -1,4 +1,4 @@
-package optimize
+package space
 
 import (
 	"slices"
@@ -8,7 +8,7 @@ import (
 
 // newTrafficReserveLever chooses the reserve held against some traffic types,
 // at all groups or at each that they may use.
-func newTrafficReserveLever(sp *space, v models.VaryTrafficReserve) lever {
+func newTrafficReserveLever(sp *Space, v models.VaryTrafficReserve) lever {
 	types := sp.base.Match(v.Traffic)
 	var groups []int
 	for _, m := range types {
@@ -16,7 +16,7 @@ func newTrafficReserveLever(sp *space, v models.VaryTrafficReserve) lever {
 		for _, step := range t.Route {
 			groups = append(groups, step.Members()...)
 		}
-		if groups = append(groups, t.Allowed...); sp.reroutes && t.Allowed == nil {
+		if groups = append(groups, t.Allowed...); sp.Reroutes && t.Allowed == nil {
 			groups = allGroups(sp.base)
 			break
 		}

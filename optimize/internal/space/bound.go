@@ -1,4 +1,4 @@
-package optimize
+package space
 
 import (
 	"cmp"
@@ -16,10 +16,10 @@ const (
 	leastBound = 1e-50
 )
 
-// lowerBound returns a value of the first objective, combined over the scenarios
+// LowerBound returns a value of the first objective, combined over the scenarios
 // as it is shown, that no legal design falls below. It takes no account of the
 // constraints. If no argument gives more than zero, found is false.
-func lowerBound(p *models.Problem, goal *objectives.Goal) (bound float64, found bool) {
+func LowerBound(p *models.Problem, goal *objectives.Goal) (bound float64, found bool) {
 	quantity := models.Quantity{{Metric: models.Blocking, Weight: 1}}
 	if len(p.Minimize) > 0 {
 		quantity = p.Minimize[0]
