@@ -32,7 +32,7 @@ func (s *search) enumerable() bool {
 // list returns every design, shuffled so that any part is a fair sample.
 func (s *search) list() []design {
 	if s.listed == nil {
-		s.listed = s.space.All()
+		s.listed = slices.Clone(s.space.All())
 		rand.New(rand.NewPCG(s.Seed, 0)).Shuffle(len(s.listed), func(i, j int) { s.listed[i], s.listed[j] = s.listed[j], s.listed[i] })
 	}
 	return s.listed

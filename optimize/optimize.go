@@ -142,7 +142,7 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 		s.baseline = s.start
 	}
 	// The most demanding design has every feature that the levers can bring in.
-	demanding := s.space.System(s.space.Demanding())
+	demanding := s.space.Demanding()
 	s.effort, s.canCollapse = evaluate.EffortOf(demanding), verify.CanCollapse(demanding) || verify.CanCollapse(p.System)
 	if err := s.chooseScorers(demanding); err != nil {
 		return nil, err

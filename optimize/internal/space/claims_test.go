@@ -221,8 +221,8 @@ func TestANetworkKeepsItsEnds(t *testing.T) {
 func TestNoLeversLeaveTheUsersDesign(t *testing.T) {
 	p := problemFrom(t, "groups: [{name: a, servers: 3}]\ntraffic: [{name: x, rate: 1, route: [a]}]")
 	sp, m := New(p), Mover{Rand: rand.New(rand.NewPCG(1, 0))}
-	designs := append(sp.All(), sp.Mutate(sp.Random(m), m), sp.Cross(sp.Start(), sp.Demanding(), m))
-	if len(designs) != 3 || !sp.Complete() || slices.ContainsFunc(designs, func(d Design) bool { return sp.System(d) != p.System }) {
+	designs := append(sp.All(), sp.Mutate(sp.Random(m), m), sp.Cross(sp.Start(), sp.Start(), m))
+	if len(designs) != 3 || sp.Demanding() != p.System || !sp.Complete() || slices.ContainsFunc(designs, func(d Design) bool { return sp.System(d) != p.System }) {
 		t.Errorf("designs %v", designs)
 	}
 }

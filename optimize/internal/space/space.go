@@ -62,6 +62,7 @@ type Space struct {
 	levers []lever
 	// routes is nil unless routes can change.
 	routes *routeLever
+	all    []Design
 	slots  int
 	// wholeSlots counts the leading slots that change only as a unit.
 	wholeSlots int
@@ -169,8 +170,12 @@ func (sp *Space) Size() float64 {
 	return size
 }
 
-// All lists the designs of a small space, each once.
+// All lists the designs of a small space, each once, in an order of which any part is
+// a fair sample. The list must not be changed.
 func (sp *Space) All() []Design {
+	if sp.all != nil {
+		return sp.all
+	}
 	designs := []Design{sp.Start()}
 	for _, l := range sp.levers {
 		var next []Design
@@ -184,6 +189,8 @@ func (sp *Space) All() []Design {
 		}
 		designs = next
 	}
+	rand.New(rand.NewPCG(0, 0)).Shuffle(len(designs), func(i, j int) { designs[i], designs[j] = designs[j], designs[i] })
+	sp.all = designs
 	return designs
 }
 
@@ -262,12 +269,12 @@ func (d Design) with(slot int, genes []int) Design {
 }
 
 // Demanding returns a design with every admission setting switched on.
-func (sp *Space) Demanding() Design {
+func (sp *Space) Demanding() *models.System {
 	d := sp.Start()
 	for _, l := range sp.levers {
 		if setting, ok := l.(*settingLever); ok {
 			d.Genes[setting.slot] = slices.Repeat([]int{min(max(setting.lo, 1), setting.hi)}, len(setting.own))
 		}
 	}
-	return d
+	return sp.System(d)
 }

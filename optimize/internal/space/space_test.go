@@ -1,7 +1,6 @@
 package space
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -9,59 +8,8 @@ import (
 	"pgregory.net/rapid"
 
 	"example.com/spillway/models"
+	"example.com/spillway/optimize/internal/space/spacetest"
 )
-
-// drawProblem draws a small problem with any mixture of levers.
-func drawProblem(t *rapid.T) *models.Problem {
-	n := rapid.IntRange(2, 6).Draw(t, "groups")
-	s := &models.System{}
-	for g := range n {
-		s.Groups = append(s.Groups, models.Group{Name: fmt.Sprint(g), Servers: rapid.IntRange(0, 9).Draw(t, "servers"), Layer: rapid.IntRange(1, 3).Draw(t, "layer"), Cost: 1})
-	}
-	some := func(label string) []int {
-		return rapid.Permutation(allGroups(s)).Draw(t, label)[:rapid.IntRange(1, n).Draw(t, label+" length")]
-	}
-	for m := range rapid.IntRange(1, 4).Draw(t, "types") {
-		groups := some("route")
-		traffic := models.Traffic{Name: fmt.Sprint(m), Rate: rapid.Float64Range(0.5, 9).Draw(t, "rate"), Service: 1, Route: models.Route(groups...)}
-		switch rapid.IntRange(0, 7).Draw(t, "kind") {
-		case 0:
-			traffic.Route = []models.Step{{Any: 1 + len(groups)/2, Groups: groups}}
-		case 1:
-			traffic.Route, traffic.Exceed = append(traffic.Route, models.Step{Groups: some("path")}), true
-		case 2, 3:
-			traffic.Allowed = some("allowed")
-		}
-		s.Traffic = append(s.Traffic, traffic)
-	}
-	p := &models.Problem{System: s}
-	levers := rapid.IntRange(1, 63).Draw(t, "levers")
-	span := func(lo int) models.Range {
-		return models.Range{Min: lo, Max: lo + rapid.IntRange(0, 3).Draw(t, "span"), PerGroup: rapid.Bool().Draw(t, "per group")}
-	}
-	for bit, set := range []func(){
-		func() {
-			p.Vary.Routes = &models.VaryRoutes{Length: rapid.IntRange(0, n).Draw(t, "length"), KeepFirst: rapid.Bool().Draw(t, "keep first")}
-		},
-		func() { p.Vary.Layers = &models.VaryLayers{Max: rapid.IntRange(1, 3).Draw(t, "layers")} },
-		func() {
-			if p.Vary.Servers = (&models.VaryServers{Min: 1, Max: 7}); rapid.Bool().Draw(t, "fixed total") {
-				p.Vary.Servers.Total = new(rapid.IntRange(n, 7*n).Draw(t, "total"))
-			}
-		},
-		func() { p.Vary.Reserve = new(span(1)) },
-		func() { p.Vary.Omega = new(span(2)) },
-		func() { p.Vary.TrafficReserve = []models.VaryTrafficReserve{{Traffic: "0", Range: span(0)}} },
-	} {
-		if levers>>bit&1 == 1 {
-			set()
-		}
-	}
-	if p.Validate() != nil {
-		t.Skip("impossible bounds")
-	}
-	return p
-}
 
 // checkLegal asks Legal, and restates the plainer rules in case it errs too.
 func checkLegal(t *rapid.T, p *models.Problem, s *models.System) {
@@ -108,7 +56,7 @@ func checkLegal(t *rapid.T, p *models.Problem, s *models.System) {
 
 func TestEveryProposalIsLegal(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		p := drawProblem(t)
+		p := spacetest.Problem(t)
 		sp := New(p)
 		m := Mover{Rand: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), Bold: 0.3}
 		d := sp.Start()
@@ -130,7 +78,7 @@ func TestEveryProposalIsLegal(t *testing.T) {
 
 func TestListingHoldsEveryProposal(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		p := drawProblem(t)
+		p := spacetest.Problem(t)
 		sp := New(p)
 		if sp.Size() > 3000 || p.Vary.Layers != nil && p.Vary.Routes != nil {
 			return // with both, proposals also differ in labels, which are not listed
