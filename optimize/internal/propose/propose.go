@@ -1,0 +1,107 @@
+// Package propose suggests designs. Each proposer is a value that holds its own
+// state. It is asked for designs and told their merits, and sees neither the budget,
+// the standings nor another proposer.
+package propose
+
+import (
+	"slices"
+
+	"example.com/spillway/optimize/internal/merit"
+	"example.com/spillway/optimize/internal/space"
+)
+
+// Proposer is a way to suggest designs.
+type Proposer interface {
+	// Ask returns designs to be scored. It changes nothing, so a step that is
+	// interrupted leaves no trace.
+	Ask(Step) []space.Design
+	// Tell takes their merits, or those of the first few, and reports whether there
+	// is no more to ask.
+	Tell(Step, []merit.Scored) (finished bool)
+	// Found returns the designs worth keeping so far.
+	Found() []merit.Scored
+}
+
+// Step is what a proposer may draw on.
+type Step struct {
+	Space *space.Space
+	space.Mover
+	// Done is the share of the proposer's time that has passed.
+	Done float64
+}
+
+func (s Step) mutate(d space.Design, bold float64) space.Design {
+	s.Bold = bold
+	return s.Space.Mutate(d, s.Mover)
+}
+
+// Pool is the designs that a proposer keeps.
+type Pool struct {
+	Members []merit.Scored `json:"members"`
+}
+
+// Found returns the members.
+func (p *Pool) Found() []merit.Scored { return p.Members }
+
+// Enumeration proposes every design in turn, so many at a step.
+type Enumeration struct {
+	Pool
+	Batch int `json:"batch"`
+}
+
+// Ask returns the next designs of the list.
+func (e *Enumeration) Ask(s Step) []space.Design {
+	rest := s.Space.All()[len(e.Members):]
+	return rest[:min(e.Batch, len(rest))]
+}
+
+// Tell keeps them all.
+func (e *Enumeration) Tell(s Step, scored []merit.Scored) bool {
+	e.Members = append(e.Members, scored...)
+	return len(e.Members) == len(s.Space.All())
+}
+
+// Sampling draws designs at random. The other proposers are measured against it.
+type Sampling struct{ Pool }
+
+// Ask returns new designs.
+func (*Sampling) Ask(s Step) (designs []space.Design) {
+	for range populationSize {
+		designs = append(designs, s.Space.Random(s.Mover))
+	}
+	return designs
+}
+
+// Tell keeps the best.
+func (p *Sampling) Tell(_ Step, scored []merit.Scored) bool {
+	p.Members = merit.Fittest(slices.Concat(p.Members, scored), populationSize)
+	return false
+}
+
+// Neighbourhood proposes, once, so many designs a move from a given one. The moves are
+// bold with the given probability.
+type Neighbourhood struct {
+	Pool
+	Centre space.Design `json:"centre"`
+	Size   int          `json:"size"`
+	Bold   float64      `json:"bold"`
+}
+
+// Ask returns the centre and then its neighbours.
+func (n *Neighbourhood) Ask(s Step) []space.Design {
+	designs := []space.Design{n.Centre}
+	for len(designs) < n.Size {
+		designs = append(designs, s.mutate(n.Centre, n.Bold))
+	}
+	return designs
+}
+
+// Tell keeps those in which the scorer sees any change, best first.
+func (n *Neighbourhood) Tell(_ Step, scored []merit.Scored) bool {
+	const noChange = 1e-4
+	n.Members = slices.DeleteFunc(merit.Fittest(scored, n.Size), func(c merit.Scored) bool {
+		change := c.Merit.Energy() - scored[0].Merit.Energy()
+		return -noChange <= change && change <= noChange
+	})
+	return true
+}
