@@ -5,9 +5,6 @@ import (
 	"math"
 	"strings"
 	"time"
-
-	"example.com/spillway/objectives"
-	"example.com/spillway/optimize/internal/verify"
 )
 
 const (
@@ -22,48 +19,32 @@ const (
 
 // settling returns the budget that can be expected to settle the best design's
 // constraints that are not shown, or nil if there are none or no budget would.
-func (s *search) settling(best entrant, d Design, interrupted bool) *Budget {
-	work, open := leastIncrease*s.leastFinal(), d.Unverified && len(s.problem.SubjectTo) > 0
-	for _, c := range d.Constraints {
-		if c.Verdict != objectives.NotShown || c.Doubt == verify.TwoStates || c.Max == 0 {
-			continue
-		}
-		designs := 2.0
-		if s.fixed() {
-			designs = 1
-		} else if s.pareto() {
-			designs = float64(len(s.Standings) + 1)
-		}
-		_, risk := verify.Divide(verify.Risk(s.Looks+1), designs > 1, max(int(designs)-1, 1))
-		spent := float64(best.Results[0].Arrivals) * s.effort.Arrival * float64(len(best.Results))
-		each := verify.Shortfall(c, risk) * spent
-		// A run too short to be split says nothing of how long a longer one needs.
-		if split := s.effort.Split * float64(len(best.Results)); verify.Unseen(c) && s.foci != nil && leastIncrease*spent < split {
-			each = min(each, split)
-		}
-		if c.Doubt != "" {
-			each = max(each, verify.SettlingArrivals(s.problem.System)*s.effort.Arrival*float64(len(best.Results)))
-		}
-		work, open = max(work, each*designs), true
+func (c *conclusion) settling() *Budget {
+	s, given := &c.Budget, c.r.Budget
+	designs, share, work := 2, searchVerifies, 0.0
+	if c.fixed {
+		designs, share = 1, checkVerifies
+	} else if c.front {
+		designs = len(c.Standings) + 1
 	}
-	given := Budget{s.Time.Seconds(), s.Evaluations}
-	if !open {
+	if c.best.Results != nil {
+		work = c.Verification.Settling(c.lab, c.best, designs)
+	} else if c.constrained {
+		work = leastIncrease * s.leastFinal
+	}
+	if work == 0 {
 		return nil
-	} else if interrupted {
+	} else if c.r.Stopped == Interrupted {
 		return &given
 	}
-	share := searchVerifies
-	if s.fixed() {
-		share = checkVerifies
-	}
-	budget := max(work/s.Pace/share, leastIncrease*max(s.Budget, s.Spent))
+	budget := max(work/s.Pace/share, leastIncrease*max(s.Total, s.Spent))
 	if budget > longestAdvice {
 		return nil
 	}
 	if !s.counted() {
 		return &Budget{Seconds: roundUp(max(budget, leastIncrease*given.Seconds))}
 	}
-	b := &Budget{Evaluations: int64(roundUp(budget / secondsPerEvaluation))}
+	b := &Budget{Evaluations: int64(roundUp(budget / tuning.secondsPerEvaluation))}
 	if given.Seconds > 0 { // nominal seconds are those of one core, at best
 		b.Seconds = roundUp(leastIncrease * max(budget, given.Seconds))
 	}

@@ -1,186 +1,121 @@
 package optimize
 
 import (
-	"slices"
+	"math"
 	"time"
+
+	"example.com/spillway/optimize/internal/lab"
 )
 
-// clock is the part of timekeeping that a checkpoint does not hold.
-type clock struct{ last, saved time.Time }
+// budget is a run's time. It is in seconds of the clock, or in nominal ones if the run
+// is bounded by a count; neither the threads nor the clock then change what is done.
+type budget struct {
+	Total float64 `json:"total"`
+	Spent float64 `json:"spent"`
+	// The running stage began and must end at these amounts spent, and so must the round.
+	Began    float64 `json:"began"`
+	Until    float64 `json:"until"`
+	RoundEnd float64 `json:"round_end"`
+	// Extra is in the total beyond what the limits give.
+	Extra float64 `json:"extra"`
+	// Pace is nominal seconds for each second spent, and Elapsed the time by the clock.
+	Pace    float64 `json:"pace"`
+	Elapsed float64 `json:"elapsed"`
+	// Proposals counts the designs put to a scorer.
+	Proposals int64 `json:"proposals"`
 
-const (
-	// A run bounded by a count gets so many nominal seconds for each evaluation,
-	// and at least leastBudget.
-	secondsPerEvaluation = 2e-4
-	leastBudget          = 0.5
-	// longestStep keeps steps well inside the time between checkpoints.
-	longestStep = 3.0
-)
-
-// counted reports whether the run is scheduled by a count and not by the clock.
-func (s *search) counted() bool { return s.Evaluations > 0 }
-
-func (s *search) budget() float64 {
-	if s.counted() {
-		return max(float64(s.Evaluations)*secondsPerEvaluation, leastBudget)
-	}
-	return s.timeLimit()
+	terms
+	last time.Time
 }
 
-// timeLimit leaves a little of the time for writing the result.
-func (s *search) timeLimit() float64 {
-	size := float64(len(s.problem.System.Traffic)+len(s.problem.System.Groups)) + float64(s.steps())/40
-	return max(s.Time.Seconds()*0.98-0.15-size*5e-4, s.Time.Seconds()*0.7)
+// terms is what a budget takes from the options and the problem.
+type terms struct {
+	// seconds and evaluations are the limits, or 0.
+	seconds     float64
+	evaluations int64
+	// heldShare is held back for verification, of at most longest seconds. Its least
+	// is leastFinal nominal seconds, and scoring a design takes scoreSeconds.
+	heldShare, longest, leastFinal, scoreSeconds float64
+	scorerShare                                  float64
 }
 
-// searchShare is the part of the budget that comes before final verification.
-func (s *search) searchShare() float64 {
-	switch {
-	case len(s.problem.SubjectTo) > 0 || s.pareto():
-		return 0.68
-	case s.effort.Width == 1:
-		return 0.76
+func (b *budget) counted() bool { return b.evaluations > 0 }
+
+// given returns the total that the limits allow.
+func (b *budget) given() float64 {
+	if b.counted() {
+		return max(float64(b.evaluations)*tuning.secondsPerEvaluation, tuning.leastBudget) + b.Extra
 	}
-	return 0.88
+	return b.seconds + b.Extra
 }
 
-const (
-	// Without constraints, verification needs no more than in a run of so many seconds.
-	longRun = 3600
-	// Where one step is slow, verification gets slowMargin times its least cost, up to
-	// the share mostClosing of the time.
-	slowMargin, mostClosing = 3, 0.8
-)
-
-// heldBack returns the part of a limit, in seconds, that is kept for verification.
-func (s *search) heldBack(limit float64, byClock bool) float64 {
-	held := limit * (1 - s.searchShare())
-	if len(s.problem.SubjectTo) == 0 {
-		held = min(held, longRun*(1-s.searchShare()))
-	}
+// heldBack returns the part of a limit that is kept for verification.
+func (b *budget) heldBack(limit float64, byClock bool) float64 {
+	held := min(limit, b.longest) * b.heldShare
 	if byClock {
-		held = max(held, min(slowMargin*s.leastFinal()/s.Pace, mostClosing*limit))
+		held = max(held, min(tuning.slowMargin*b.leastFinal/b.Pace, tuning.mostHeld*limit))
 	}
 	return held
 }
 
-// closing is the part of the budget that is kept for verification, and searchEnd
-// is when the search must give way.
-func (s *search) closing() float64 { return s.heldBack(s.Budget, !s.counted()) }
+func (b *budget) held() float64 { return b.heldBack(b.Total, !b.counted()) }
 
-func (s *search) searchEnd() float64 { return s.Budget - s.closing() }
+// searchEnd is when the search must give way to verification.
+func (b *budget) searchEnd() float64 { return b.Total - b.held() }
 
-// reopen drops the final verification, so that it is made again on fresh numbers.
-func (s *search) reopen() {
-	s.Closing, s.Settled, s.Cut, s.Retried, s.Agenda = false, s.Proven, false, false, nil
-	s.Confirmed, s.Failed, s.Loads, s.Race = nil, nil, nil, nil
-	s.StageSteps = 0
+// deadline returns how many seconds of the clock the next step may take.
+func (b *budget) deadline(closing bool) float64 {
+	limit, used := b.Total, b.Spent
+	if b.seconds == 0 {
+		return math.Inf(1)
+	} else if b.counted() {
+		limit, used = b.seconds, b.Elapsed
+	}
+	if !closing {
+		limit -= b.heldBack(limit, true) * (1 - tuning.overrunShare)
+	}
+	return limit - used - time.Since(b.last).Seconds()
 }
 
-// rebudget fits a restored state to a budget that may have changed.
-func (s *search) rebudget() {
-	looks := s.Looks
-	s.leaveOtherSpace()
-	s.Looks = looks
-	before := s.Budget
-	s.Budget = s.budget()
-	switch {
-	case s.Closing && len(s.Confirmed) > 0 && !slices.ContainsFunc(s.Confirmed, func(e entrant) bool { return e.Trial.Look > 0 }),
-		s.Closing && slices.ContainsFunc(s.Agenda, func(t task) bool { return t.Stage == "stressing" }):
-		// Release 0.1.0 verified from one start, and kept no account of the risk.
-		s.Looks = len(s.Failed) + min(len(s.Confirmed), 1)
-		s.reopen()
-		if s.Budget <= before {
-			s.Settled, s.Budget, before = true, max(s.Budget, s.Spent+s.closing()), 0
-		}
-	case s.Closing && (s.Budget > before && (!s.Proven || s.Cut) || s.Cut && s.counted() && s.timeLeft()):
-		s.reopen()
-	case s.Budget < before && s.Spent > s.searchEnd():
-		// What has been spent cannot be given back, and the result must be verified.
-		s.Budget = min(before, s.Spent+s.closing())
-	}
-	if s.Budget < before {
-		s.RoundEnd, s.Until = min(s.RoundEnd, s.Budget), min(s.Until, s.Budget)
-	}
+// beginStage gives a stage its share of what is left of the round.
+func (b *budget) beginStage(share float64) {
+	b.Began, b.Until = b.Spent, b.Spent+max(b.RoundEnd-b.Spent, 0)*share
 }
 
-// timeLeft reports whether the clock allows another step.
-func (s *search) timeLeft() bool { return s.Time == 0 || s.Elapsed < s.timeLimit() }
-
-// deadline returns how long the next step may take, if the clock bounds it.
-func (s *search) deadline() (left time.Duration, bounded bool) {
-	if s.Time == 0 {
-		return 0, false
-	}
-	limit, used := s.Budget, s.Spent
-	if s.counted() {
-		limit, used = s.timeLimit(), s.Elapsed
-	}
-	if !s.Closing {
-		limit -= s.heldBack(limit, true) * 0.7
-	}
-	return time.Duration((limit-used)*float64(time.Second)) - time.Since(s.clock.last), true
+func (b *budget) turn() lab.Turn {
+	return lab.Turn{Work: max(b.Until-b.Began, 0) * b.Pace, Left: (b.Until - b.Spent) * b.Pace, Longest: tuning.longestStep * b.Pace}
 }
 
-// tick books the time since the last call.
-func (s *search) tick() {
-	now := time.Now()
-	seconds := now.Sub(s.clock.last).Seconds()
-	s.clock.last, s.Elapsed = now, s.Elapsed+seconds
-	if !s.counted() {
-		s.Spent += seconds
+// proposals returns how many designs can be scored in so many seconds of the budget. By a
+// count, their price is set so that the scorers' stages use up most of it.
+func (b *budget) proposals(seconds float64) float64 {
+	return b.proposalsIn(seconds, seconds*tuning.scoredShare*float64(b.evaluations)/(b.searchEnd()*b.scorerShare))
+}
+
+// proposalsIn is proposals by the clock, and byCount otherwise.
+func (b *budget) proposalsIn(seconds, byCount float64) float64 {
+	if b.counted() {
+		return byCount
 	}
+	return seconds * b.Pace / b.scoreSeconds
 }
 
-// chargeProposals books designs put to a scorer.
-func (s *search) chargeProposals(n int) {
-	s.Proposals += int64(n)
-	if s.counted() {
-		s.Spent += float64(n) * s.proposalSeconds()
-	}
-}
-
-// proposalSeconds is the price of a proposal in a run bounded by a count. The
-// scorers' stages use up most of the count, and leave some for screening.
-func (s *search) proposalSeconds() float64 {
-	return s.searchEnd() * s.scorerShare() / (0.9 * float64(s.Evaluations))
-}
-
-// chargeWork books nominal seconds of verification.
-func (s *search) chargeWork(nominal float64) {
-	if s.counted() {
-		s.Spent += nominal
-	} else if took := time.Since(s.clock.last).Seconds(); took > 0.005 {
-		s.Pace = 0.5*s.Pace + 0.5*nominal/took
-	}
-}
-
-// affordable caps a number of proposals at what the count still allows.
-func (s *search) affordable(n int) int {
-	if s.counted() {
-		return int(max(min(int64(n), s.Evaluations-s.Proposals), 0))
+// room caps a number of proposals at what the count still allows.
+func (b *budget) room(n int) int {
+	if b.counted() {
+		return int(max(min(int64(n), b.evaluations-b.Proposals), 0))
 	}
 	return n
 }
 
-// stageWork returns the nominal seconds that the running stage has in all.
-func (s *search) stageWork() float64 { return max(s.Until-s.Began, 0) * s.Pace }
-
-// stepWork returns the nominal seconds for a step of a stage that wants about so
-// many steps.
-func (s *search) stepWork(steps float64) float64 {
-	return max(min((s.Until-s.Began)/steps, s.Until-s.Spent, longestStep), 0) * s.Pace
-}
-
-// stageDone returns the share of the running stage that has passed.
-func (s *search) stageDone() float64 {
-	if s.Until <= s.Began {
-		return 1
+// charge books a step: its time, its proposals and its nominal seconds of measuring.
+func (b *budget) charge(proposals int, work float64) {
+	const timable = 0.005
+	took := time.Since(b.last).Seconds()
+	b.last, b.Elapsed, b.Proposals = time.Now(), b.Elapsed+took, b.Proposals+int64(proposals)
+	if b.counted() {
+		b.Spent += work + float64(proposals)/b.proposals(1)
+	} else if b.Spent += took; work > 0 && took > timable {
+		b.Pace = (b.Pace + work/took) / 2
 	}
-	return min((s.Spent-s.Began)/(s.Until-s.Began), 1)
-}
-
-// scoreSeconds is a nominal cost of scoring one design.
-func (s *search) scoreSeconds() float64 {
-	return float64((s.steps()+3*len(s.problem.System.Groups)+10)*len(s.goal.Scenarios())) * 5e-7
 }

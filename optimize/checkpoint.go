@@ -3,7 +3,7 @@ package optimize
 import (
 	"bytes"
 	"encoding/binary"
-	"encoding/gob"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -11,13 +11,14 @@ import (
 	"time"
 
 	"example.com/spillway/models"
+	"example.com/spillway/optimize/internal/verify"
 )
 
-// A checkpoint is this text, the version, the problem's fingerprint, the
-// CRC-32 of the rest, and then the state as a gob.
+// A checkpoint is this text, the version, the problem's fingerprint, the CRC-32 of all
+// else, and then a savedRun as JSON. testdata/checkpoint.keys declares its keys.
 const (
 	checkpointMagic   = "spillway checkpoint\n"
-	checkpointVersion = 1
+	checkpointVersion = 2
 	checkpointHeader  = len(checkpointMagic) + 4 + 8 + 4
 	saveEvery         = 10 * time.Second
 )
@@ -28,10 +29,10 @@ var ErrDamagedCheckpoint = errors.New("the checkpoint is damaged")
 
 // savedRun holds beside the state the settings that must not change.
 type savedRun struct {
-	Seed     uint64
-	Scorer   string
-	Strategy Strategy
-	State    state
+	Seed     uint64   `json:"seed"`
+	Scorer   string   `json:"scorer"`
+	Strategy Strategy `json:"strategy"`
+	State    *state   `json:"state"`
 }
 
 // fingerprint identifies a problem apart from its run settings.
@@ -43,72 +44,82 @@ func fingerprint(p models.Problem) uint64 {
 	return h.Sum64()
 }
 
-func (s *search) save() error {
-	if s.Save == nil {
-		return nil
-	}
-	b := bytes.NewBuffer(make([]byte, checkpointHeader))
-	if err := gob.NewEncoder(b).Encode(savedRun{s.Seed, s.Scorer, s.Strategy, s.state}); err != nil {
-		return fmt.Errorf("encoding the checkpoint: %w", err)
-	}
-	data := b.Bytes()
-	header := binary.BigEndian.AppendUint32(append(data[:0], checkpointMagic...), checkpointVersion)
-	header = binary.BigEndian.AppendUint64(header, s.fingerprint)
-	binary.BigEndian.PutUint32(data[len(header):], crc32.ChecksumIEEE(data[checkpointHeader:])^crc32.ChecksumIEEE(header))
-	s.clock.saved = time.Now()
-	return s.Save(data)
+func checksum(data []byte) uint32 {
+	return crc32.ChecksumIEEE(data[checkpointHeader:]) ^ crc32.ChecksumIEEE(data[:checkpointHeader-4])
 }
 
-// restore sets the state from the checkpoint, or to the beginning.
-func (s *search) restore() error {
-	if s.Save != nil || s.Resume != nil {
-		s.fingerprint = fingerprint(*s.problem)
-	}
-	if s.Resume == nil {
-		s.state = state{Budget: s.budget(), Champion: s.start, Pace: 1}
-		if !s.counted() {
-			s.Pace = 0.7 * float64(s.Threads)
-		}
+func (s *search) save() error {
+	o := &s.options
+	if o.Save == nil {
 		return nil
 	}
-	saved, err := s.decode(s.Resume)
+	text, err := json.Marshal(savedRun{o.Seed, o.Scorer, o.Strategy, &s.state})
 	if err != nil {
-		return err
+		return fmt.Errorf("encoding the checkpoint: %w", err)
 	}
-	s.state = saved.State
+	data := binary.BigEndian.AppendUint32([]byte(checkpointMagic), checkpointVersion)
+	data = append(append(binary.BigEndian.AppendUint64(data, fingerprint(*s.problem)), 0, 0, 0, 0), text...)
+	binary.BigEndian.PutUint32(data[checkpointHeader-4:], checksum(data))
+	s.saved = time.Now()
+	return o.Save(data)
+}
+
+// restore takes the state from the checkpoint, if there is one.
+func (s *search) restore() error {
+	data, o := s.options.Resume, &s.options
+	if data == nil {
+		return nil
+	}
+	// The sum covers the version, so a damaged one is not taken for a newer.
+	if len(data) < checkpointHeader || !bytes.HasPrefix(data, []byte(checkpointMagic)) || binary.BigEndian.Uint32(data[checkpointHeader-4:]) != checksum(data) {
+		return ErrDamagedCheckpoint
+	}
+	refuse := func(format string, args ...any) error {
+		return &models.Error{Cause: "cannot resume: the checkpoint " + fmt.Sprintf(format, args...), Remedy: "resume with what it was made with, or start afresh in another folder"}
+	}
+	fields, body, saved := data[len(checkpointMagic):], bytes.NewReader(data[checkpointHeader:]), savedRun{State: &s.state}
+	var err error
+	switch version := binary.BigEndian.Uint32(fields); {
+	case version > checkpointVersion:
+		return refuse("has format version %d, which is newer than this Spillway's %d", version, checkpointVersion)
+	case binary.BigEndian.Uint64(fields[4:]) != fingerprint(*s.problem):
+		return refuse("is from another problem")
+	case version == 1:
+		saved, err = migrate(s, body)
+	default:
+		decoder := json.NewDecoder(body)
+		decoder.DisallowUnknownFields()
+		err = decoder.Decode(&saved)
+	}
+	switch {
+	case err != nil:
+		return fmt.Errorf("%w: %w", ErrDamagedCheckpoint, err)
+	case saved.Seed != o.Seed:
+		return refuse("is from a run with seed %d, not %d", saved.Seed, o.Seed)
+	case saved.Scorer != o.Scorer:
+		return refuse("is from a run with the scorer %s, not %s", saved.Scorer, o.Scorer)
+	case saved.Strategy != o.Strategy:
+		return refuse("is from a run with another strategy")
+	}
 	s.rebudget()
-	s.leaveOtherSpace()
 	return nil
 }
 
-func (s *search) decode(data []byte) (*savedRun, error) {
-	if len(data) < checkpointHeader || !bytes.HasPrefix(data, []byte(checkpointMagic)) {
-		return nil, ErrDamagedCheckpoint
-	}
-	refuse := func(format string, args ...any) (*savedRun, error) {
-		return nil, &models.Error{Cause: "cannot resume: the checkpoint " + fmt.Sprintf(format, args...), Remedy: "resume with what it was made with, or start afresh in another folder"}
-	}
-	fields := data[len(checkpointMagic):]
-	// The sum covers the version, so a damaged one is not taken for a newer.
-	if binary.BigEndian.Uint32(fields[12:]) != crc32.ChecksumIEEE(data[checkpointHeader:])^crc32.ChecksumIEEE(data[:checkpointHeader-4]) {
-		return nil, ErrDamagedCheckpoint
-	}
-	if version := binary.BigEndian.Uint32(fields); version > checkpointVersion {
-		return refuse("has format version %d, which is newer than this Spillway's %d", version, checkpointVersion)
-	}
-	var saved savedRun
-	if gob.NewDecoder(bytes.NewReader(data[checkpointHeader:])).Decode(&saved) != nil {
-		return nil, ErrDamagedCheckpoint
-	}
+// rebudget fits a restored state to a budget that may have changed.
+func (s *search) rebudget() {
+	b := &s.Budget
+	before := b.Total
+	b.Total = b.given()
 	switch {
-	case binary.BigEndian.Uint64(fields[4:]) != s.fingerprint:
-		return refuse("is from another problem")
-	case saved.Seed != s.Seed:
-		return refuse("is from a run with seed %d, not %d", saved.Seed, s.Seed)
-	case saved.Scorer != s.Scorer:
-		return refuse("is from a run with the scorer %s, not %s", saved.Scorer, s.Scorer)
-	case saved.Strategy != s.Strategy:
-		return refuse("is from a run with another strategy")
+	case s.Closing && (b.Total > before && (!s.Proven || s.Cut) || s.Cut && b.counted() && b.deadline(true) > 0):
+		// The search goes on, and is verified again on fresh numbers.
+		s.Closing, s.Settled, s.Cut, s.Retried, s.Agenda, s.Chosen, s.Stress = false, s.Proven, false, false, nil, nil, nil
+		s.Verification = verify.Verification{Looks: s.Verification.Looks}
+	case b.Total < before && b.Spent > b.searchEnd():
+		// What has been spent cannot be given back, and the result must be verified.
+		b.Total = min(before, b.Spent+b.held())
 	}
-	return &saved, nil
+	if b.Total < before {
+		b.RoundEnd, b.Until = min(b.RoundEnd, b.Total), min(b.Until, b.Total)
+	}
 }

@@ -3,211 +3,165 @@ package optimize
 import (
 	"cmp"
 	"context"
-	legality "example.com/spillway/optimize/internal/space"
+	"math"
 	"slices"
-	"time"
 
 	"example.com/spillway/evaluate"
 	"example.com/spillway/models"
 	"example.com/spillway/objectives"
+	"example.com/spillway/optimize/internal/lab"
+	"example.com/spillway/optimize/internal/merit"
+	"example.com/spillway/optimize/internal/space"
 	"example.com/spillway/optimize/internal/verify"
 )
 
-// record adds to the history, at most about 200 times in a run.
-func (s *search) record(m merit, verified bool) {
-	p := HistoryPoint{Done: s.Spent, Stage: s.stage(), Value: m.Objectives[0], Verified: verified}
-	if n := len(s.History); n > 1 {
-		last, before := s.History[n-1], s.History[n-2]
-		if last.Stage == p.Stage && before.Stage == p.Stage && (last.Done-before.Done < s.Budget/200 || before.Value == p.Value) {
-			s.History = s.History[:n-1]
-		}
-	}
-	s.History = append(s.History, p)
+// conclusion is a search that has stopped, as it is put into a result.
+type conclusion struct {
+	*search
+	r           *Result
+	best, yours verify.Subject
+	points      []verify.Subject
 }
 
-const mostFinalists = 6
-
-// outcome returns the design to recommend and its runners-up, all of them legal.
-// The best has no results if it has not been verified.
-func (s *search) outcome() (best entrant, finalists []entrant) {
-	contenders := s.distinct(slices.Concat(s.Confirmed, s.Failed))
-	if len(contenders) > 0 {
-		best = slices.MinFunc(contenders, func(a, b entrant) int { return a.Merit.compare(b.Merit) })
-	} else {
-		best = s.latest(s.bestGuess())
+func conclude(ctx context.Context, s *search, interrupted bool) *Result {
+	o := s.options
+	r := &Result{Version: ResultVersion, Seed: o.Seed, Evaluations: s.Scored, Screened: s.Screened, Scorer: o.Scorer, Strategy: o.Strategy,
+		Budget: Budget{o.Time.Seconds(), o.Evaluations}, Seconds: s.Budget.Elapsed, Stopped: BudgetSpent, NoLevers: s.fixed, Map: slices.Clone(s.Map)}
+	c := conclusion{search: s, r: r, best: s.best(), yours: s.evidence(s.baseline)}
+	switch {
+	case interrupted:
+		r.Stopped = Interrupted
+	case s.fixed && c.best.Trial.Final:
+		r.Stopped = Checked
+	case s.Proven && c.best.Results.Exact():
+		r.Stopped = Exhausted
 	}
-	others := slices.DeleteFunc(contenders, func(e entrant) bool { return e.Design.Key() == s.baseline.Key() })
-	finalists = []entrant{best}
-	for _, e := range s.distinct(slices.Concat(others, s.Standings[:min(len(s.Standings), 2*mostFinalists)])) {
-		if e.Design.Key() != best.Design.Key() && len(finalists) < mostFinalists {
-			finalists = append(finalists, s.latest(e.Design))
-		}
-	}
-	return best, finalists
-}
-
-// distinct keeps the first of each legal design that has results.
-func (s *search) distinct(entrants []entrant) (kept []entrant) {
-	seen := map[uint64]bool{}
-	for _, e := range entrants {
-		if key := e.Design.Key(); !seen[key] && e.Results != nil && s.legal(e.Design) {
-			seen[key], kept = true, append(kept, e)
-		}
-	}
-	return kept
-}
-
-// latest returns a design with the best evidence on it, if there is any.
-func (s *search) latest(d design) entrant {
-	key := d.Key()
-	for _, e := range slices.Concat(s.Confirmed, s.Failed, s.Race, s.Standings) {
-		if e.Results != nil && e.Design.Key() == key {
-			return e
-		}
-	}
-	return entrant{Design: d}
-}
-
-func (s *search) conclude(ctx context.Context, interrupted bool) *Result {
-	// An estimate that is still missing may take only a moment.
-	moment := 300 * time.Millisecond
-	if s.Time > 0 {
-		moment = min(moment, max(s.Time-time.Duration(s.Elapsed*float64(time.Second)), 0)/2+s.Time/50)
-	}
-	ctx, cancel := context.WithTimeout(ctx, moment)
-	defer cancel()
-	best, finalists := s.outcome()
-	baseline := s.latest(s.baseline)
-	r := &Result{Version: ResultVersion, Seed: s.Seed, Evaluations: s.Scored, Screened: s.Simulated, Scorer: s.Scorer, Strategy: s.Strategy,
-		Budget: Budget{s.Time.Seconds(), s.Evaluations}, Seconds: s.Elapsed, Stopped: s.reason(best, interrupted), NoLevers: s.fixed(),
-		Best: s.present(ctx, best), Baseline: s.present(ctx, baseline), Headroom: s.headroom(best), Map: slices.Clone(s.Map)}
-	if r.Baseline.Model = s.problem.System; s.outside != nil {
-		r.Baseline.Outside = s.outside.Error()
-	}
-	if r.Changes = changes(s.problem.System, r.Best.Model); len(r.Changes) == 0 {
-		r.Best.Model = s.problem.System
-	}
-	r.Finalists = []Design{r.Best}
-	for _, e := range finalists[1:] {
-		r.Finalists = append(r.Finalists, s.present(ctx, e))
-	}
-	for _, e := range s.finalFront() {
-		r.Front = append(r.Front, s.present(ctx, e))
-	}
+	c.addDesigns(ctx)
 	for _, p := range s.History {
-		p.Done = min(p.Done/max(s.Spent, 1e-9), 1)
+		p.Done = min(p.Done/max(s.Budget.Spent, math.SmallestNonzeroFloat64), 1)
 		r.History = append(r.History, p)
 	}
 	slices.SortFunc(r.Map, func(a, b MapPoint) int { return cmp.Or(a.Reserve-b.Reserve, a.Omega-b.Omega) })
 	if !r.Best.Unverified && !r.Baseline.Unverified {
-		r.Gain, r.Loads = new(s.gain(best, baseline)), s.loadPoints(r)
+		r.Gain = new(verify.Gain(s.lab, c.best, c.yours, s.outside == nil))
 	}
-	r.LowerBound, r.ObjectiveBound = s.bounds()
-	r.Settle = s.settling(best, r.Best, interrupted)
-	r.Warnings = s.warnings(r, best)
+	c.addLoads()
+	c.addBounds()
+	r.Settle = c.settling()
+	r.Warnings = c.warnings()
 	return r
 }
 
-func (s *search) reason(best entrant, interrupted bool) Reason {
-	switch {
-	case interrupted:
-		return Interrupted
-	case s.fixed() && best.Trial.Final:
-		return Checked
-	case s.exhausted() && best.exact():
-		return Exhausted
-	}
-	return BudgetSpent
-}
-
-// bounds returns a bound on the overall blocking, and one on the first objective if
-// any is found. Scripts set the first beside either figure, so it is below both,
-// unless the objective is only a cost.
-func (s *search) bounds() (blocking float64, objective *float64) {
-	if s.fixed() {
-		return 0, nil
-	}
-	bound, found := legality.LowerBound(s.problem, s.goal)
-	if found {
-		objective = &bound
-	}
-	blocking = bound
-	if p := s.problem; len(p.Scenarios) > 0 || len(p.Minimize) > 0 {
-		plain := &models.Problem{System: p.System, Vary: p.Vary}
-		if blocking, _ = legality.LowerBound(plain, objectives.New(plain)); len(p.Minimize) == 0 || dependsOnLoad(p.Minimize[0]) {
-			blocking = min(blocking, bound)
+// addDesigns presents the best design, the baseline, the other finalists and the front,
+// all of them legal but for the baseline.
+func (c *conclusion) addDesigns(ctx context.Context) {
+	r, verified := c.r, c.verified()
+	shown := []verify.Subject{c.best, c.yours}
+	for _, d := range append(merit.Designs(verified), merit.Designs(c.Standings)...) {
+		if len(shown) <= tuning.finalists && !slices.ContainsFunc(shown, func(e verify.Subject) bool { return same(e.Design, d) }) {
+			shown = append(shown, c.evidence(d))
 		}
 	}
-	return blocking, objective
-}
-
-// finalFront returns the Pareto front of the legal designs that keep to the
-// constraints, if there are several objectives.
-func (s *search) finalFront() []entrant {
-	if !s.pareto() || s.fixed() {
-		return nil
-	}
-	points := s.Standings
-	if len(s.Confirmed) > 0 {
-		points = s.Confirmed
-	}
-	points = slices.DeleteFunc(s.distinct(points), func(e entrant) bool { return e.Merit.Violation > 0 })
-	slices.SortStableFunc(points, func(a, b entrant) int { return a.Merit.compare(b.Merit) })
-	return s.front(points)
-}
-
-// loadPoints lists today's load, the curve, and the other loads that were simulated.
-func (s *search) loadPoints(r *Result) (points []LoadPoint) {
-	for i, t := range s.Loads {
-		if i == 0 {
-			points = append(points, LoadPoint{1, newReading(*r.Best.Verified), newReading(*r.Baseline.Verified)})
+	if c.front && !c.fixed {
+		for i := 0; i < len(c.Standings) && c.Verification.Subjects == nil; i++ {
+			verified = append(verified, verify.Subject{Entrant: c.Standings[i].Entrant})
 		}
-		if t.Baseline != nil || !t.Rung.Exact {
-			points = append(points, t.LoadPoint)
+		c.points, _ = merit.Front(slices.DeleteFunc(verified, func(e verify.Subject) bool { return e.Merit.Violation > 0 }))
+	}
+	designs := c.present(ctx, append(shown, c.points...))
+	r.Best, r.Baseline, r.Front = designs[0], designs[1], designs[len(shown):]
+	if r.Baseline.Model = c.problem.System; c.outside != nil {
+		r.Baseline.Outside = c.outside.Error()
+	}
+	if r.Changes = changes(c.problem.System, r.Best.Model); len(r.Changes) == 0 {
+		r.Best.Model = c.problem.System
+	}
+	r.Finalists = append([]Design{r.Best}, designs[2:len(shown)]...)
+}
+
+// present adds the explorer's estimates for as long as there is time, and for a moment
+// in any case.
+func (c *conclusion) present(ctx context.Context, subjects []verify.Subject) []Design {
+	const moment, lateShare = 0.3, 0.02
+	seconds := max(c.Budget.deadline(true), 0) + lateShare*c.Budget.seconds
+	if c.r.Stopped == Interrupted {
+		seconds = moment
+	}
+	ctx, cancel := within(ctx, seconds)
+	defer cancel()
+	designs := make([]Design, len(subjects))
+	for i, e := range subjects {
+		designs[i] = c.design(e)
+	}
+	_ = lab.ForEach(ctx, c.options.Threads, len(designs), func(i int) error { // an estimate may be missing
+		estimate, err := c.scorers[explorer].Estimate(ctx, designs[i].Model)
+		if err == nil {
+			designs[i].Estimate = &estimate
 		}
-	}
-	slices.SortFunc(points, func(a, b LoadPoint) int { return cmp.Compare(a.Factor, b.Factor) })
-	return points
+		return err
+	})
+	return designs
 }
 
-// gain returns by how much the best design's first objective is below the
-// baseline's. Both must have results.
-func (s *search) gain(best, baseline entrant) objectives.Figure {
-	before, after := s.judge(baseline).Objectives[0], s.judge(best).Objectives[0]
-	if best.Design.Key() == baseline.Design.Key() {
-		return objectives.Figure{Name: after.Name}
-	}
-	gain := objectives.Gain(before, after, best.Trial.Look > 0 && best.Trial.Look == baseline.Trial.Look)
-	if s.outside == nil && baseline.Merit.Violation == 0 && gain.Doubt != verify.TwoStates { // it would have been kept, had it done better
-		return verify.Chosen(gain)
-	}
-	return gain
-}
-
-func (s *search) present(ctx context.Context, e entrant) Design {
-	d := Design{Model: s.space.System(e.Design), Unverified: e.Results == nil}
-	if estimate, ok := s.Estimates[e.Design.Key()]; ok {
-		d.Estimate = &estimate
-	} else if estimate, err := s.estimateOf(ctx, e.Design, false); err == nil {
-		d.Estimate = &estimate
-	}
-	if e.Results == nil {
-		d.Feasible = len(s.problem.SubjectTo) == 0
+func (c *conclusion) design(e verify.Subject) Design {
+	d := Design{Model: c.lab.Space.System(e.Design), Unverified: e.Results == nil, Feasible: !c.constrained}
+	if d.Unverified {
 		return d
 	}
-	verified := e.Trial.Shown(e.Results, 0)
-	verified.LowerBound, verified.Interval = evaluate.LowerBound(d.Model), &newReading(verified).Interval
-	d.Verified, d.Assessment = &verified, s.judge(e)
-	d.Feasible = d.Assessment.Feasible()
-	if t := e.Trial; t.Congested != nil {
+	verified, t := e.Trial.Shown(e.Results, 0), e.Trial
+	verified.LowerBound, verified.Interval = evaluate.LowerBound(d.Model), new(verify.ReadingOf(verified).Interval)
+	d.Verified, d.Assessment = &verified, e.Judge(c.lab)
+	if d.Feasible = d.Assessment.Feasible(); t.Congested != nil {
 		d.Stability = &Stability{t.Congested[0].Blocking, *t.Congested[0].Interval, t.Bistable(0), t.Calm[0].Collapsed || t.Congested[0].Collapsed}
-	} else if e.exact() || !verify.CanCollapse(d.Model) {
+	} else if e.Results.Exact() || !lab.CanCollapse([]*models.System{d.Model}) {
 		d.Stability = &Stability{Congested: verified.Blocking, Interval: *verified.Interval, Collapsed: verified.Collapsed}
 	}
-	for i, name := range s.goal.Scenarios() {
-		if len(e.Results) > 1 {
-			d.Scenarios = append(d.Scenarios, ScenarioReading{name, *newReading(e.Trial.Shown(e.Results, i))})
-		}
+	for i := 0; i < len(e.Results) && len(e.Results) > 1; i++ {
+		d.Scenarios = append(d.Scenarios, ScenarioReading{c.lab.Goal.Scenarios()[i], Reading(verify.ReadingOf(t.Shown(e.Results, i)))})
 	}
 	return d
+}
+
+// addLoads lists today's load, the curve and the other loads that were simulated, and
+// gives the headroom.
+func (c *conclusion) addLoads() {
+	r, stress := c.r, c.Stress
+	if stress == nil || stress.Ladder == nil {
+		return
+	}
+	if stress.Target != "" && len(stress.Ladder) >= len(verify.Curve) {
+		r.Headroom = &Headroom{Target: stress.Target, Exact: !slices.ContainsFunc(stress.Ladder, func(x verify.Rung) bool { return !x.Exact })}
+		r.Headroom.Holds, r.Headroom.Breaks, r.Headroom.AtLeast = stress.Ladder.Headroom()
+	}
+	if r.Gain == nil {
+		return
+	}
+	r.Loads = []LoadPoint{{1, new(Reading(verify.ReadingOf(*r.Best.Verified))), new(Reading(verify.ReadingOf(*r.Baseline.Verified)))}}
+	for i, rung := range stress.Ladder {
+		if readings := stress.Readings[i]; len(readings) > 1 {
+			r.Loads = append(r.Loads, LoadPoint{rung.Factor, new(Reading(readings[0])), new(Reading(readings[1]))})
+		} else if !rung.Exact {
+			r.Loads = append(r.Loads, LoadPoint{Factor: rung.Factor, Best: new(Reading(readings[0]))})
+		}
+	}
+	slices.SortFunc(r.Loads, func(a, b LoadPoint) int { return cmp.Compare(a.Factor, b.Factor) })
+}
+
+// addBounds bounds the first objective and the overall blocking. Scripts set the second
+// beside either figure, so it is below both, unless the objective is only a cost.
+func (c *conclusion) addBounds() {
+	p, r := c.problem, c.r
+	if c.fixed {
+		return
+	}
+	bound, found := space.LowerBound(p, c.lab.Goal)
+	if r.LowerBound = bound; found {
+		r.ObjectiveBound = &bound
+	}
+	if len(p.Scenarios) > 0 || len(p.Minimize) > 0 {
+		plain := &models.Problem{System: p.System, Vary: p.Vary}
+		if r.LowerBound, _ = space.LowerBound(plain, objectives.New(plain)); len(p.Minimize) == 0 || verify.DependsOnLoad(p.Minimize[0]) {
+			r.LowerBound = min(r.LowerBound, bound)
+		}
+	}
 }

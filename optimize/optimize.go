@@ -1,17 +1,12 @@
 package optimize
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"runtime"
 	"time"
 
-	"example.com/spillway/evaluate"
 	"example.com/spillway/models"
-	"example.com/spillway/objectives"
-	legality "example.com/spillway/optimize/internal/space"
-	"example.com/spillway/optimize/internal/verify"
+	"example.com/spillway/optimize/internal/lab"
+	"example.com/spillway/optimize/internal/space"
 )
 
 // Options says how to run a search. The zero value is ready to use.
@@ -60,8 +55,6 @@ type Progress struct {
 	Evaluations int64
 }
 
-const defaultTime = time.Minute
-
 // Run searches for the best design of a problem and verifies it. With
 // constraints and no levers, it verifies the design as it is.
 //
@@ -73,15 +66,15 @@ func Run(ctx context.Context, p *models.Problem, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	err = contain(func() error { return s.run(ctx) })
+	err = lab.Contain(func() error { return s.run(ctx) })
 	if err != nil && ctx.Err() == nil {
 		return nil, err
 	}
 	if saveErr := s.save(); saveErr != nil {
 		return nil, saveErr
 	}
-	r := s.conclude(context.WithoutCancel(ctx), err != nil)
-	if why := legality.Legal(p, r.Best.Model); why != nil {
+	r := conclude(context.WithoutCancel(ctx), s, err != nil)
+	if why := space.Legal(p, r.Best.Model); why != nil {
 		return nil, &models.Error{Cause: "no design within the levers was found: in the nearest, " + why.Error(), Remedy: "widen the levers, or change the design so that it fits them"}
 	}
 	return r, err
@@ -91,98 +84,4 @@ func Run(ctx context.Context, p *models.Problem, o Options) (*Result, error) {
 func Check(p *models.Problem, o Options) error {
 	_, err := newSearch(p, o)
 	return err
-}
-
-// search is a run in progress: its state, and what follows from the problem.
-type search struct {
-	state
-	Options
-	problem *models.Problem
-	space   *legality.Space
-	goal    *objectives.Goal
-	start   design
-	// baseline is the user's design. It competes unless outside says why it is not
-	// within the levers.
-	baseline design
-	outside  error
-	// canCollapse says that the designs' figures may depend on how they start.
-	canCollapse bool
-	// explorer scores by the chosen method, and reviewer gives the second
-	// opinion, or is the explorer if there is none.
-	explorer, reviewer evaluate.Scorer
-	effort             evaluate.Effort
-	foci               []evaluate.Focus
-	// listed holds every design of a small space, once it is needed.
-	listed      []design
-	notes       []string
-	fingerprint uint64
-	clock       clock
-}
-
-func newSearch(p *models.Problem, o Options) (*search, error) {
-	began := time.Now()
-	if err := p.Validate(); err != nil {
-		return nil, err
-	}
-	switch {
-	case p.Vary.IsZero() && len(p.SubjectTo) == 0:
-		return nil, &models.Error{Cause: "nothing may change", Remedy: "add levers under `optimize: {vary: …}`, such as `routes: {}` or `servers: {min: 1, max: 30}`, or constraints to check under `subject_to`"}
-	case o.Time < 0 || o.Evaluations < 0:
-		return nil, &models.Error{Cause: "the budget is negative", Remedy: "give a positive time or number of evaluations"}
-	case o.Strategy != Staged && o.Strategy != ScorerOnly && o.Strategy != Random:
-		return nil, &models.Error{Cause: fmt.Sprintf("unknown strategy %q", o.Strategy), Remedy: "use staged, scorer-only or random"}
-	}
-	if o.Time == 0 && o.Evaluations == 0 {
-		o.Time = defaultTime
-	}
-	o.Threads = cmp.Or(max(o.Threads, 0), runtime.GOMAXPROCS(0))
-	s := &search{Options: o, problem: p, space: legality.New(p), goal: objectives.New(p), foci: verify.Foci(p), outside: legality.Legal(p, p.System), clock: clock{last: began, saved: began}}
-	s.start = s.space.Start()
-	if len(changes(p.System, s.space.System(s.start))) == 0 {
-		s.baseline = s.start
-	}
-	// The most demanding design has every feature that the levers can bring in.
-	demanding := s.space.Demanding()
-	s.effort, s.canCollapse = evaluate.EffortOf(demanding), verify.CanCollapse(demanding) || verify.CanCollapse(p.System)
-	if err := s.chooseScorers(demanding); err != nil {
-		return nil, err
-	}
-	return s, s.restore()
-}
-
-// legal reports whether a design may be recommended, by the manual's rules and not
-// by those of the levers that made it.
-func (s *search) legal(d design) bool {
-	if d.Key() == s.baseline.Key() {
-		return s.outside == nil
-	}
-	return legality.Legal(s.problem, s.space.System(d)) == nil
-}
-
-func (s *search) chooseScorers(demanding *models.System) error {
-	scorer := func(name string) (evaluate.Scorer, string, error) {
-		method, err := evaluate.Lookup(name)
-		if err != nil {
-			return evaluate.Scorer{}, "", err
-		}
-		return method.Scorer(demanding)
-	}
-	named := s.Scorer != ""
-	s.Scorer = cmp.Or(s.Scorer, "iesa+")
-	explorer, warning, err := scorer(s.Scorer)
-	if refused(err) && !named {
-		s.Scorer = "fpa"
-		explorer, warning, err = scorer(s.Scorer)
-	}
-	if err != nil {
-		return err
-	}
-	if warning != "" {
-		s.notes = append(s.notes, warning)
-	}
-	s.explorer, s.reviewer = explorer, explorer
-	if reviewer, warning, err := scorer("conditioned"); err == nil && warning == "" && s.Strategy == Staged && s.Scorer != "exact" {
-		s.reviewer = reviewer
-	}
-	return nil
 }

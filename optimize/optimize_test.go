@@ -76,6 +76,7 @@ func figures(t testing.TB, r *optimize.Result) string {
 }
 
 func TestFindsTheBestOfASmallSpace(t *testing.T) {
+	t.Parallel()
 	p := parse(t, `groups: [{name: a, servers: 3}, {name: b, servers: 3}, {name: c, servers: 3}]
 traffic: [{name: x, rate: 3, route: [a, b]}, {name: y, rate: 1, route: [b, a]}, {name: z, rate: 0.6, route: [c, a]}]
 overflow_penalty: [1, 1.5]
@@ -104,6 +105,7 @@ optimize: {vary: {routes: {keep_first: true}, servers: {min: 1, max: 6, total: 9
 }
 
 func TestDimensionsOneGroup(t *testing.T) {
+	t.Parallel()
 	r := run(t, parse(t, `groups: [{name: a, servers: 100}]
 traffic: [{name: x, rate: 100, route: [a]}]
 optimize: {vary: {servers: {min: 1, max: 200}}, minimize: cost, subject_to: [{metric: blocking, max: 0.01}]}`), optimize.Options{Evaluations: 1000})
@@ -117,6 +119,7 @@ traffic: [{name: x, rate: 2, route: [a, c]}, {name: y, rate: 0.5, service: 3, ro
 `
 
 func TestCheapestAndFrontEqualBruteForce(t *testing.T) {
+	t.Parallel()
 	p := parse(t, twoLayers+"optimize: {vary: {servers: {max: 5}}, minimize: cost, subject_to: [{metric: blocking, max: 0.03}]}")
 	var points [][2]float64
 	cheapest := math.Inf(1)
@@ -147,6 +150,7 @@ func TestCheapestAndFrontEqualBruteForce(t *testing.T) {
 }
 
 func TestSimulatedFrontIsUndominated(t *testing.T) {
+	t.Parallel()
 	p := skewed(t)
 	p.Vary = models.Vary{Servers: &models.VaryServers{Min: 2, Max: 9}}
 	p.Minimize = []models.Quantity{{{Metric: models.Cost, Weight: 1}}, {{Metric: models.Blocking, Weight: 1}}}
@@ -163,6 +167,7 @@ func TestSimulatedFrontIsUndominated(t *testing.T) {
 
 // The scorer is too hopeful here, so its first designs miss the constraint.
 func TestConstraintsSurviveAnotherSimulation(t *testing.T) {
+	t.Parallel()
 	p := skewed(t)
 	p.Vary = models.Vary{Servers: &models.VaryServers{Max: 30}}
 	p.Minimize = []models.Quantity{{{Metric: models.Cost, Weight: 1}}}
@@ -179,6 +184,7 @@ func TestConstraintsSurviveAnotherSimulation(t *testing.T) {
 }
 
 func TestContradictoryConstraints(t *testing.T) {
+	t.Parallel()
 	r := run(t, parse(t, twoLayers+"optimize: {vary: {servers: {max: 5}}, subject_to: [{metric: blocking, max: 0.001}, {metric: cost, max: 3}]}"), optimize.Options{Evaluations: 500})
 	if r.Best.Feasible || r.Best.Verified == nil || !warns(r, "no design found meets") {
 		t.Errorf("feasible %v, warnings %q", r.Best.Feasible, r.Warnings)
@@ -186,6 +192,7 @@ func TestContradictoryConstraints(t *testing.T) {
 }
 
 func TestBeatsRandomSearchAndTellsTheTruth(t *testing.T) {
+	t.Parallel()
 	staged, random := run(t, skewed(t), optimize.Options{Evaluations: 6000}), run(t, skewed(t), optimize.Options{Evaluations: 6000, Strategy: optimize.Random})
 	got, again := staged.Best.Verified, by(t, "simulate", staged.Best.Model, evaluate.Options{Seed: 99})
 	if got.Interval[1] > 0.7*random.Best.Verified.Interval[0] || got.Blocking < staged.LowerBound {
@@ -197,6 +204,7 @@ func TestBeatsRandomSearchAndTellsTheTruth(t *testing.T) {
 }
 
 func TestLayersMustEarnTheirGain(t *testing.T) {
+	t.Parallel()
 	const system = "groups: [{name: n, count: 16, servers: 4}]\noptimize: {vary: {layers: {max: 3}}}\n"
 	r := run(t, parse(t, system+"traffic: [{name: x, rate: 44, route: [{any: 3, of: n}]}]"), optimize.Options{Evaluations: 2000})
 	if r.Gain.Interval[0] < 0.1*r.Baseline.Verified.Blocking || len(r.Best.Model.Traffic[0].Route) < 2 {
@@ -210,6 +218,7 @@ func TestLayersMustEarnTheirGain(t *testing.T) {
 }
 
 func TestAdmissionControlEndsCollapse(t *testing.T) {
+	t.Parallel()
 	r := run(t, parse(t, `groups: [{name: c, count: 40, servers: 16}]
 traffic: [{name: x, rate: 460, route: [{any: 3, of: c}]}]
 overflow_penalty: [1, 2, 3]
@@ -220,6 +229,7 @@ optimize: {vary: {reserve: {max: 2}, omega: {min: 3, max: 6}}}`), optimize.Optio
 }
 
 func TestBistableBaselineIsFlagged(t *testing.T) {
+	t.Parallel()
 	r := run(t, parse(t, `groups: [{name: c, count: 300, servers: 20}]
 traffic: [{name: x, rate: 4200, route: [{any: 3, of: c}]}]
 overflow_penalty: [1, 2, 3]
@@ -230,6 +240,7 @@ optimize: {vary: {reserve: {max: 1}}}`), optimize.Options{Evaluations: 10})
 }
 
 func TestHeadroomBracketsTheTruth(t *testing.T) {
+	t.Parallel()
 	r := run(t, parse(t, `groups: [{name: a, servers: 10}]
 traffic: [{name: x, rate: 4, route: [a]}]
 optimize: {vary: {servers: {min: 9, max: 10}}, subject_to: [{metric: blocking, max: 0.01838457}]}`), optimize.Options{Evaluations: 50_000})
@@ -247,10 +258,11 @@ func determinismCases(t testing.TB) map[string]*models.Problem {
 	controlled.System.OverflowPenalty = []float64{1, 1.5}
 	controlled.Vary = models.Vary{Layers: &models.VaryLayers{Max: 2}, Omega: &models.Range{Min: 2, Max: 6, PerGroup: true}}
 	return map[string]*models.Problem{"routes": skewed(t), "constrained": constrained, "controlled": controlled,
-		"front": parse(t, twoLayers+"optimize: {vary: {servers: {max: 4}}, minimize: [cost, blocking]}")}
+		"front": parse(t, twoLayers+"optimize: {vary: {servers: {max: 7}}, minimize: [cost, blocking]}")}
 }
 
 func TestSameResultAtAnyThreadsAndAfterInterruptions(t *testing.T) {
+	t.Parallel()
 	for name, p := range determinismCases(t) {
 		o := optimize.Options{Seed: 3, Evaluations: 2000, Threads: 1}
 		want := figures(t, run(t, p, o))
@@ -283,6 +295,7 @@ func TestSameResultAtAnyThreadsAndAfterInterruptions(t *testing.T) {
 // A second round's scouts start afresh, and are worse than the champion for most
 // of it. Stopping then must not lose the champion, nor change the end.
 func TestStoppingAmongScoutsKeepsTheChampion(t *testing.T) {
+	t.Parallel()
 	first := optimize.Options{Seed: 2, Evaluations: 3000}
 	var saved []byte
 	first.Save = func(checkpoint []byte) error { saved = checkpoint; return nil }
@@ -290,7 +303,7 @@ func TestStoppingAmongScoutsKeepsTheChampion(t *testing.T) {
 	o := optimize.Options{Seed: 2, Evaluations: 24_000, Resume: saved}
 	want := figures(t, run(t, skewed(t), o))
 	o.Save = func(checkpoint []byte) error { o.Resume = checkpoint; return nil }
-	for _, stage := range []string{"scouting", "climbing", "qualifying", "refining", "polishing"} {
+	for _, stage := range []string{"evolution", "annealing", "racing"} {
 		ctx, cancel := context.WithCancel(t.Context())
 		steps := 0
 		o.Progress = func(at optimize.Progress) {
@@ -312,6 +325,7 @@ func TestStoppingAmongScoutsKeepsTheChampion(t *testing.T) {
 }
 
 func TestInterruptedAtOnceIsUnverified(t *testing.T) {
+	t.Parallel()
 	ctx, cancel := context.WithCancel(t.Context())
 	r, err := optimize.Run(ctx, skewed(t), optimize.Options{Progress: func(optimize.Progress) { cancel() }})
 	if !errors.Is(err, context.Canceled) || !r.Best.Unverified || r.Best.Estimate.Blocking > r.Baseline.Estimate.Blocking || !warns(r, "unverified") {
@@ -320,6 +334,7 @@ func TestInterruptedAtOnceIsUnverified(t *testing.T) {
 }
 
 func TestResume(t *testing.T) {
+	t.Parallel()
 	o := optimize.Options{Seed: 1, Evaluations: 500}
 	var saved []byte
 	o.Save = func(checkpoint []byte) error { saved = checkpoint; return nil }
@@ -356,6 +371,7 @@ func TestResume(t *testing.T) {
 
 // The sample of checkpoint version 1, saved while polishing, must resume for good.
 func TestResumeVersion1(t *testing.T) {
+	t.Parallel()
 	p, _, err := models.ReadFile("testdata/v1-problem.yaml")
 	if err != nil {
 		t.Fatal(err)
@@ -370,7 +386,7 @@ func TestResumeVersion1(t *testing.T) {
 			first = at
 		}
 	}})
-	if first.Stage != "polishing" || first.Evaluations < 200 || r.Gain.Interval[0] <= 0 {
+	if first.Done < 0.4 || first.Evaluations < 200 || r.Gain.Interval[0] <= 0 {
 		t.Errorf("went on from %+v, and gained %+v", first, r.Gain)
 	}
 }

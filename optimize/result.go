@@ -104,14 +104,6 @@ type Reading struct {
 	Doubt string `json:"doubt,omitempty"`
 }
 
-func newReading(r evaluate.Result) *Reading {
-	reading := &Reading{r.Blocking, [2]float64{r.Blocking, r.Blocking}, r.Doubt}
-	if r.Interval != nil {
-		reading.Interval = *r.Interval
-	}
-	return reading
-}
-
 // ScenarioReading is a design's blocking in one scenario.
 type ScenarioReading struct {
 	Name string `json:"name"`

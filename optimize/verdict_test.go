@@ -28,6 +28,7 @@ optimize: {subject_to: [{metric: blocking, max: %v}]%s}`, limit, more)
 }
 
 func TestNoLeversGetExactHeadroom(t *testing.T) {
+	t.Parallel()
 	r := run(t, parse(t, fmt.Sprintf(`groups: [{name: a, servers: 22}]
 traffic: [{name: x, rate: 8, route: [a]}]
 optimize: {subject_to: [{metric: blocking, max: %v}]}`, erlangB(22, 8*1.7321))), optimize.Options{})
@@ -37,6 +38,7 @@ optimize: {subject_to: [{metric: blocking, max: %v}]}`, erlangB(22, 8*1.7321))),
 }
 
 func TestSimulatedHeadroomBracketsTheTruth(t *testing.T) {
+	t.Parallel()
 	r := run(t, parse(t, hunted(erlangB(6, 4*1.4), "")), optimize.Options{Evaluations: 10_000})
 	if h := r.Headroom; r.Best.Verified.Method != "simulate" || h.Exact || h.Holds > 1.4 || h.Holds < 1.3 || h.Breaks < 1.4 || h.Breaks > 1.5 {
 		t.Errorf("by %s: %+v", r.Best.Verified.Method, h)
@@ -44,6 +46,7 @@ func TestSimulatedHeadroomBracketsTheTruth(t *testing.T) {
 }
 
 func TestCostAloneGivesNoHeadroom(t *testing.T) {
+	t.Parallel()
 	const system = "groups: [{name: a, servers: 4}]\ntraffic: [{name: x, rate: 3, route: [a]}]\n"
 	r := run(t, parse(t, system+"optimize: {vary: {servers: {min: 1, max: 9}}, minimize: cost, subject_to: [{metric: cost, max: 7}]}"), optimize.Options{Evaluations: 100})
 	if r.Headroom != nil {
@@ -56,6 +59,7 @@ func TestCostAloneGivesNoHeadroom(t *testing.T) {
 }
 
 func TestAdviceSettlesWhatIsNotShown(t *testing.T) {
+	t.Parallel()
 	p := parse(t, hunted(1.003*erlangB(6, 4), ""))
 	o := optimize.Options{Seed: 1, Evaluations: 10}
 	var saved []byte
@@ -71,8 +75,9 @@ func TestAdviceSettlesWhatIsNotShown(t *testing.T) {
 }
 
 func TestOnlyAFinishedVerificationGivesAVerdict(t *testing.T) {
+	t.Parallel()
 	p := parse(t, hunted(0.5, ", vary: {servers: {min: 3, max: 4}}"))
-	for stage, reports := range map[string]int{"racing": 2, "confirming": 1} {
+	for stage, reports := range map[string]int{"racing": 2, "verification": 1} {
 		ctx, cancel := context.WithCancel(t.Context())
 		steps := 0
 		r, _ := optimize.Run(ctx, p, optimize.Options{Evaluations: 1000, Progress: func(at optimize.Progress) {
@@ -100,6 +105,7 @@ overflow_penalty: [1, 14]
 `
 
 func TestACalmThatMayNotLastIsNotMet(t *testing.T) {
+	t.Parallel()
 	r := run(t, parse(t, twoStates+"optimize: {subject_to: [{metric: blocking, max: 0.002}]}"), optimize.Options{Evaluations: 2000})
 	if f := r.Best.Objectives[0]; r.Best.Feasible || r.Best.Constraints[0].Met || !r.Best.Verified.Bistable || f.Interval[0] > 1e-4 || f.Interval[1] < 0.3 || f.Doubt == "" || r.Settle != nil {
 		t.Errorf("feasible %v, objective %v, warnings %q", r.Best.Feasible, f.Interval, r.Warnings)
@@ -112,6 +118,7 @@ func TestACalmThatMayNotLastIsNotMet(t *testing.T) {
 
 // The sample is a finished run of release 0.1.0, which called this design met.
 func TestAFinishedVersion1RunIsVerifiedAgain(t *testing.T) {
+	t.Parallel()
 	p, _, err := models.ReadFile("testdata/v1-finished.yaml")
 	if err != nil {
 		t.Fatal(err)
@@ -126,6 +133,7 @@ func TestAFinishedVersion1RunIsVerifiedAgain(t *testing.T) {
 }
 
 func TestADesignOutsideTheLeversIsNeverKept(t *testing.T) {
+	t.Parallel()
 	const system = `groups: [{name: near, servers: 1}, {name: far, servers: 2}, {name: barred, servers: 9}]
 traffic: [{name: x, rate: 2, route: [barred], allowed: [near, far]}]
 `
@@ -143,6 +151,7 @@ traffic: [{name: x, rate: 2, route: [barred], allowed: [near, far]}]
 }
 
 func TestBoundIsOfTheObjectiveShown(t *testing.T) {
+	t.Parallel()
 	r := run(t, parse(t, `groups: [{name: a, servers: 5}]
 traffic: [{name: x, rate: 6, route: [a]}]
 optimize: {vary: {servers: {min: 4, max: 6}}, scenarios: [{name: quiet, load: 0.5, weight: 4}], across_scenarios: mean}`), optimize.Options{Evaluations: 100})

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/spillway/objectives"
+	"example.com/spillway/optimize/internal/race"
 	"example.com/spillway/optimize/internal/verify"
 )
 
@@ -17,41 +18,44 @@ func (c *cautions) add(format string, args ...any) { *c = append(*c, fmt.Sprintf
 // scorerApart is the factor beyond which the scorer and the verification disagree.
 const scorerApart = 1.5
 
-func (s *search) warnings(r *Result, best entrant) []string {
+func (c *conclusion) warnings() []string {
+	r, best := c.r, c.best
 	list, name := cautions{}, "your design"
-	if !s.fixed() {
-		list, name = append(list, s.notes...), "the best design"
+	if !c.fixed {
+		if name = "the best design"; c.caveat != "" && !c.Proven {
+			list = append(list, c.caveat)
+		}
 	}
-	if s.outside != nil {
-		list.add("your design lies outside the levers, so it cannot be kept: %v; widen the levers if it should compete", s.outside)
+	if c.outside != nil {
+		list.add("your design lies outside the levers, so it cannot be kept: %v; widen the levers if it should compete", c.outside)
 	}
 	switch {
 	case r.Best.Unverified:
 		list.add("%s is unverified: the run ended before it was simulated, and the scorer can be wrong by orders of magnitude; %s", name, remedy(r))
 		return list
-	case !best.Trial.Final && !best.exact():
+	case !best.Trial.Final && !best.Results.Exact():
 		list.add("the run ended before the final verification was over, so the figures may flatter %s; %s", name, remedy(r))
 	case r.Baseline.Unverified && r.Stopped != Interrupted:
 		list.add("there was no time to verify your design, so the gain is not known; give more time")
 	}
-	s.warnOfResults(&list, name, r, best)
+	c.warnOfResults(&list, name, r, best)
 	warnOfConstraints(&list, r)
-	s.warnOfCollapse(&list, name, best)
-	if s.fixed() {
+	c.warnOfCollapse(&list, name, best)
+	if c.fixed {
 		return list
 	}
-	if baseline := s.latest(s.baseline); baseline.Design.Key() != best.Design.Key() && baseline.Results != nil {
-		s.warnOfCollapse(&list, "your design", baseline)
+	if baseline := c.yours; baseline.Design.Key() != best.Design.Key() && baseline.Results != nil {
+		c.warnOfCollapse(&list, "your design", baseline)
 		if r.Baseline.Verified.Collapsed && !r.Baseline.Verified.Bistable {
 			list.add("your design has collapsed: overflow feeds on itself, and its blocking of %.3g is far above what it would be with no overflow at all", r.Baseline.Verified.Blocking)
 		}
 	}
-	for i, e := range s.finalFront() {
+	for i, e := range c.points {
 		if e.Design.Key() != best.Design.Key() {
-			s.warnOfCollapse(&list, fmt.Sprintf("point %d of the front", i+1), e)
+			c.warnOfCollapse(&list, fmt.Sprintf("point %d of the front", i+1), e)
 		}
 	}
-	s.warnOfSearch(&list, r, best)
+	c.warnOfSearch(&list, r, best)
 	return list
 }
 
@@ -68,12 +72,12 @@ func remedy(r *Result) string {
 	return "resume with more time"
 }
 
-func (s *search) warnOfResults(list *cautions, name string, r *Result, best entrant) {
+func (c *conclusion) warnOfResults(list *cautions, name string, r *Result, best verify.Subject) {
 	prefix := name
-	if !s.fixed() {
+	if !c.fixed {
 		prefix = "best design"
 	}
-	for i, scenario := range s.goal.Scenarios() {
+	for i, scenario := range c.lab.Goal.Scenarios() {
 		for _, w := range best.Results[i].Warnings {
 			said := strings.Replace(w, "give more arrivals", "give more time", 1) // a search has no count of arrivals to raise
 			if i == 0 {
@@ -84,7 +88,7 @@ func (s *search) warnOfResults(list *cautions, name string, r *Result, best entr
 		}
 	}
 	e, v := r.Best.Estimate, r.Best.Verified
-	if s.fixed() || e == nil || scorerApart*e.Blocking >= v.Interval[0] && e.Blocking <= scorerApart*v.Interval[1]+1e-12 {
+	if c.fixed || e == nil || scorerApart*e.Blocking >= v.Interval[0] && e.Blocking <= scorerApart*v.Interval[1]+1e-12 {
 		return
 	}
 	if v.Doubt == "" {
@@ -119,9 +123,9 @@ func warnOfConstraints(list *cautions, r *Result) {
 	}
 }
 
-func (s *search) warnOfCollapse(list *cautions, name string, e entrant) {
+func (c *conclusion) warnOfCollapse(list *cautions, name string, e verify.Subject) {
 	before := len(*list)
-	for i, scenario := range s.goal.Scenarios() {
+	for i, scenario := range c.lab.Goal.Scenarios() {
 		where := ""
 		if i > 0 {
 			where = fmt.Sprintf(" in the scenario %q", scenario)
@@ -130,13 +134,13 @@ func (s *search) warnOfCollapse(list *cautions, name string, e entrant) {
 			list.add("%s can collapse%s: its blocking is %.3g from an empty start but %.3g from a congested one; set a reserve or Ω*", name, where, t.Calm[i].Blocking, t.Congested[i].Blocking)
 		}
 	}
-	if len(*list) == before && e.Trial.Split(s.goal, s.systems(e)) {
+	if len(*list) == before && e.Trial.Split(c.lab.Goal, c.lab.Systems(e.Design)) {
 		list.add("%s can collapse in part: some of its figures are far higher from a congested start than from an empty one; set a reserve or Ω*", name)
 	}
 }
 
-func (s *search) warnOfSearch(list *cautions, r *Result, best entrant) {
-	if s.Scored <= 1 && s.Simulated == 0 && s.space.Size() > 1 {
+func (c *conclusion) warnOfSearch(list *cautions, r *Result, best verify.Subject) {
+	if c.Scored <= 1 && c.Screened == 0 && c.lab.Space.Size() > 1 {
 		list.add("there was no time to try other designs, so this says nothing of what could be gained; give more time")
 	}
 	if slices.ContainsFunc(r.Front, func(d Design) bool {
@@ -144,28 +148,17 @@ func (s *search) warnOfSearch(list *cautions, r *Result, best entrant) {
 	}) {
 		list.add("some points of the front are in doubt, so others that belong on it may have been dropped; give more time")
 	}
-	if r.Gain == nil || s.pareto() {
+	if r.Gain == nil || c.front {
 		return
 	}
 	if g := r.Gain; g.Interval[0] <= 0 && g.Interval[1] > 0 && g.Doubt != verify.TwoStates && r.Baseline.Feasible == r.Best.Feasible {
 		list.add("the best design cannot be told apart from yours: the gain lies between %.2g and %.2g; give more time", g.Interval[0], g.Interval[1])
 	}
-	if ties := s.ties(best); ties > 0 {
+	if c.Standings == nil || !same(c.Standings[0].Design, best.Design) {
+		return
+	}
+	others := slices.DeleteFunc(slices.Clone(c.Standings[1:]), func(e race.Entrant) bool { return same(e.Design, c.baseline) })
+	if ties := race.Ties(c.lab, c.Standings[0], others); ties > 0 {
 		list.add("%d other finalist(s) cannot be told apart from the best; any of them may be as good", ties)
 	}
-}
-
-// ties counts the entrants of the last race that its winner did not beat.
-func (s *search) ties(best entrant) int {
-	if len(s.Standings) == 0 || s.Standings[0].Design.Key() != best.Design.Key() {
-		return 0
-	}
-	winner, n := s.assess(s.Standings[0]).Objectives[0], 0
-	for _, e := range s.Standings[1:] {
-		gap, margin := lead(winner, s.assess(e).Objectives[0], 0.975)
-		if !e.Clearly && !e.exact() && e.Merit.Violation == 0 && gap <= margin && e.Design.Key() != s.baseline.Key() {
-			n++
-		}
-	}
-	return n
 }

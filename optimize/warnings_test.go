@@ -9,6 +9,7 @@ import (
 )
 
 func TestBistableScenarioIsFlagged(t *testing.T) {
+	t.Parallel()
 	r := run(t, parse(t, `groups: [{name: c, count: 300, servers: 20}]
 traffic: [{name: x, rate: 3000, route: [{any: 3, of: c}]}]
 overflow_penalty: [1, 2, 3]
@@ -19,6 +20,7 @@ optimize: {vary: {reserve: {max: 0}}, scenarios: [{name: surge, load: 1.4}]}`), 
 }
 
 func TestScorerRefusesDesignsThatLackItsStructure(t *testing.T) {
+	t.Parallel()
 	_, err := optimize.Run(t.Context(), parse(t, twoLayers+"optimize: {vary: {routes: {}}}"), optimize.Options{Evaluations: 10, Scorer: "packing"})
 	if _, refused := errors.AsType[*evaluate.RefusalError](err); !refused {
 		t.Errorf("got %v", err)
@@ -26,6 +28,7 @@ func TestScorerRefusesDesignsThatLackItsStructure(t *testing.T) {
 }
 
 func TestDesignsAreSolvedThoughTheBaselineIsTooLarge(t *testing.T) {
+	t.Parallel()
 	r := run(t, parse(t, `groups: [{name: a, servers: 200}, {name: b, servers: 200}, {name: c, servers: 200}]
 traffic: [{name: x, rate: 4, route: [a, b, c]}]
 optimize: {vary: {servers: {max: 3}}}`), optimize.Options{Evaluations: 100})

@@ -9,16 +9,17 @@ import (
 )
 
 // Rung is a design tried against its targets with all rates multiplied by Factor.
-// Checkpoints store it.
 type Rung struct {
-	Factor float64
+	Factor float64 `json:"factor"`
 	// Holds and Breaks say that the targets are shown to be met, or missed.
-	Holds, Breaks bool
+	Holds  bool `json:"holds"`
+	Breaks bool `json:"breaks"`
 	// Ratio is the highest of the figures over their limits.
-	Ratio float64
+	Ratio float64 `json:"ratio"`
 	// Exact says that the design was solved, and Quick that this took next to no
 	// time.
-	Exact, Quick bool
+	Exact bool `json:"exact"`
+	Quick bool `json:"quick"`
 }
 
 // Curve lists the loads that are tried first, and always.

@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
-	"example.com/spillway/models"
 	"example.com/spillway/objectives"
+	"example.com/spillway/optimize/internal/lab"
 )
 
 const (
@@ -77,15 +77,33 @@ func Shortfall(c objectives.Check, risk float64) float64 {
 	return math.Pow((normal(risk)+normal(adviceRisk))*spread/max(gap, leastGap*spread), 2)
 }
 
-// SettlingArrivals returns the arrivals in which the slowest traffic turns over
-// often enough for a doubtful figure to be settled.
-func SettlingArrivals(s *models.System) float64 {
+// Settling returns the work that can be expected to settle a subject's constraints
+// that are not shown, in a next verification of so many designs, or 0 if there are
+// none that any work would.
+func (v *Verification) Settling(l *lab.Lab, e Subject, designs int) (work float64) {
+	// The slowest traffic must turn over so often for a doubtful figure to be settled.
 	const turnovers = 500
 	rate, slowest := 0.0, 0.0
-	for _, t := range s.Traffic {
+	for _, t := range l.Space.System(e.Design).Traffic {
 		if rate += t.Rate; t.Rate > 0 {
 			slowest = max(slowest, t.Service)
 		}
 	}
-	return turnovers * slowest * rate
+	_, risk := Divide(Risk(v.Looks+1), designs > 1, max(designs-1, 1))
+	spent := float64(e.Results[0].Arrivals) * l.Effort.Arrival
+	for _, c := range e.Judge(l).Constraints {
+		if c.Verdict != objectives.NotShown || c.Doubt == TwoStates || c.Max == 0 {
+			continue
+		}
+		each := Shortfall(c, risk) * spent
+		// A run too short to be split says nothing of how long a longer one needs.
+		if Unseen(c) && l.Foci != nil && 2*spent < l.Effort.Split {
+			each = min(each, l.Effort.Split)
+		}
+		if c.Doubt != "" {
+			each = max(each, turnovers*slowest*rate*l.Effort.Arrival)
+		}
+		work = max(work, each*l.Scenarios()*float64(designs), 2*Least(l))
+	}
+	return work
 }

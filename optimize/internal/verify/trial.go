@@ -7,6 +7,7 @@ import (
 	"example.com/spillway/evaluate"
 	"example.com/spillway/models"
 	"example.com/spillway/objectives"
+	"example.com/spillway/optimize/internal/lab"
 )
 
 // TwoStates is the doubt about a figure that depends on the start.
@@ -16,39 +17,31 @@ const TwoStates = "the empty and the congested starts disagree"
 // from a congested one must be, for the two to disagree.
 const startsApart = 1.25
 
-// CanCollapse reports whether overflow costs extra capacity, by a penalty or by
-// paths. Only then can congestion feed on itself, and outlast a warm-up.
-func CanCollapse(s *models.System) bool {
-	penalty := slices.ContainsFunc(s.OverflowPenalty, func(f float64) bool { return f != 1 })
-	return slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool {
-		return t.Rate > 0 && t.Attempts() > 1 && (penalty || slices.ContainsFunc(t.Route, models.Step.IsPath))
-	})
-}
-
 // Trial is what the final verification of a design adds to its results. The zero
-// value is that of a design that has had none. Checkpoints store it.
+// value is that of a design that has had none.
 type Trial struct {
 	// Look is the number of the verification in its run. Designs with the same
 	// number ran on common random numbers.
-	Look int
+	Look int `json:"look"`
 	// Risk is the chance of a false "met" that this design may take.
-	Risk float64
+	Risk float64 `json:"risk"`
 	// Final says that the verification ran to its end. A verdict before then would
 	// let a run stop whenever it looked good.
-	Final bool
+	Final bool `json:"final"`
 	// Calm and Congested hold a result for each scenario from each start, or are
 	// nil if the start cannot matter.
-	Calm, Congested []evaluate.Result
+	Calm      lab.Results `json:"calm"`
+	Congested lab.Results `json:"congested"`
 	// Apart marks the scenarios in which the simulation's own test, replication by
 	// replication and type by type, tells the starts apart.
-	Apart []bool
+	Apart []bool `json:"apart"`
 }
 
-// Extend adds to both starts, and returns the results that count: those of both
+// extend adds to both starts, and returns the results that count: those of both
 // together where they agree, and otherwise those from the congested start.
-func (t Trial) Extend(ctx context.Context, goal *objectives.Goal, systems []*models.System, calm, congested []evaluate.Result) (Trial, []evaluate.Result) {
-	t.Calm, t.Congested = Extend(ctx, systems, t.Calm, calm), Extend(ctx, systems, t.Congested, congested)
-	both := Extend(ctx, systems, t.Calm, t.Congested)
+func (t Trial) extend(ctx context.Context, goal *objectives.Goal, systems []*models.System, calm, congested lab.Results) (Trial, lab.Results) {
+	t.Calm, t.Congested = t.Calm.With(ctx, systems, calm), t.Congested.With(ctx, systems, congested)
+	both := t.Calm.With(ctx, systems, t.Congested)
 	t.Apart = make([]bool, len(both))
 	for i, r := range both {
 		t.Apart[i] = r.Bistable
@@ -57,15 +50,6 @@ func (t Trial) Extend(ctx context.Context, goal *objectives.Goal, systems []*mod
 		return t, t.Congested
 	}
 	return t, both
-}
-
-// Extend returns each scenario's result so far, if there is one, with more.
-func Extend(ctx context.Context, systems []*models.System, sofar, more []evaluate.Result) []evaluate.Result {
-	sum := slices.Clone(more)
-	for i := range sofar {
-		sum[i] = sofar[i].Extend(ctx, systems[i], more[i])
-	}
-	return sum
 }
 
 func disagree(calm, congested [2]float64) bool { return congested[0] > startsApart*calm[1] }

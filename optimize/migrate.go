@@ -1,0 +1,83 @@
+package optimize
+
+import (
+	"encoding/gob"
+	"io"
+	"slices"
+
+	"example.com/spillway/optimize/internal/space"
+)
+
+// runV1 is what is taken over from a checkpoint of version 1, which is a gob. The names
+// of its fields are that format's.
+type runV1 struct {
+	Seed     uint64
+	Scorer   string
+	Strategy Strategy
+	State    struct {
+		Step                                            uint64
+		Round                                           int
+		Closing, Proven                                 bool
+		Spent, Pace, Elapsed                            float64
+		Proposals, Scored, Simulated                    int64
+		Champion                                        space.Design
+		Polish                                          struct{ Leader space.Design }
+		Walk                                            struct{ Best scoredV1 }
+		Candidates                                      []space.Design
+		Confirmed, Failed, Standings, Challengers, Race []entrantV1
+		Finds, Population                               []scoredV1
+		History                                         []HistoryPoint
+		Map                                             []MapPoint
+	}
+}
+
+// Gob needs a type here for each of that format's.
+type (
+	entrantV1 struct{ Design space.Design }
+	scoredV1  struct{ Design space.Design }
+)
+
+func designsOf[T entrantV1 | scoredV1](list []T, most int) (designs []space.Design) {
+	for _, x := range list[:min(len(list), most)] {
+		designs = append(designs, scoredV1(x).Design)
+	}
+	return designs
+}
+
+// migrate keeps the budget that a run of version 1 has spent, and its best designs. They
+// are raced before the search goes on, since that version's figures had other intervals,
+// and a run that had ended is verified again.
+func migrate(s *search, body io.Reader) (savedRun, error) {
+	var saved runV1
+	if err := gob.NewDecoder(body).Decode(&saved); err != nil {
+		return savedRun{}, err
+	}
+	old, b := &saved.State, &s.Budget
+	designs, most := []space.Design{old.Polish.Leader}, tuning.finalists
+	if old.Standings != nil {
+		designs = append(designs, old.Champion)
+	}
+	if s.front {
+		most = tuning.frontPoints
+	}
+	designs = slices.Concat(designs, designsOf(old.Standings, most), designsOf(old.Challengers, most), designsOf(old.Race, most), designsOf(old.Finds, most),
+		[]space.Design{old.Walk.Best.Design}, old.Candidates, designsOf(old.Confirmed, most), designsOf(old.Population, most))
+	for _, d := range slices.DeleteFunc(designs, space.Design.IsUsers) {
+		s.Candidates = append(s.Candidates, s.lab.Space.Mended(d))
+	}
+	s.Step, s.Scored, s.Screened, s.History, s.Map = old.Step, old.Scored, old.Simulated, old.History, old.Map
+	s.Verification.Looks = len(old.Failed) + min(len(old.Confirmed), 1)
+	b.Spent, b.Pace, b.Elapsed, b.Proposals = old.Spent, old.Pace, old.Elapsed, old.Proposals
+	if old.Proven { // a proof is made again, over the space as the levers now reach it
+		b.Spent, b.Proposals = 0, 0
+		return savedRun{saved.Seed, saved.Scorer, saved.Strategy, nil}, nil
+	}
+	const raceShare = 0.1
+	b.RoundEnd = b.Spent + raceShare*b.Total
+	if b.RoundEnd > b.searchEnd() { // the race and a verification get their time, whatever is left
+		b.Extra = b.RoundEnd - b.searchEnd()
+	}
+	s.Round, s.Agenda, s.Anchoring = min(old.Round, 1), []task{oneRace}, true
+	s.beginStage()
+	return savedRun{saved.Seed, saved.Scorer, saved.Strategy, nil}, nil
+}

@@ -1,0 +1,131 @@
+package optimize
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"time"
+
+	"example.com/spillway/evaluate"
+	"example.com/spillway/models"
+	"example.com/spillway/optimize/internal/lab"
+	"example.com/spillway/optimize/internal/score"
+	"example.com/spillway/optimize/internal/space"
+	"example.com/spillway/optimize/internal/verify"
+)
+
+// setting is what follows from the problem and the options, and does not change.
+type setting struct {
+	problem *models.Problem
+	options Options
+	lab     *lab.Lab
+	scorers map[opinion]evaluate.Scorer
+	// caveat says what the explorer cannot represent, or is empty.
+	caveat string
+	// start is the legal design nearest to the baseline, which is the user's. That
+	// competes unless outside says why it is not within the levers.
+	start, baseline space.Design
+	outside         error
+	// fixed says that there are no levers, and front that there are several objectives.
+	// lanes says that the search can go on in lanes, which measure only blocking, and too
+	// roughly to decide on constraints.
+	fixed, front, constrained, lanes bool
+	// steps counts those of all routes, and scoreSeconds is the nominal cost of a score.
+	steps, scoreSeconds float64
+}
+
+const (
+	defaultTime = time.Minute
+	// Scoring takes about so many nominal seconds for each step of a route. A group counts
+	// as groupSteps of them, and the rest as otherSteps.
+	stepSeconds, groupSteps, otherSteps = 5e-7, 3, 10
+	// Writing the result is left this share of the time, so many seconds, and so many for
+	// each type, each group and so many steps; but never more than mostWriting.
+	writingShare, writingSeconds, rowSeconds, rowSteps, mostWriting = 0.02, 0.15, 5e-4, 40, 0.3
+)
+
+func newSearch(p *models.Problem, o Options) (*search, error) {
+	began := time.Now()
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	switch {
+	case p.Vary.IsZero() && len(p.SubjectTo) == 0:
+		return nil, &models.Error{Cause: "nothing may change", Remedy: "add levers under `optimize: {vary: …}`, such as `routes: {}` or `servers: {min: 1, max: 30}`, or constraints to check under `subject_to`"}
+	case o.Time < 0 || o.Evaluations < 0:
+		return nil, &models.Error{Cause: "the budget is negative", Remedy: "give a positive time or number of evaluations"}
+	case o.Strategy != Staged && o.Strategy != ScorerOnly && o.Strategy != Random:
+		return nil, &models.Error{Cause: fmt.Sprintf("unknown strategy %q", o.Strategy), Remedy: "use staged, scorer-only or random"}
+	case o.Time == 0 && o.Evaluations == 0:
+		o.Time = defaultTime
+	}
+	o.Threads = cmp.Or(max(o.Threads, 0), runtime.GOMAXPROCS(0))
+	t := &setting{problem: p, options: o, outside: space.Legal(p, p.System), fixed: p.Vary.IsZero(), front: len(p.Minimize) > 1, constrained: len(p.SubjectTo) > 0}
+	for _, traffic := range p.System.Traffic {
+		t.steps += float64(len(traffic.Route))
+	}
+	rows, seconds := float64(len(p.System.Traffic)+len(p.System.Groups))+t.steps/rowSteps, o.Time.Seconds()
+	b := budget{Pace: 1, last: began, terms: terms{evaluations: o.Evaluations, seconds: seconds - min(writingShare*seconds+writingSeconds+rows*rowSeconds, mostWriting*seconds)}}
+	if b.Total = b.given(); !b.counted() {
+		b.Pace = tuning.firstPace * float64(o.Threads)
+	}
+	t.lab = lab.New(p, o.Threads, b.Total*b.Pace)
+	if t.start = t.lab.Space.Start(); len(changes(p.System, t.lab.Space.System(t.start))) == 0 {
+		t.baseline = t.start
+	}
+	t.divide(&b.terms)
+	if err := t.chooseScorers(); err != nil {
+		return nil, err
+	}
+	s := &search{setting: t, state: state{Budget: b, Memory: score.Memory{}}, saved: began}
+	return s, s.restore()
+}
+
+// divide sets the terms on which the budget is divided.
+func (t *setting) divide(b *terms) {
+	p := t.problem
+	t.scoreSeconds = (t.steps + groupSteps*float64(len(p.System.Groups)) + otherSteps) * t.lab.Scenarios() * stepSeconds
+	t.lanes = t.options.Strategy == Staged && t.lab.Effort.Width > 1 && !t.constrained && !t.front &&
+		!slices.ContainsFunc(slices.Concat(p.Minimize...), func(x models.Term) bool { return x.Metric == models.Overflow || x.Metric == models.Excess })
+	b.heldShare, b.longest, b.leastFinal, b.scoreSeconds, b.scorerShare = tuning.held, tuning.longRun, verify.Least(t.lab), t.scoreSeconds, tuning.scorerShare
+	switch {
+	case t.constrained:
+		b.heldShare, b.longest = tuning.heldToDecide, math.Inf(1)
+	case t.front:
+		b.heldShare = tuning.heldToDecide
+	case t.lanes:
+		rise := tuning.laneSlope * max(math.Log(float64(len(p.System.Traffic))/tuning.laneTypes), 0)
+		b.heldShare, b.scorerShare = tuning.heldInLanes, min(tuning.laneShare+rise, tuning.mostLaneShare)
+	}
+}
+
+// chooseScorers asks them to take the design with every feature that the levers can bring in.
+func (t *setting) chooseScorers() error {
+	scorer := func(name string) (evaluate.Scorer, string, error) {
+		method, err := evaluate.Lookup(name)
+		if err != nil {
+			return evaluate.Scorer{}, "", err
+		}
+		return method.Scorer(t.lab.Space.Demanding())
+	}
+	o, named := &t.options, t.options.Scorer != ""
+	o.Scorer = cmp.Or(o.Scorer, "iesa+")
+	chosen, caveat, err := scorer(o.Scorer)
+	if lab.Refused(err) && !named {
+		o.Scorer = "fpa"
+		chosen, caveat, err = scorer(o.Scorer)
+	}
+	t.caveat, t.scorers = caveat, map[opinion]evaluate.Scorer{explorer: chosen, reviewer: chosen, solver: lab.Exact()}
+	if second, caveat, err := scorer("conditioned"); err == nil && caveat == "" && o.Strategy == Staged && o.Scorer != "exact" {
+		t.scorers[reviewer] = second
+	}
+	return err
+}
+
+// legal reports whether a design may be recommended, by the manual's rules and not
+// by those of the levers that made it.
+func (t *setting) legal(d space.Design) bool {
+	return space.Legal(t.problem, t.lab.Space.System(d)) == nil
+}

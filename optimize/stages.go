@@ -1,0 +1,54 @@
+package optimize
+
+import (
+	"context"
+
+	"example.com/spillway/optimize/internal/lab"
+)
+
+// The stages. Their names are shown to users, and stored in checkpoints.
+const (
+	enumeration   = "enumeration"
+	sampling      = "sampling"
+	evolution     = "evolution"
+	archiving     = "archive"
+	annealing     = "annealing"
+	neighbourhood = "neighbourhood"
+	racing        = "racing"
+	screening     = "screening"
+	survey        = "survey"
+	verification  = "verification"
+	repair        = "repair"
+	headroom      = "headroom"
+)
+
+// stage joins a part to the run. It begins by making the part from what is known, steps
+// it until it is over or its time is up, and ends by taking what it has found, even if no
+// step was completed.
+type stage struct {
+	begin func(*search)
+	step  func(*search, context.Context, lab.Turn) (outcome, error)
+	end   func(*search)
+	// whole says that only the clock can cut it short, and simulates that its time is not
+	// part of the scorers'.
+	whole, simulates bool
+}
+
+var stages map[string]stage
+
+func init() {
+	stages = map[string]stage{
+		enumeration:   {begin: beginEnumeration, step: stepEnumeration, end: endEnumeration, whole: true},
+		sampling:      {begin: beginSampling, step: stepProposer, end: nominate},
+		evolution:     {begin: beginEvolution, step: stepProposer, end: nominate},
+		archiving:     {begin: beginArchive, step: stepProposer, end: nominate},
+		annealing:     {begin: beginAnnealing, step: stepProposer, end: endAnnealing},
+		neighbourhood: {begin: beginNeighbourhood, step: stepProposer, end: nominate},
+		racing:        {begin: beginRace, step: stepRace, end: endRace, simulates: true},
+		screening:     {begin: beginScreening, step: stepScreening, end: endScreening, simulates: true},
+		survey:        {begin: func(*search) {}, step: stepSurvey, end: endSurvey, simulates: true},
+		verification:  {begin: beginVerification, step: stepVerification, end: endVerification},
+		repair:        {begin: beginAnnealing, step: stepProposer, end: endRepair},
+		headroom:      {begin: beginHeadroom, step: stepHeadroom, end: func(*search) {}, whole: true},
+	}
+}
