@@ -115,15 +115,19 @@ func (g *Goal) figure(q quantity, scenario int, e evaluate.Estimate) Figure {
 }
 
 func (g *Goal) objective(q quantity, systems []*models.System, results []evaluate.Result) Figure {
-	each := make([]evaluate.Estimate, q.scenariosThatMatter(len(systems)))
+	n := q.scenariosThatMatter(len(systems))
+	if n == 1 {
+		return g.figure(q, 0, q.value(systems[0], systems[0], &results[0]))
+	}
+	each := make([]evaluate.Estimate, n)
 	highest, weight := 0, 0.0
 	for i := range each {
-		each[i] = evaluate.Greatest(q.parts(systems[0], systems[i], &results[i]))
+		each[i] = q.value(systems[0], systems[i], &results[i])
 		if weight += g.scenarios[i].Weight; each[i].Value > each[highest].Value {
 			highest = i
 		}
 	}
-	if !g.mean || len(each) == 1 {
+	if !g.mean {
 		return g.figure(q, highest, evaluate.Greatest(each))
 	}
 	var mean evaluate.Estimate

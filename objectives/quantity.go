@@ -54,37 +54,62 @@ func (q quantity) countsLosses(s *models.System) bool {
 	})
 }
 
-// parts returns values whose greatest is the quantity. A closed group still
-// costs, so costs come from the design and not from its scenario.
-func (q quantity) parts(design, scenario *models.System, r *evaluate.Result) []evaluate.Estimate {
-	if len(q.terms) == 1 && q.terms[0].Weight == 1 {
-		return q.terms[0].parts(design, scenario, r)
+// value returns the quantity. A closed group still costs, so costs come from the
+// design and not from its scenario.
+func (q quantity) value(design, scenario *models.System, r *evaluate.Result) evaluate.Estimate {
+	if q.bare() {
+		return q.terms[0].value(design, scenario, r)
 	}
 	var sum evaluate.Estimate
-	for _, t := range q.terms {
-		sum = sum.Plus(t.Weight, evaluate.Greatest(t.parts(design, scenario, r)))
+	for i := range q.terms {
+		sum = sum.Plus(q.terms[i].Weight, q.terms[i].value(design, scenario, r))
 	}
-	return []evaluate.Estimate{sum}
+	return sum
 }
 
-func (t term) parts(design, scenario *models.System, r *evaluate.Result) []evaluate.Estimate {
-	switch t.Metric {
-	case models.Cost:
-		cost := t.cost(design)
-		return []evaluate.Estimate{{Value: cost, Low: cost, High: cost}}
-	case models.WorstBlocking:
-		parts := make([]evaluate.Estimate, len(t.types))
-		for i := range parts {
-			parts[i] = r.Measure(scenario, models.Blocking, t.types[i:i+1])
-		}
-		return parts
+func (q quantity) bare() bool { return len(q.terms) == 1 && q.terms[0].Weight == 1 }
+
+// parts returns values whose greatest is the quantity.
+func (q quantity) parts(design, scenario *models.System, r *evaluate.Result) []evaluate.Estimate {
+	if q.bare() && q.terms[0].Metric == models.WorstBlocking {
+		return q.terms[0].byType(scenario, r)
 	}
-	return []evaluate.Estimate{r.Measure(scenario, t.Metric, t.types)}
+	return []evaluate.Estimate{q.value(design, scenario, r)}
+}
+
+func (t *term) value(design, scenario *models.System, r *evaluate.Result) evaluate.Estimate {
+	var point float64
+	switch {
+	case t.Metric == models.Cost:
+		point = t.cost(design)
+	case t.Metric != models.WorstBlocking:
+		return r.Measure(scenario, t.Metric, t.types)
+	case r.Interval != nil:
+		return evaluate.Greatest(t.byType(scenario, r))
+	default: // a search asks this of every design that it scores, so it makes no list
+		for i := range t.types {
+			point = max(point, r.Measure(scenario, models.Blocking, t.types[i:i+1]).Value)
+		}
+	}
+	return evaluate.Estimate{Value: point, Low: point, High: point}
+}
+
+func (t *term) byType(scenario *models.System, r *evaluate.Result) []evaluate.Estimate {
+	parts := make([]evaluate.Estimate, len(t.types))
+	for i := range parts {
+		if p := &parts[i]; r.Interval != nil {
+			*p = r.Measure(scenario, models.Blocking, t.types[i:i+1])
+		} else { // a point has only these, and they are quicker to write than the whole
+			p.Value = r.Measure(scenario, models.Blocking, t.types[i:i+1]).Value
+			p.Low, p.High = p.Value, p.Value
+		}
+	}
+	return parts
 }
 
 // cost is that of all servers or, given a pattern, of the groups on the routes
 // of the types that match.
-func (t term) cost(s *models.System) float64 {
+func (t *term) cost(s *models.System) float64 {
 	var reached []bool
 	if t.Traffic != "" {
 		reached = make([]bool, len(s.Groups))
