@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/floats"
@@ -29,11 +30,18 @@ const (
 	beyondUse = 1e-14
 )
 
+// parallel shares tasks among a few goroutines. One for each task would spend longer
+// growing its stack than a short task takes.
 func parallel(threads, tasks int, do func(i int) error) error {
 	var group errgroup.Group
-	group.SetLimit(cmp.Or(max(threads, 0), runtime.GOMAXPROCS(0)))
-	for i := range tasks {
-		group.Go(func() error { return do(i) })
+	var taken atomic.Int64
+	for range min(cmp.Or(max(threads, 0), runtime.GOMAXPROCS(0)), tasks) {
+		group.Go(func() (err error) {
+			for i := int(taken.Add(1)); i <= tasks && err == nil; i = int(taken.Add(1)) {
+				err = do(i - 1)
+			}
+			return err
+		})
 	}
 	return group.Wait()
 }

@@ -18,6 +18,9 @@ type model struct {
 	index  map[countKey]int
 	// top is the most that each group can hold. It is shared among the parts.
 	top []int
+	// latest is the holding time of each group's latest count, which saves most looks in
+	// the index. It is shared too, as no group that can fill is in two parts.
+	latest []float64
 }
 
 type count struct {
@@ -58,11 +61,12 @@ func (p *part) key(t *models.Traffic, groups []int, overflows int) countKey {
 // too large.
 func chains(s *models.System, parts []*part) (all []*model, ok bool) {
 	top, forced := make([]int, len(s.Groups)), make([]float64, len(s.Groups))
+	latest := make([]float64, len(s.Groups))
 	for _, p := range parts {
 		if p.formula != nil {
 			continue
 		}
-		chain := &model{part: p, index: map[countKey]int{}, top: top}
+		chain := &model{part: p, index: map[countKey]int{}, top: top, latest: latest}
 		for _, m := range p.types {
 			if chain.add(m); len(chain.counts) > mostCounts {
 				return nil, false
@@ -92,9 +96,13 @@ func (p *model) add(m int) {
 		if len(groups) == 0 || slices.ContainsFunc(groups, shut) {
 			return
 		}
-		key := p.key(t, groups, overflows)
-		if _, known := p.index[key]; !known && len(p.counts) <= mostCounts {
-			p.index[key], p.counts = len(p.counts), append(p.counts, count{groups, key.holding})
+		if key := p.key(t, groups, overflows); len(groups) > 1 || p.latest[key.group] != key.holding {
+			if _, known := p.index[key]; !known && len(p.counts) <= mostCounts {
+				p.index[key], p.counts = len(p.counts), append(p.counts, count{groups, key.holding})
+			}
+			if len(groups) == 1 {
+				p.latest[key.group] = key.holding
+			}
 		}
 		for _, g := range groups {
 			p.top[g] = max(p.top[g], p.rules.Limit(m, g, overflows))

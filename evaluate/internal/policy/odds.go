@@ -70,7 +70,7 @@ func (p *Policy) Odds(m int, endless []bool) Odds {
 		c := Choice{Groups: groups, Overflows: overflows}
 		for _, g := range groups {
 			if !endless[g] {
-				c.needs = append(c.needs, Attempt{int32(g), p.limit(m, g, overflows)})
+				c.needs = append(c.needs, Attempt{uint32(g), p.limit(m, g, overflows)})
 			}
 		}
 		if overflows == len(o.attempts) {

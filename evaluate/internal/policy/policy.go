@@ -38,7 +38,10 @@ type Route struct {
 }
 
 // Attempt is a try at a group, which refuses when Limit are busy.
-type Attempt struct{ Group, Limit int32 }
+type Attempt struct {
+	Group uint32 // unsigned, as that saves the hot loops an instruction in ten
+	Limit int32
+}
 
 // Admits reports whether the attempt succeeds, given the number busy in each group.
 func (at Attempt) Admits(busy []int32) bool { return busy[at.Group] < at.Limit }
@@ -101,7 +104,7 @@ func Compile(s *models.System) *Policy {
 		fixed := room[:n:n]
 		for i := range fixed {
 			g := t.Route[i].Group
-			fixed[i] = Attempt{int32(g), p.overflowed[g]}
+			fixed[i] = Attempt{uint32(g), p.overflowed[g]}
 		}
 		fixed[0].Limit = p.Servers[fixed[0].Group]
 		for i := 0; r.reserving && i < n; i++ {

@@ -35,7 +35,7 @@ func newCounts(p *Plan, r *policy.Policy, table aliasTable, rng wyrand.Rand) *co
 	c := &counts{Policy: r, table: table, events: padded.Slice[countEvent](len(table)), busy: padded.Slice[int32](len(p.slots)), rng: rng}
 	for m := range r.Routes {
 		first := r.Routes[m].Fixed[0]
-		c.events[m] = countEvent{group: first.Group, limit: first.Limit, up: 1, slotOffset: math.MaxInt32}
+		c.events[m] = countEvent{group: int32(first.Group), limit: first.Limit, up: 1, slotOffset: math.MaxInt32}
 	}
 	for g, n := range p.slots {
 		c.events[len(r.Routes)+g] = countEvent{group: int32(g), limit: math.MaxInt32, slots: uint32(n)}

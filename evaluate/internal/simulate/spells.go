@@ -133,14 +133,18 @@ func (sp *Spells) Cluster(s *models.System, types []int) float64 {
 		if sp.Sure[m] || s.Traffic[m].Rate == 0 {
 			continue
 		}
-		own = max(own, dispersion(&s.Traffic[m]))
-		for i := sp.Start[m]; i < sp.Start[m+1]; i++ {
-			size := sp.Size[i]
+		if t := &s.Traffic[m]; policy.Bursty(t) {
+			own = max(own, dispersion(t))
+		}
+		groups := sp.Group[sp.Start[m]:sp.Start[m+1]]
+		for i, size := range sp.Size[sp.Start[m]:][:len(groups)] {
 			if sizes != nil {
-				sizes[sp.Group[i]] += size
-				size = sizes[sp.Group[i]]
+				sizes[groups[i]] += size
+				size = sizes[groups[i]]
 			}
-			largest = max(largest, size)
+			if size > largest {
+				largest = size
+			}
 		}
 	}
 	return own + 2*largest
