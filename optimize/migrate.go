@@ -77,7 +77,7 @@ func migrate(s *search, body io.Reader) (savedRun, error) {
 	if b.RoundEnd > b.searchEnd() { // the race and a verification get their time, whatever is left
 		b.Extra = b.RoundEnd - b.searchEnd()
 	}
-	s.Round, s.Agenda, s.Anchoring = min(old.Round, 1), []task{oneRace}, true
+	s.Round, s.Agenda = min(old.Round, 1), []task{oneRace}
 	s.beginStage()
 	return savedRun{saved.Seed, saved.Scorer, saved.Strategy, nil}, nil
 }

@@ -57,15 +57,13 @@ var (
 	oneStart  = []task{{evolution, 0.2, explorer, fromLeader}, {annealing, 0.8, reviewer, fromLeader}}
 	freshly   = []task{{evolution, 0.3, explorer, fromStart}, {annealing, 0.7, reviewer, fromStart}}
 	inLanes   = []task{{Stage: racing, Weight: 0.12}, {screening, 0.81, reviewer, fromLeader}, {Stage: racing, Weight: 0.07}}
-	nearby    = []task{{neighbourhood, 0.02, reviewer, fromLeader}, {Stage: racing, Weight: 0.25}}
-	byRaces   = slices.Concat([]task{{Stage: racing, Weight: 0.5}}, nearby, nearby)
 	surveying = []task{{Stage: survey, Weight: 0.53}, {Stage: racing, Weight: 0.31}}
 	oneRace   = task{Stage: racing, Weight: 1}
 )
 
 // plan returns the agenda of a round, and whether another round could add anything.
 func (n situation) plan() (agenda []task, last bool) {
-	improving := byRaces
+	improving := []task{oneRace}
 	if n.lanes {
 		improving = inLanes
 	}
@@ -82,7 +80,7 @@ func (n situation) plan() (agenda []task, last bool) {
 		{n.listed, append([]task{{enumeration, 0.3, explorer, fromStart}, {Stage: racing, Weight: 0.16}}, surveying...), false},
 		{n.front, []task{{archiving, 1, reviewer, fromLeader}, oneRace}, false},
 		{n.strategy == ScorerOnly, append(slices.Clip(oneStart), task{Stage: racing, Weight: 0.25}), false},
-		{n.correcting, slices.Concat([]task{{annealing, 1, reviewer, fromAnchor}, oneRace}, byRaces), false},
+		{n.correcting, []task{{annealing, 1, reviewer, fromAnchor}, {Stage: racing, Weight: 2}}, false},
 		{n.starts >= fewestStarts, slices.Concat(multistart(n.starts), improving[:1], []task{{annealing, 1 - startsShare, reviewer, fromLeader}}, improving), false},
 	} {
 		if p.when {
@@ -120,7 +118,7 @@ func (s *search) planRound() {
 		s.planClosing()
 		return
 	}
-	s.Round, s.Anchoring = s.Round+1, true
+	s.Round++
 	length := max(tuning.firstRound, b.Spent, tuning.leastProposals*s.scoreSeconds)
 	if s.constrained || s.front { // each round corrects the scorer for the next
 		length = min(length, max(b.searchEnd()/tuning.correctingRounds, b.Spent/2))

@@ -54,10 +54,8 @@ type state struct {
 	Finds      []merit.Scored `json:"finds"`
 	Candidates []space.Design `json:"candidates"`
 	Standings  []race.Entrant `json:"standings"`
-	// Anchoring says that the next race, the first of its round, chooses the Anchor.
-	Anchoring bool         `json:"anchoring"`
-	Anchor    *lab.Entrant `json:"anchor"`
-	Survey    *race.Survey `json:"survey"`
+	Anchor     *lab.Entrant   `json:"anchor"`
+	Survey     *race.Survey   `json:"survey"`
 
 	// Chosen is the design to verify next, if not the leader. Cut says that the time ran
 	// out before the last verification had a result, and Retried that it was a design's second.

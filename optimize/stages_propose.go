@@ -16,12 +16,11 @@ import (
 
 // proposer holds at most one proposer, under its name in a checkpoint.
 type proposer struct {
-	Enumeration   *propose.Enumeration   `json:"enumeration"`
-	Sampling      *propose.Sampling      `json:"sampling"`
-	Evolution     *propose.Evolution     `json:"evolution"`
-	Archive       *propose.Archive       `json:"archive"`
-	Annealing     *propose.Annealing     `json:"annealing"`
-	Neighbourhood *propose.Neighbourhood `json:"neighbourhood"`
+	Enumeration *propose.Enumeration `json:"enumeration"`
+	Sampling    *propose.Sampling    `json:"sampling"`
+	Evolution   *propose.Evolution   `json:"evolution"`
+	Archive     *propose.Archive     `json:"archive"`
+	Annealing   *propose.Annealing   `json:"annealing"`
 }
 
 func (p proposer) get() propose.Proposer {
@@ -34,8 +33,6 @@ func (p proposer) get() propose.Proposer {
 		return p.Archive
 	case p.Annealing != nil:
 		return p.Annealing
-	case p.Neighbourhood != nil:
-		return p.Neighbourhood
 	case p.Sampling != nil:
 		return p.Sampling
 	}
@@ -87,7 +84,7 @@ func (s *search) proposing(t lab.Turn) propose.Step {
 func (s *search) score(ctx context.Context, designs []space.Design) ([]merit.Scored, error) {
 	if s.scorer == nil {
 		scorer := &score.Scorer{Lab: s.lab, Method: s.scorers[s.Agenda[0].Scorer]}
-		if _, guide := s.origin(); guide != nil && (s.options.Strategy == Staged || s.constrained) {
+		if _, guide := s.origin(); guide != nil && s.constrained {
 			if err := scorer.Calibrate(ctx, *guide, s.margin(tuning.scorerHalfWidths)); err != nil {
 				return nil, err
 			}
@@ -152,12 +149,6 @@ func beginEvolution(s *search) {
 func beginArchive(s *search) {
 	from, _ := s.origin()
 	s.Proposer.Archive = &propose.Archive{Starts: append([]space.Design{from, s.start}, s.Population...)}
-}
-
-func beginNeighbourhood(s *search) {
-	const size, bold = 256, 0.3
-	from, _ := s.origin()
-	s.Proposer.Neighbourhood = &propose.Neighbourhood{Centre: from, Size: size, Bold: bold}
 }
 
 func beginAnnealing(s *search) {

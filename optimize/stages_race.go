@@ -36,7 +36,7 @@ func beginRace(s *search) {
 	// Under constraints the scorer's favourite is often just infeasible. Only by learning
 	// how much can the next round do better.
 	for i, e := range s.Race.Entrants {
-		s.Race.Entrants[i].Anchor = s.constrained && !s.front && s.Anchoring && len(nominees) > 0 && same(e.Design, nominees[0])
+		s.Race.Entrants[i].Anchor = s.constrained && !s.front && len(nominees) > 0 && same(e.Design, nominees[0])
 	}
 }
 
@@ -54,7 +54,7 @@ func endRace(s *search) {
 	if s.Race = nil; r.Steps == 0 {
 		return
 	}
-	s.Finds, s.Candidates, s.Anchoring, s.Standings = nil, nil, false, r.Entrants[:min(len(r.Entrants), tuning.standings)]
+	s.Finds, s.Candidates, s.Standings = nil, nil, r.Entrants[:min(len(r.Entrants), tuning.standings)]
 	if s.Survey != nil {
 		s.Survey.Observe(s.lab, r.Entrants)
 	}
@@ -94,19 +94,18 @@ func beginScreening(s *search) {
 // stepScreening lets the scorer choose the neighbours, if it can look at many more than
 // there are lanes.
 func stepScreening(s *search, ctx context.Context, t lab.Turn) (outcome, error) {
-	const bold, scoringShare, fewestLooks, mostLooks, setupSeconds = 0.03, 0.3, 2, 8, 5e-8
-	width, step := s.Screening.Width, s.proposing(t)
-	near := propose.Neighbourhood{Centre: s.Screening.Leader, Size: mostLooks * width, Bold: bold}
-	neighbours := near.Ask(step)
-	var scored []merit.Scored
-	if n := s.Budget.room(min(int(scoringShare*race.ScreenWork(t)/s.scoreSeconds), near.Size)); n >= fewestLooks*width {
-		var err error
-		if scored, err = s.score(ctx, neighbours[:n]); err != nil {
-			return outcome{}, err
-		}
-		near.Tell(step, scored)
+	const scoringShare, fewestLooks, mostLooks, setupSeconds = 0.3, 2, 8, 5e-8
+	width := s.Screening.Width
+	looks := s.Budget.room(min(int(scoringShare*race.ScreenWork(t)/s.scoreSeconds), mostLooks*width))
+	if looks < fewestLooks*width {
+		looks = 0
 	}
-	tried, bill, err := s.Screening.Step(ctx, s.lab, t, append(merit.Designs(near.Found()), neighbours...))
+	neighbours := propose.Neighbours(s.proposing(t), s.Screening.Leader, max(looks, 2*width))
+	scored, err := s.score(ctx, neighbours[:looks])
+	if err != nil {
+		return outcome{}, err
+	}
+	tried, bill, err := s.Screening.Step(ctx, s.lab, t, append(propose.Telling(scored), neighbours...))
 	if err != nil {
 		return outcome{}, err
 	}

@@ -4,6 +4,7 @@
 package propose
 
 import (
+	"math"
 	"slices"
 
 	"example.com/spillway/optimize/internal/merit"
@@ -78,30 +79,21 @@ func (p *Sampling) Tell(_ Step, scored []merit.Scored) bool {
 	return false
 }
 
-// Neighbourhood proposes, once, so many designs a move from a given one. The moves are
-// bold with the given probability.
-type Neighbourhood struct {
-	Pool
-	Centre space.Design `json:"centre"`
-	Size   int          `json:"size"`
-	Bold   float64      `json:"bold"`
-}
-
-// Ask returns the centre and then its neighbours.
-func (n *Neighbourhood) Ask(s Step) []space.Design {
-	designs := []space.Design{n.Centre}
-	for len(designs) < n.Size {
-		designs = append(designs, s.mutate(n.Centre, n.Bold))
+// Neighbours returns a design and then so many that are a move from it.
+func Neighbours(s Step, centre space.Design, n int) []space.Design {
+	const bold = 0.03
+	designs := []space.Design{centre}
+	for range n {
+		designs = append(designs, s.mutate(centre, bold))
 	}
 	return designs
 }
 
-// Tell keeps those in which the scorer sees any change, best first.
-func (n *Neighbourhood) Tell(_ Step, scored []merit.Scored) bool {
+// Telling returns those of some scored [Neighbours] in which the scorer sees any change,
+// best first.
+func Telling(scored []merit.Scored) []space.Design {
 	const noChange = 1e-4
-	n.Members = slices.DeleteFunc(merit.Fittest(scored, n.Size), func(c merit.Scored) bool {
-		change := c.Merit.Energy() - scored[0].Merit.Energy()
-		return -noChange <= change && change <= noChange
-	})
-	return true
+	return merit.Designs(slices.DeleteFunc(merit.Fittest(scored, len(scored)), func(c merit.Scored) bool {
+		return math.Abs(c.Merit.Energy()-scored[0].Merit.Energy()) <= noChange
+	}))
 }
