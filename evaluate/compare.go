@@ -28,7 +28,8 @@ type Comparison struct {
 	Screen bool
 	// Foci lists the blockings that matter. A design in which one is too rare to count
 	// gives most of its time to splitting, which has random numbers of its own.
-	Foci []Focus
+	// It is a pointer so that comparisons can be compared with ==.
+	Foci *[]Focus
 }
 
 var simulateMethod = policy.Named("simulate")

@@ -192,7 +192,7 @@ func (r *Result) unresolved(s *models.System, foci []Focus) (types []int, floor 
 // resolve splits for so many nominal seconds, if the foci call for that.
 func (r *Result) resolve(ctx context.Context, d *policy.Policy, c Comparison, seconds float64) (Result, bool, error) {
 	s := d.System
-	types, floor := r.unresolved(s, c.Foci)
+	types, floor := r.unresolved(s, *c.Foci)
 	if len(types) == 0 || !rare.Applies(d) {
 		return *r, false, nil
 	}

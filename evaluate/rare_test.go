@@ -36,7 +36,7 @@ func TestCompareResolvesItsFoci(t *testing.T) {
 	want, emergency := run(t, "exact", s), []int{1}
 	var sum evaluate.Result
 	for seed := range uint64(2) {
-		results, err := evaluate.Compare(t.Context(), []*models.System{s}, evaluate.Comparison{Seed: seed, Arrivals: 1e7, Replications: 8, Foci: []evaluate.Focus{{Types: emergency, Limit: 1e-7}}})
+		results, err := evaluate.Compare(t.Context(), []*models.System{s}, evaluate.Comparison{Seed: seed, Arrivals: 1e7, Replications: 8, Foci: &[]evaluate.Focus{{Types: emergency, Limit: 1e-7}}})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -147,7 +147,10 @@ func (l *Lab) Simulate(ctx context.Context, seed uint64, designs [][]*models.Sys
 	runs := float64(len(designs) * len(designs[0]))
 	arrivals, warmup := int64(r.Work/runs/l.Effort.Arrival), l.Effort.Warmup
 	n := max(min(arrivals/(warmupsEach*warmup+ShortestRun), mostReplications), int64(r.Replications))
-	c := evaluate.Comparison{Seed: seed, Threads: l.Threads, Replications: int(n), Arrivals: max(arrivals-n*warmup, n*r.Run), Congested: congested, Foci: l.Foci}
+	c := evaluate.Comparison{Seed: seed, Threads: l.Threads, Replications: int(n), Arrivals: max(arrivals-n*warmup, n*r.Run), Congested: congested}
+	if l.Foci != nil {
+		c.Foci = &l.Foci
+	}
 	found, err := Compare(ctx, designs, c)
 	return found, Bill{Work: runs * float64(c.Arrivals+n*warmup) * l.Effort.Arrival}, err
 }
