@@ -1,6 +1,7 @@
 package space
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 )
@@ -96,4 +97,37 @@ func (sp *Space) Graft(d, base, changed Design) (Design, bool) {
 		}
 	}
 	return out, true
+}
+
+// with returns a clone of d with other genes in one slot.
+func (d Design) with(slot int, genes []int) Design {
+	d = d.clone()
+	d.Genes[slot] = genes
+	return d
+}
+
+func (d Design) IsUsers() bool { return d.Routes == nil && d.Genes == nil }
+
+// Distance is the share of route steps that differ, plus the mean logarithmic
+// difference in each slot.
+func Distance(a, b Design) float64 {
+	if a.IsUsers() || b.IsUsers() {
+		return math.Inf(1)
+	}
+	sum, steps := 0.0, 1
+	for m, route := range a.Routes {
+		steps += len(route)
+		for i, g := range route {
+			if b.Routes[m][i] != g {
+				sum++
+			}
+		}
+	}
+	sum /= float64(steps)
+	for slot, genes := range a.Genes {
+		for i := range min(len(genes), len(b.Genes[slot])) {
+			sum += math.Abs(math.Log(float64(genes[i]+2)/float64(b.Genes[slot][i]+2))) / float64(len(genes))
+		}
+	}
+	return sum
 }

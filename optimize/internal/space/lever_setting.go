@@ -108,29 +108,3 @@ func (l *settingLever) cross(d *Design, other Design, m Mover) {
 		}
 	}
 }
-
-func allGroups(s *models.System) []int {
-	groups := make([]int, len(s.Groups))
-	for g := range groups {
-		groups[g] = g
-	}
-	return groups
-}
-
-// writeAdmission sets the system's value if there is one for all, and otherwise
-// overrides it at the groups that differ from the first.
-func writeAdmission(values []int, perGroup bool, s *models.System, system *int, override func(*models.Group) **int) {
-	*system = values[0]
-	for g := 0; g < len(values) && perGroup; g++ {
-		if *override(&s.Groups[g]) = nil; values[g] != *system {
-			*override(&s.Groups[g]) = new(values[g])
-		}
-	}
-}
-
-func admissionAt(s *models.System, g int) models.Admission {
-	if g < 0 {
-		return s.Admission
-	}
-	return s.AdmissionAt(g)
-}

@@ -1,60 +1,11 @@
 package space
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
-	"sort"
 
 	"example.com/spillway/models"
 )
-
-// lever is one kind of change. Its methods that take a design to change are
-// given a clone, and leave it legal.
-type lever interface {
-	// start sets the legal choice nearest to the user's.
-	start(d *Design)
-	random(d *Design, m Mover)
-	mutate(d *Design, m Mover)
-	// cross takes some of the other design's choices.
-	cross(d *Design, other Design, m Mover)
-	// size is at least the number of choices, and each visits them all.
-	size() float64
-	each(d Design, visit func(Design))
-	// apply writes the choice into a clone of the user's system.
-	apply(d Design, s *models.System)
-	// weight is how often to mutate this lever, relative to the others.
-	weight() float64
-}
-
-// Mover is what a random move may draw on.
-type Mover struct {
-	*rand.Rand
-	// Bold is the probability of a move that changes much at once.
-	Bold float64
-	// Uniform keeps settings for each group all the same.
-	Uniform bool
-	// Losses is the running sum over the types of what each loses, or nil.
-	Losses []float64
-}
-
-func (m Mover) Chance(p float64) bool { return m.Float64() < p }
-
-// pickType favours the types that lose most, without neglecting the others.
-func (m Mover) pickType(types int) int {
-	if len(m.Losses) == 0 || m.Losses[types-1] == 0 || m.Chance(0.5) {
-		return m.IntN(types)
-	}
-	return min(sort.SearchFloat64s(m.Losses, m.Float64()*m.Losses[types-1]), types-1)
-}
-
-// stride returns a step of at most span, most often 1.
-func (m Mover) stride(span int) int {
-	if span <= 1 || m.Chance(0.6) {
-		return 1
-	}
-	return int(math.Pow(float64(span+1), m.Float64()))
-}
 
 // Space is the set of legal designs of a problem.
 type Space struct {
@@ -212,60 +163,6 @@ func (sp *Space) System(d Design) *models.System {
 		l.apply(d, s)
 	}
 	return s
-}
-
-func (d Design) IsUsers() bool { return d.Routes == nil && d.Genes == nil }
-
-// Distance is the share of route steps that differ, plus the mean logarithmic
-// difference in each slot.
-func Distance(a, b Design) float64 {
-	if a.IsUsers() || b.IsUsers() {
-		return math.Inf(1)
-	}
-	sum, steps := 0.0, 1
-	for m, route := range a.Routes {
-		steps += len(route)
-		for i, g := range route {
-			if b.Routes[m][i] != g {
-				sum++
-			}
-		}
-	}
-	sum /= float64(steps)
-	for slot, genes := range a.Genes {
-		for i := range min(len(genes), len(b.Genes[slot])) {
-			sum += math.Abs(math.Log(float64(genes[i]+2)/float64(b.Genes[slot][i]+2))) / float64(len(genes))
-		}
-	}
-	return sum
-}
-
-// eachVector visits every vector of n numbers from lo to hi, with the given sum
-// unless that is negative.
-func eachVector(n, lo, hi, sum int, visit func([]int)) {
-	v := make([]int, n)
-	var fill func(i, left int)
-	fill = func(i, left int) {
-		if i == n {
-			visit(slices.Clone(v))
-			return
-		}
-		from, to := lo, hi
-		if sum >= 0 {
-			from, to = max(lo, left-(n-i-1)*hi), min(hi, left-(n-i-1)*lo)
-		}
-		for v[i] = from; v[i] <= to; v[i]++ {
-			fill(i+1, left-v[i])
-		}
-	}
-	fill(0, sum)
-}
-
-// with returns a clone of d with other genes in one slot.
-func (d Design) with(slot int, genes []int) Design {
-	d = d.clone()
-	d.Genes[slot] = genes
-	return d
 }
 
 // Demanding returns a design with every admission setting switched on.

@@ -1,0 +1,54 @@
+package space
+
+import (
+	"slices"
+
+	"example.com/spillway/models"
+)
+
+// lever is one kind of change. Its methods that take a design to change are
+// given a clone, and leave it legal.
+type lever interface {
+	// start sets the legal choice nearest to the user's.
+	start(d *Design)
+	random(d *Design, m Mover)
+	mutate(d *Design, m Mover)
+	// cross takes some of the other design's choices.
+	cross(d *Design, other Design, m Mover)
+	// size is at least the number of choices, and each visits them all.
+	size() float64
+	each(d Design, visit func(Design))
+	// apply writes the choice into a clone of the user's system.
+	apply(d Design, s *models.System)
+	// weight is how often to mutate this lever, relative to the others.
+	weight() float64
+}
+
+// eachVector visits every vector of n numbers from lo to hi, with the given sum
+// unless that is negative.
+func eachVector(n, lo, hi, sum int, visit func([]int)) {
+	v := make([]int, n)
+	var fill func(i, left int)
+	fill = func(i, left int) {
+		if i == n {
+			visit(slices.Clone(v))
+			return
+		}
+		from, to := lo, hi
+		if sum >= 0 {
+			from, to = max(lo, left-(n-i-1)*hi), min(hi, left-(n-i-1)*lo)
+		}
+		for v[i] = from; v[i] <= to; v[i]++ {
+			fill(i+1, left-v[i])
+		}
+	}
+	fill(0, sum)
+}
+
+func allGroups(s *models.System) []int {
+	groups := make([]int, len(s.Groups))
+	for g := range groups {
+		groups[g] = g
+	}
+	return groups
+}
