@@ -24,7 +24,7 @@ func LowerBound(p *models.Problem, goal *objectives.Goal) (bound float64, found 
 	if len(p.Minimize) > 0 {
 		quantity = p.Minimize[0]
 	}
-	r := newRelaxation(p)
+	r := relaxation{p, newRouteLever(p)}
 	worst, sum, weights := 0.0, 0.0, 0.0
 	for _, sc := range scenariosOf(p, goal) {
 		value := 0.0
@@ -60,13 +60,6 @@ type relaxation struct {
 	routes *routeLever
 }
 
-func newRelaxation(p *models.Problem) relaxation {
-	if p.Vary.Routes == nil && p.Vary.Layers == nil {
-		return relaxation{Problem: p}
-	}
-	return relaxation{p, newRouteLever(p.System, p.Vary.Routes)}
-}
-
 // least bounds a metric in one scenario.
 func (r relaxation) least(term models.Term, sc models.Scenario) float64 {
 	types := r.System.Match(term.Traffic)
@@ -95,12 +88,7 @@ func (r relaxation) reach(m int) []int {
 		}
 		return c.options
 	}
-	var groups []int
-	for _, step := range r.System.Traffic[m].Route {
-		groups = append(groups, step.Members()...)
-	}
-	slices.Sort(groups)
-	return slices.Compact(groups)
+	return groupsOf(r.System.Traffic[m].Route)
 }
 
 // leastBlocking gives some types of a scenario's system all the servers that they
@@ -170,10 +158,8 @@ func (r relaxation) leastCost(patterned bool, types []int) float64 {
 		if r.routes != nil {
 			staying = staying[:r.routes.kept]
 		}
-		for _, step := range staying {
-			for _, g := range step.Members() {
-				costs[g] = groups[g].Cost
-			}
+		for _, g := range groupsOf(staying) {
+			costs[g] = groups[g].Cost
 		}
 	}
 	v, spare, sum := r.Vary.Servers, 0, 0.0

@@ -72,7 +72,7 @@ func (l *routeLever) regrade(d *Design, g grading, keep bool, rng *rand.Rand) {
 		d.Routes[t] = append(make([]int, 0, len(old[t])), old[t][:l.kept]...)
 	}
 	given, here := make([]float64, len(groups)), make([]float64, len(groups))
-	for i := range l.longest(&Design{Routes: old}) {
+	for i := range longest(old) {
 		for group := range here {
 			given[group], here[group] = (given[group]+here[group])/2, 0
 		}

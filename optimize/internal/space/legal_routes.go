@@ -9,10 +9,10 @@ import (
 	"example.com/spillway/models"
 )
 
-// Links marks the groups that join two ends of a network, and so are of no use
+// linksOf marks the groups that join two ends of a network, and so are of no use
 // to traffic between other ends: those on a path and, since a direct link may be
 // on none, those named as [models.Network] names them.
-func Links(s *models.System) []bool {
+func linksOf(s *models.System) []bool {
 	links, paths, betweenEnds := make([]bool, len(s.Groups)), false, true
 	for m := range s.Traffic {
 		betweenEnds = betweenEnds && strings.Contains(s.Traffic[m].Name, " to ")
@@ -40,7 +40,7 @@ type routeRules struct {
 }
 
 func legalRoutes(p *models.Problem, s *models.System) error {
-	r := routeRules{design: s, reorders: p.Vary.Routes != nil, layered: p.Vary.Layers != nil, links: Links(p.System)}
+	r := routeRules{design: s, reorders: p.Vary.Routes != nil, layered: p.Vary.Layers != nil, links: linksOf(p.System)}
 	if r.reorders {
 		r.VaryRoutes = *p.Vary.Routes
 	}

@@ -42,9 +42,7 @@ func newTrafficReserveLever(sp *Space, v models.VaryTrafficReserve) lever {
 	var groups []int
 	for _, m := range types {
 		t := &sp.base.Traffic[m]
-		for _, step := range t.Route {
-			groups = append(groups, step.Members()...)
-		}
+		groups = append(groups, groupsOf(t.Route)...)
 		if groups = append(groups, t.Allowed...); sp.Reroutes && t.Allowed == nil {
 			groups = allGroups(sp.base)
 			break

@@ -163,13 +163,8 @@ func (l *layerLever) apply(d Design, s *models.System) {
 // hunts turns a route of hunts into one hunt for each layer, over the same
 // groups. Attempts that a layer cannot take pass to the next, and then back.
 func (g grading) hunts(t *models.Traffic) []models.Step {
-	var pool []int
-	for _, step := range t.Route {
-		pool = append(pool, step.Groups...)
-	}
-	slices.Sort(pool)
 	steps := make([]models.Step, len(g.attempts))
-	for _, group := range slices.Compact(pool) {
+	for _, group := range groupsOf(t.Route) {
 		steps[g.tier[group]].Groups = append(steps[g.tier[group]].Groups, group)
 	}
 	for i := range t.Attempts() {

@@ -1,6 +1,7 @@
 package space
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -19,8 +20,6 @@ type routeLever struct {
 type routeChoice struct {
 	// own is the user's route, and start the legal route nearest to it.
 	own, start []int
-	// ownSteps is the user's route in the system's terms.
-	ownSteps []models.Step
 	// options lists the steps that the route may use, in rising order.
 	options []int
 	// free says that these are groups, and not only the route's own steps.
@@ -32,21 +31,21 @@ func (c *routeChoice) allows(step int) bool {
 	return ok
 }
 
-// newRouteLever also serves the layer lever when routes do not vary; v is then
-// nil.
-func newRouteLever(s *models.System, v *models.VaryRoutes) *routeLever {
-	l := &routeLever{base: s, types: make([]routeChoice, len(s.Traffic))}
-	if v == nil {
-		v = &models.VaryRoutes{}
+// newRouteLever returns nil unless routes can change, by themselves or to follow
+// the layers.
+func newRouteLever(p *models.Problem) *routeLever {
+	if p.Vary.Routes == nil && p.Vary.Layers == nil {
+		return nil
 	}
+	s, v := p.System, cmp.Or(p.Vary.Routes, &models.VaryRoutes{})
+	l := &routeLever{base: s, types: make([]routeChoice, len(s.Traffic))}
 	if v.KeepFirst {
 		l.kept = 1
 	}
-	links := Links(s)
+	links := linksOf(s)
 	open := slices.DeleteFunc(allGroups(s), func(g int) bool { return links[g] })
 	for m := range s.Traffic {
 		t, c := &s.Traffic[m], &l.types[m]
-		c.ownSteps = t.Route
 		for i, step := range t.Route {
 			if c.own = append(c.own, step.Group); len(step.Groups) > 0 {
 				c.own[i] = ^i
@@ -85,7 +84,7 @@ func newRouteLever(s *models.System, v *models.VaryRoutes) *routeLever {
 // mayLead reports whether a step can come first for type m. A request that
 // exceeds capacity does so at a group, so its route may not start with a path.
 func (l *routeLever) mayLead(m, step int) bool {
-	return step >= 0 || !l.base.Traffic[m].Exceed || !l.types[m].ownSteps[^step].IsPath()
+	return step >= 0 || !l.base.Traffic[m].Exceed || !l.base.Traffic[m].Route[^step].IsPath()
 }
 
 // mend replaces each route that the lever does not reach, which a checkpoint may
@@ -143,15 +142,11 @@ func (l *routeLever) each(d Design, visit func(Design)) {
 
 func (l *routeLever) random(d *Design, m Mover) {
 	for t := range l.types {
-		l.redraw(d, t, m)
-	}
-}
-
-func (l *routeLever) redraw(d *Design, t int, m Mover) {
-	route, options := d.editRoute(t), l.types[t].options
-	for i := l.kept; i < len(route); i++ {
-		for route[i] = options[m.IntN(len(options))]; slices.Contains(route[:i], route[i]) || !l.mayLead(t, route[0]); {
-			route[i] = options[m.IntN(len(options))]
+		route, options := d.editRoute(t), l.types[t].options
+		for i := l.kept; i < len(route); i++ {
+			for route[i] = options[m.IntN(len(options))]; slices.Contains(route[:i], route[i]) || !l.mayLead(t, route[0]); {
+				route[i] = options[m.IntN(len(options))]
+			}
 		}
 	}
 }
@@ -184,7 +179,7 @@ func (l *routeLever) apply(d Design, s *models.System) {
 			if step >= 0 {
 				steps[i].Group = step
 			} else {
-				steps[i] = l.types[m].ownSteps[^step]
+				steps[i] = l.base.Traffic[m].Route[^step]
 			}
 		}
 		s.Traffic[m].Route, steps = steps[:len(route):len(route)], steps[len(route):]

@@ -61,7 +61,7 @@ func (l *routeLever) trade(d *Design, t, i int, m Mover) {
 	mine, load := d.Routes[t][i], l.base.Traffic[t].Load()
 	for try := range 16 {
 		u := m.IntN(len(l.types))
-		if i >= len(d.Routes[u]) || i < l.kept {
+		if i >= len(d.Routes[u]) {
 			continue
 		}
 		theirs, other := d.Routes[u][i], l.base.Traffic[u].Load()
@@ -102,15 +102,15 @@ func (l *routeLever) boldMove(d *Design, g, i int, m Mover) {
 			}
 		}
 	case 3:
-		l.sortByTier(d, l.randomGrading(m, 2+m.IntN(3), l.longest(d)).tier)
+		l.sortByTier(d, l.randomGrading(m, 2+m.IntN(3), longest(d.Routes)).tier)
 	default:
-		l.regrade(d, l.randomGrading(m, 1+m.IntN(4), l.longest(d)), m.Chance(0.3), m.Rand)
+		l.regrade(d, l.randomGrading(m, 1+m.IntN(4), longest(d.Routes)), m.Chance(0.3), m.Rand)
 	}
 }
 
-func (l *routeLever) longest(d *Design) int {
+func longest(routes [][]int) int {
 	n := 0
-	for _, route := range d.Routes {
+	for _, route := range routes {
 		n = max(n, len(route))
 	}
 	return n

@@ -24,11 +24,8 @@ type Space struct {
 
 // New returns the space of a valid problem.
 func New(p *models.Problem) *Space {
-	sp := &Space{base: p.System}
-	v := p.Vary
-	if sp.Reroutes = v.Routes != nil || v.Layers != nil; sp.Reroutes {
-		sp.routes = newRouteLever(p.System, v.Routes)
-	}
+	sp, v := &Space{base: p.System, routes: newRouteLever(p)}, p.Vary
+	sp.Reroutes = sp.routes != nil
 	if v.Routes != nil {
 		sp.levers = append(sp.levers, sp.routes)
 	}
