@@ -16,6 +16,10 @@ type grading struct {
 	attempts []int // in each tier
 }
 
+// keepGroups is the chance that a move regrades the routes with the groups that
+// they have.
+const keepGroups = 0.3
+
 // tierAt returns the tier of attempt i of a route with k attempts.
 func (g grading) tierAt(i, k int) int {
 	total, before := 0, 0
@@ -34,16 +38,20 @@ func (g grading) tierAt(i, k int) int {
 // The upper tiers are the smaller, and take either the user's own upper layers
 // or groups at random.
 func (l *routeLever) randomGrading(m Mover, tiers, k int) grading {
+	const (
+		ownLayers             = 0.7
+		leastShare, shareSpan = 0.45, 0.5 // what a tier takes of the groups that are left
+	)
 	groups := l.base.Groups
 	order := m.Perm(len(groups))
-	if m.Chance(0.7) {
+	if m.Chance(ownLayers) {
 		slices.SortStableFunc(order, func(g, h int) int { return groups[g].Layer - groups[h].Layer })
 	}
 	g := grading{tier: make([]int, len(groups))}
 	for left := min(tiers, k, len(groups)); left > 0; left-- {
 		size, attempts := len(order), k
 		if left > 1 {
-			size = min(max(int(float64(size)*(0.45+0.5*m.Float64())), 1), size-left+1)
+			size = min(max(int(float64(size)*(leastShare+shareSpan*m.Float64())), 1), size-left+1)
 			attempts = 1 + m.IntN(k-left+1)
 		}
 		for _, group := range order[:size] {
@@ -58,6 +66,11 @@ func (l *routeLever) randomGrading(m Mover, tiers, k int) grading {
 // of its tier that has so far been given the least load at that position, for
 // its size. With keep set, a route first uses the groups that it has.
 func (l *routeLever) regrade(d *Design, g grading, keep bool, rng *rand.Rand) {
+	const (
+		fading, earlierWeight = 0.5, 0.25 // of the load given at earlier positions
+		upward, missCost      = 0.25, 4   // misses then differ by more than any crowding
+		leastSize             = 1e-3      // for a group with no servers
+	)
 	groups := l.base.Groups
 	var types []int
 	for t := range l.types {
@@ -74,7 +87,7 @@ func (l *routeLever) regrade(d *Design, g grading, keep bool, rng *rand.Rand) {
 	given, here := make([]float64, len(groups)), make([]float64, len(groups))
 	for i := range longest(old) {
 		for group := range here {
-			given[group], here[group] = (given[group]+here[group])/2, 0
+			given[group], here[group] = (given[group]+here[group])*fading, 0
 		}
 		for _, t := range types {
 			route, load := d.Routes[t], l.base.Traffic[t].Load()
@@ -89,9 +102,9 @@ func (l *routeLever) regrade(d *Design, g grading, keep bool, rng *rand.Rand) {
 				} else {
 					route = append(route, leastLoaded(l.types[t].options, route, rng, func(group int) float64 {
 						// Any group of a nearer tier comes first, and a higher tier before a lower.
-						miss := math.Abs(float64(g.tier[group]-tier) - 0.25)
-						crowding := (here[group] + given[group]/4 + load) / (float64(groups[group].Servers) + 1e-3)
-						return 4*miss + crowding/(1+crowding)
+						miss := math.Abs(float64(g.tier[group]-tier) - upward)
+						crowding := (here[group] + earlierWeight*given[group] + load) / (float64(groups[group].Servers) + leastSize)
+						return missCost*miss + crowding/(1+crowding)
 					}))
 				}
 			}

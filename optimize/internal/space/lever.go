@@ -24,6 +24,15 @@ type lever interface {
 	weight() float64
 }
 
+// The levers' weights.
+const (
+	routeWeight   = 4
+	serverWeight  = 3
+	layerWeight   = 2
+	settingWeight = 1
+	labelWeight   = 0.2 // of layers that reach no design which the routes do not
+)
+
 // eachVector visits every vector of n numbers from lo to hi, with the given sum
 // unless that is negative.
 func eachVector(n, lo, hi, sum int, visit func([]int)) {

@@ -35,10 +35,10 @@ func (l *layerLever) start(d *Design) {
 }
 
 func (l *layerLever) weight() float64 {
-	if l.ownsRoutes || l.hasHunts() {
-		return 2
+	if l.labelsOnly() {
+		return labelWeight
 	}
-	return 0.2
+	return layerWeight
 }
 
 func (l *layerLever) hasHunts() bool {
@@ -72,7 +72,7 @@ func (l *layerLever) set(d *Design, g grading, m *Mover) {
 		l.routes.start(d)
 		l.routes.regrade(d, compact, true, rand.New(rand.NewPCG(0, 0)))
 	} else if m != nil {
-		l.routes.regrade(d, compact, m.Chance(0.3), m.Rand)
+		l.routes.regrade(d, compact, m.Chance(keepGroups), m.Rand)
 	}
 }
 
@@ -81,19 +81,24 @@ func (l *layerLever) random(d *Design, m Mover) {
 }
 
 func (l *layerLever) mutate(d *Design, m Mover) {
+	const (
+		redraw         = 0.2
+		moveAttempts   = 0.4 // or else groups
+		groupsPerMoved = 8   // at most one group in so many changes layer
+	)
 	g := grading{tier: slices.Clone(d.Genes[l.layerSlot]), attempts: slices.Clone(d.Genes[l.attemptSlot])}
-	if len(g.attempts) < 2 || m.Chance(0.2) {
+	if len(g.attempts) < 2 || m.Chance(redraw) {
 		l.random(d, m)
 		return
 	}
 	from := m.IntN(len(g.attempts))
 	to := (from + 1 + m.IntN(len(g.attempts)-1)) % len(g.attempts)
-	if m.Chance(0.4) {
+	if m.Chance(moveAttempts) {
 		n := min(m.stride(g.attempts[from]), g.attempts[from])
 		g.attempts[from] -= n
 		g.attempts[to] += n
 	} else {
-		left := m.stride(len(g.tier) / 8)
+		left := m.stride(len(g.tier) / groupsPerMoved)
 		for _, group := range m.Perm(len(g.tier)) {
 			if g.tier[group] == from && left > 0 {
 				g.tier[group], left = to, left-1

@@ -105,7 +105,7 @@ func (l *routeLever) start(d *Design) {
 	}
 }
 
-func (l *routeLever) weight() float64 { return 4 }
+func (l *routeLever) weight() float64 { return routeWeight }
 
 func (l *routeLever) size() float64 {
 	size := 1.0
@@ -154,8 +154,9 @@ func (l *routeLever) random(d *Design, m Mover) {
 // cross takes whole routes: at random, or those of the types that use one group
 // or its neighbours, which keeps a part of the network that works together.
 func (l *routeLever) cross(d *Design, other Design, m Mover) {
+	const byNeighbours = 0.5
 	near := other.Routes[m.IntN(len(l.types))]
-	share := m.Float64() - 0.5
+	share := m.Float64() - byNeighbours
 	for t, route := range other.Routes {
 		if m.Chance(share) || share <= 0 && slices.Contains(near, route[0]) {
 			d.Routes[t] = route

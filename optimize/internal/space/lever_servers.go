@@ -14,7 +14,7 @@ type serverLever struct {
 	slot int
 }
 
-func (l *serverLever) weight() float64 { return 3 }
+func (l *serverLever) weight() float64 { return serverWeight }
 
 func (l *serverLever) start(d *Design) {
 	servers := make([]int, len(l.base.Groups))
@@ -56,27 +56,31 @@ func (l *serverLever) random(d *Design, m Mover) {
 }
 
 func (l *serverLever) mutate(d *Design, m Mover) {
+	const (
+		alongRoute            = 0.5
+		transfer, remove, add = 0.35, 0.65, 0.85 // cumulative chances
+	)
 	servers := d.editGenes(l.slot)
 	if m.Chance(m.Bold) {
 		l.restaff(*d, servers, m)
 		return
 	}
 	give, take := m.IntN(len(servers)), m.IntN(len(servers))
-	if t := m.pickType(len(l.base.Traffic)); m.Chance(0.5) {
+	if t := m.pickType(len(l.base.Traffic)); m.Chance(alongRoute) {
 		// Overflow makes the groups of one route stand in for each other.
 		take = l.onRoute(*d, t, m)
-		if m.Chance(0.5) {
+		if m.Chance(alongRoute) {
 			give = l.onRoute(*d, t, m)
 		}
 	}
 	n := m.stride(max(servers[give]-l.Min, servers[take]) / 2)
 	given, taken := min(n, servers[give]-l.Min), min(n, l.Max-servers[take])
 	switch u := m.Float64(); {
-	case l.Total != nil || u < 0.35:
+	case l.Total != nil || u < transfer:
 		given, taken = min(given, taken), min(given, taken)
-	case u < 0.65:
+	case u < remove:
 		taken = 0
-	case u < 0.85:
+	case u < add:
 		given = 0
 	default: // a dear server for some cheap ones, or the reverse
 		taken = min(1+m.IntN(2*n+1), l.Max-servers[take])
@@ -100,18 +104,23 @@ func (l *serverLever) onRoute(d Design, t int, m Mover) int {
 // restaff moves every group at once: by a multiple of the square root of its
 // size, or to the square-root rule on its first-choice load.
 func (l *serverLever) restaff(d Design, servers []int, m Mover) {
+	const (
+		fromSize           = 0.5
+		spread, mostSafety = 0.4, 3 // in square roots
+		leastVariance      = 0.25   // lets an empty group grow
+	)
 	level := make([]float64, len(servers))
-	safety := m.NormFloat64() * 0.4
-	if m.Chance(0.5) {
+	safety := m.NormFloat64() * spread
+	if m.Chance(fromSize) {
 		for g, n := range servers {
 			level[g] = float64(n)
 		}
 	} else {
-		safety = 3 * m.Float64()
+		safety = mostSafety * m.Float64()
 		firstChoiceLoad(l.base, d, level)
 	}
 	for g, a := range level {
-		servers[g] = int(min(a+safety*math.Sqrt(a+0.25)+m.Float64(), float64(l.Max)))
+		servers[g] = int(min(a+safety*math.Sqrt(a+leastVariance)+m.Float64(), float64(l.Max)))
 	}
 	l.fit(servers, m.Rand)
 }

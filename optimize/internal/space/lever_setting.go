@@ -21,6 +21,7 @@ type settingLever struct {
 // newSettingLever reads the user's setting at each of the groups, or at −1 for
 // the whole system.
 func newSettingLever(sp *Space, r models.Range, groups []int, read func(g int) int, write func([]int, *models.System)) *settingLever {
+	const sizeBands, crowdingBands, mostCrowding = 4, 10, 2 // how finely kinds are told apart
 	l := &settingLever{slot: sp.newSlot(), lo: r.Min, hi: r.Max, write: write}
 	if !r.PerGroup {
 		groups = []int{-1}
@@ -35,7 +36,7 @@ func newSettingLever(sp *Space, r models.Range, groups []int, read func(g int) i
 		var k kind
 		if g >= 0 {
 			n := float64(sp.base.Groups[g].Servers) + 0.5
-			k = kind{int(4 * math.Log(n)), int(10 * min(load[g]/n, 2)), sp.base.Groups[g].Layer}
+			k = kind{int(sizeBands * math.Log(n)), int(crowdingBands * min(load[g]/n, mostCrowding)), sp.base.Groups[g].Layer}
 		}
 		if _, ok := labels[k]; !ok {
 			labels[k] = len(labels)
@@ -47,7 +48,7 @@ func newSettingLever(sp *Space, r models.Range, groups []int, read func(g int) i
 
 func (l *settingLever) start(d *Design) { d.Genes[l.slot] = l.own }
 
-func (l *settingLever) weight() float64 { return 1 }
+func (l *settingLever) weight() float64 { return settingWeight }
 
 func (l *settingLever) apply(d Design, s *models.System) { l.write(d.Genes[l.slot], s) }
 
@@ -59,7 +60,8 @@ func (l *settingLever) each(d Design, visit func(Design)) {
 
 // draw favours low values, between which the differences matter more.
 func (l *settingLever) draw(m Mover) int {
-	if m.Chance(0.25) {
+	const evenly = 0.25
+	if m.Chance(evenly) {
 		return l.lo + m.IntN(l.hi-l.lo+1)
 	}
 	return l.lo + int(math.Pow(float64(l.hi-l.lo+2), m.Float64())) - 1
@@ -77,20 +79,24 @@ func (l *settingLever) random(d *Design, m Mover) {
 }
 
 func (l *settingLever) mutate(d *Design, m Mover) {
+	const (
+		leastLeap, mostLeap, leapScale = 0.1, 0.7, 40
+		everyKind, wholeKind           = 0.1, 0.3 // cumulative chances
+	)
 	values := d.editGenes(l.slot)
 	chosen := m.IntN(len(values))
 	target := values[chosen] + m.stride(max(values[chosen], 2))*(2*m.IntN(2)-1)
 	// Among high values a step changes almost nothing, so leaps are likelier.
-	if target < l.lo || target > l.hi || m.Chance(min(0.1+float64(values[chosen]-l.lo)/40, 0.7)) {
+	if target < l.lo || target > l.hi || m.Chance(min(leastLeap+float64(values[chosen]-l.lo)/leapScale, mostLeap)) {
 		target = l.draw(m)
 	}
 	u := m.Float64()
-	if !m.Uniform && u > 0.3+m.Bold {
+	if !m.Uniform && u > wholeKind+m.Bold {
 		values[chosen] = target
 		return
 	}
 	for i, k := range l.kinds {
-		if m.Uniform || u < 0.1 || k == l.kinds[chosen] {
+		if m.Uniform || u < everyKind || k == l.kinds[chosen] {
 			values[i] = target
 		}
 	}

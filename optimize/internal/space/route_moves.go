@@ -3,8 +3,12 @@ package space
 import "slices"
 
 func (l *routeLever) mutate(d *Design, m Mover) {
+	const (
+		tries                                = 8                    // to find a route that can change
+		replace, follow, reorder, replaceTwo = 0.35, 0.5, 0.65, 0.7 // cumulative chances
+	)
 	t := m.pickType(len(l.types))
-	for range 8 {
+	for range tries {
 		if len(d.Routes[t]) > l.kept && len(l.types[t].options) > l.kept+1 {
 			break
 		}
@@ -21,16 +25,16 @@ func (l *routeLever) mutate(d *Design, m Mover) {
 		return
 	}
 	switch u := m.Float64(); {
-	case u < 0.35:
+	case u < replace:
 		l.place(d, t, i, options[m.IntN(len(options))])
-	case u < 0.5: // follow another type, which is how shared last choices grow
+	case u < follow: // follow another type, which is how shared last choices grow
 		other := d.Routes[m.IntN(len(l.types))]
 		if step := other[min(i, len(other)-1)]; step >= 0 {
 			l.place(d, t, i, step)
 		}
-	case u < 0.65:
+	case u < reorder:
 		l.place(d, t, i, route[l.kept+m.IntN(open)])
-	case u < 0.7:
+	case u < replaceTwo:
 		l.place(d, t, i, options[m.IntN(len(options))])
 		l.place(d, t, l.kept+m.IntN(open), options[m.IntN(len(options))])
 	default:
@@ -58,14 +62,15 @@ func (l *routeLever) place(d *Design, t, i, step int) {
 // trade swaps the groups at one position between two types of like load, which
 // leaves the groups' loads much as they were.
 func (l *routeLever) trade(d *Design, t, i int, m Mover) {
+	const tries, choosyTries, likeLoad = 16, 8, 1.5
 	mine, load := d.Routes[t][i], l.base.Traffic[t].Load()
-	for try := range 16 {
+	for try := range tries {
 		u := m.IntN(len(l.types))
 		if i >= len(d.Routes[u]) {
 			continue
 		}
 		theirs, other := d.Routes[u][i], l.base.Traffic[u].Load()
-		alike := i > 0 || try >= 8 || max(load, other) <= 1.5*min(load, other)
+		alike := i > 0 || try >= choosyTries || max(load, other) <= likeLoad*min(load, other)
 		if alike && mine != theirs && min(mine, theirs) >= 0 && l.types[t].allows(theirs) && l.types[u].allows(mine) {
 			l.place(d, t, i, theirs)
 			l.place(d, u, i, mine)
@@ -76,11 +81,12 @@ func (l *routeLever) trade(d *Design, t, i int, m Mover) {
 
 // boldMove changes many routes at once around group g, found at position i.
 func (l *routeLever) boldMove(d *Design, g, i int, m Mover) {
+	const demote, newHeir, mostTiers = 0.8, 0.3, 4
 	switch m.IntN(5) {
 	case 0: // make g a shared last choice
 		share := m.Float64() * m.Float64()
 		for t, route := range d.Routes {
-			if j := slices.Index(route, g); j >= 0 && m.Chance(0.8) || m.Chance(share) {
+			if j := slices.Index(route, g); j >= 0 && m.Chance(demote) || m.Chance(share) {
 				l.place(d, t, len(route)-1, g)
 			}
 		}
@@ -88,7 +94,7 @@ func (l *routeLever) boldMove(d *Design, g, i int, m Mover) {
 		heir := -1
 		for t, route := range d.Routes {
 			if options := l.types[t].options; i < len(route) && route[i] == g {
-				if heir < 0 || m.Chance(0.3) {
+				if heir < 0 || m.Chance(newHeir) {
 					heir = options[m.IntN(len(options))]
 				}
 				l.place(d, t, i, heir)
@@ -102,9 +108,9 @@ func (l *routeLever) boldMove(d *Design, g, i int, m Mover) {
 			}
 		}
 	case 3:
-		l.sortByTier(d, l.randomGrading(m, 2+m.IntN(3), longest(d.Routes)).tier)
+		l.sortByTier(d, l.randomGrading(m, 2+m.IntN(mostTiers-1), longest(d.Routes)).tier)
 	default:
-		l.regrade(d, l.randomGrading(m, 1+m.IntN(4), longest(d.Routes)), m.Chance(0.3), m.Rand)
+		l.regrade(d, l.randomGrading(m, 1+m.IntN(mostTiers), longest(d.Routes)), m.Chance(keepGroups), m.Rand)
 	}
 }
 

@@ -85,12 +85,13 @@ func (sp *Space) Mended(d Design) Design {
 
 // Mutate changes one lever, or now and then two, since some pay only together.
 func (sp *Space) Mutate(d Design, m Mover) Design {
+	const secondMove = 0.15
 	d = d.clone()
 	total := 0.0
 	for _, l := range sp.levers {
 		total += l.weight()
 	}
-	for moves := 0; moves == 0 || moves == 1 && len(sp.levers) > 1 && m.Chance(0.15); moves++ {
+	for moves := 0; moves == 0 || moves == 1 && len(sp.levers) > 1 && m.Chance(secondMove); moves++ {
 		u := m.Float64() * total
 		for _, l := range sp.levers {
 			if u -= l.weight(); u < 0 {
