@@ -62,7 +62,7 @@ func same(a, b []int) bool {
 
 // Graft returns d with the changes that turn base into changed. It fails if d
 // has its own change in one of those places. Each lever's rules hold for any
-// union of separate changes, except in the first whole slots, which therefore
+// union of separate changes, except for the layers, whose slots therefore
 // change as a unit.
 func (sp *Space) Graft(d, base, changed Design) (Design, bool) {
 	out, whole := d.clone(), sp.wholeSlots
@@ -106,10 +106,11 @@ func (d Design) with(slot int, genes []int) Design {
 	return d
 }
 
+// IsUsers reports whether d is the zero design, the user's system.
 func (d Design) IsUsers() bool { return d.Routes == nil && d.Genes == nil }
 
 // Distance is the share of route steps that differ, plus the mean logarithmic
-// difference in each slot.
+// difference in each slot. It is infinite if either design is the user's.
 func Distance(a, b Design) float64 {
 	if a.IsUsers() || b.IsUsers() {
 		return math.Inf(1)

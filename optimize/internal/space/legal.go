@@ -1,6 +1,3 @@
-// Package space holds the designs that a problem allows, and the moves between them.
-// It never sees a score. [Legal] restates "Levers" in docs/format.md and knows
-// nothing of the moves, so that it can check them.
 package space
 
 import (

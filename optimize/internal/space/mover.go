@@ -17,6 +17,7 @@ type Mover struct {
 	Losses []float64
 }
 
+// Chance is true with probability p.
 func (m Mover) Chance(p float64) bool { return m.Float64() < p }
 
 // pickType favours the types that lose most, without neglecting the others.

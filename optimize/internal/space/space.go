@@ -1,3 +1,6 @@
+// Package space holds the designs that a problem allows, and the moves between them.
+// It never sees a score. [Legal] restates "Levers" in docs/format.md and knows
+// nothing of the moves, so that it can check them.
 package space
 
 import (
@@ -67,6 +70,7 @@ func (sp *Space) Start() Design {
 	return d
 }
 
+// Random returns a design with every lever drawn afresh.
 func (sp *Space) Random(m Mover) Design {
 	d := sp.Start()
 	for _, l := range sp.levers {
@@ -83,7 +87,8 @@ func (sp *Space) Mended(d Design) Design {
 	return d
 }
 
-// Mutate changes one lever, or now and then two, since some pay only together.
+// Mutate returns d after a move of one lever, or now and then two moves, since
+// some pay only together. A move may change nothing.
 func (sp *Space) Mutate(d Design, m Mover) Design {
 	const secondMove = 0.15
 	d = d.clone()
@@ -103,6 +108,7 @@ func (sp *Space) Mutate(d Design, m Mover) Design {
 	return d
 }
 
+// Cross returns a with some of the choices of b.
 func (sp *Space) Cross(a, b Design, m Mover) Design {
 	d := a.clone()
 	for _, l := range sp.levers {
@@ -111,6 +117,7 @@ func (sp *Space) Cross(a, b Design, m Mover) Design {
 	return d
 }
 
+// Size is at least the length of [Space.All], and may be infinite.
 func (sp *Space) Size() float64 {
 	size := 1.0
 	for _, l := range sp.levers {
@@ -152,6 +159,8 @@ func (sp *Space) Complete() bool {
 	})
 }
 
+// System builds a design's system. For the user's design that is the problem's
+// own, which must not be changed.
 func (sp *Space) System(d Design) *models.System {
 	if d.IsUsers() {
 		return sp.base
@@ -163,7 +172,8 @@ func (sp *Space) System(d Design) *models.System {
 	return s
 }
 
-// Demanding returns a design with every admission setting switched on.
+// Demanding returns the system of the start, with every admission setting that
+// varies switched on if its range allows.
 func (sp *Space) Demanding() *models.System {
 	d := sp.Start()
 	for _, l := range sp.levers {
