@@ -8,9 +8,11 @@ import (
 	"fmt"
 	"hash/crc32"
 	"hash/fnv"
+	"slices"
 	"time"
 
 	"example.com/spillway/models"
+	"example.com/spillway/optimize/internal/race"
 	"example.com/spillway/optimize/internal/verify"
 )
 
@@ -113,6 +115,7 @@ func (s *search) rebudget() {
 	switch {
 	case s.Closing && (b.Total > before && (!s.Proven || s.Cut) || s.Cut && b.counted() && b.deadline(true) > 0):
 		// The search goes on, and is verified again on fresh numbers.
+		s.keepVerified()
 		s.Closing, s.Settled, s.Cut, s.Retried, s.Agenda, s.Chosen, s.Stress = false, s.Proven, false, false, nil, nil, nil
 		s.Verification = verify.Verification{Looks: s.Verification.Looks}
 	case b.Total < before && b.Spent > b.searchEnd():
@@ -122,4 +125,15 @@ func (s *search) rebudget() {
 	if b.Total < before {
 		b.RoundEnd, b.Until = min(b.RoundEnd, b.Total), min(b.Until, b.Total)
 	}
+}
+
+// keepVerified puts the best verified design at the head of the standings. It may have
+// been in no race, as a repair has not, and would then be forgotten.
+func (s *search) keepVerified() {
+	best := s.best()
+	if s.front || best.Results == nil || same(best.Design, s.baseline) {
+		return
+	}
+	others := slices.DeleteFunc(s.Standings, func(e race.Entrant) bool { return same(e.Design, best.Design) })
+	s.Standings = slices.Insert(others, 0, race.Entrant{Entrant: best.Entrant})
 }
