@@ -128,8 +128,13 @@ func (s *search) rebudget() {
 }
 
 // keepVerified puts the best verified design at the head of the standings. It may have
-// been in no race, as a repair has not, and would then be forgotten.
+// been in no race, as a repair has not, and would then be forgotten. So would an unraced front.
 func (s *search) keepVerified() {
+	if s.front && s.Standings == nil {
+		for _, e := range s.verified() {
+			s.Standings = append(s.Standings, race.Entrant{Entrant: e.Entrant})
+		}
+	}
 	best := s.best()
 	if s.front || best.Results == nil || same(best.Design, s.baseline) {
 		return

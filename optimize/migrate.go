@@ -5,6 +5,7 @@ import (
 	"io"
 	"slices"
 
+	"example.com/spillway/optimize/internal/merit"
 	"example.com/spillway/optimize/internal/space"
 )
 
@@ -18,7 +19,7 @@ type runV1 struct {
 		Step                                            uint64
 		Round                                           int
 		Closing, Proven                                 bool
-		Spent, Pace, Elapsed                            float64
+		Spent, Budget, Pace, Elapsed                    float64
 		Proposals, Scored, Simulated                    int64
 		Champion                                        space.Design
 		Polish                                          struct{ Leader space.Design }
@@ -33,8 +34,16 @@ type runV1 struct {
 
 // Gob needs a type here for each of that format's.
 type (
-	entrantV1 struct{ Design space.Design }
-	scoredV1  struct{ Design space.Design }
+	entrantV1 struct {
+		Design space.Design
+		Merit  meritV1
+	}
+	scoredV1 entrantV1
+	meritV1  struct {
+		Violation  float64
+		Objectives []float64
+		Blocking   float64
+	}
 )
 
 func designsOf[T entrantV1 | scoredV1](list []T, most int) (designs []space.Design) {
@@ -44,9 +53,22 @@ func designsOf[T entrantV1 | scoredV1](list []T, most int) (designs []space.Desi
 	return designs
 }
 
+// measuredV1 returns the legal designs among entrants that have figures, best first.
+func (s *search) measuredV1(entrants []entrantV1) (found []merit.Scored) {
+	for _, e := range entrants {
+		if m := e.Merit; m.Objectives != nil && !e.Design.IsUsers() {
+			if d := s.lab.Space.Mended(e.Design); s.legal(d) {
+				found = append(found, merit.Scored{Design: d, Merit: merit.Merit{Violation: m.Violation, Objectives: m.Objectives, Blocking: m.Blocking}})
+			}
+		}
+	}
+	return merit.Fittest(found, len(found))
+}
+
 // migrate keeps the budget that a run of version 1 has spent, and its best designs. They
-// are raced before the search goes on, since that version's figures had other intervals,
-// and a run that had ended is verified again.
+// are raced before the search goes on, since that version's figures had other intervals.
+// A search that had ended is only verified again, unless its budget has grown: a short
+// race must not overrule the long ones that chose its design.
 func migrate(s *search, body io.Reader) (savedRun, error) {
 	var saved runV1
 	if err := gob.NewDecoder(body).Decode(&saved); err != nil {
@@ -65,6 +87,9 @@ func migrate(s *search, body io.Reader) (savedRun, error) {
 	for _, d := range slices.DeleteFunc(designs, space.Design.IsUsers) {
 		s.Candidates = append(s.Candidates, s.lab.Space.Mended(d))
 	}
+	if s.Finds = s.measuredV1(slices.Concat(old.Confirmed, old.Failed)); s.Finds == nil && s.front {
+		s.Finds = s.measuredV1(old.Standings)
+	}
 	s.Step, s.Scored, s.Screened, s.History, s.Map = old.Step, old.Scored, old.Simulated, old.History, old.Map
 	s.Verification.Looks = len(old.Failed) + min(len(old.Confirmed), 1)
 	b.Spent, b.Pace, b.Elapsed, b.Proposals = old.Spent, old.Pace, old.Elapsed, old.Proposals
@@ -72,7 +97,11 @@ func migrate(s *search, body io.Reader) (savedRun, error) {
 		b.Spent, b.Proposals = 0, 0
 		return savedRun{saved.Seed, saved.Scorer, saved.Strategy, nil}, nil
 	}
-	const raceShare = 0.1
+	const raceShare, rounding = 0.1, 1e-9
+	if old.Closing && b.Total <= old.Budget*(1+rounding) {
+		s.Round, s.Settled, b.Extra = 1, true, max(b.Spent-b.searchEnd(), 0)
+		return savedRun{saved.Seed, saved.Scorer, saved.Strategy, nil}, nil
+	}
 	b.RoundEnd = b.Spent + raceShare*b.Total
 	if b.RoundEnd > b.searchEnd() { // the race and a verification get their time, whatever is left
 		b.Extra = b.RoundEnd - b.searchEnd()

@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"encoding/json"
 	"testing"
 
 	"example.com/spillway/optimize/internal/merit"
@@ -39,5 +40,40 @@ func TestALargerBudgetKeepsAVerifiedDesignThatWasInNoRace(t *testing.T) {
 	}
 	if s = resumed(t, "cost.yaml", Options{Seed: 1, Evaluations: 5000, Resume: finish(t, s)}); s.Closing || !same(s.leader(), best) {
 		t.Error("the search does not go on from its verified design")
+	}
+}
+
+// sampleV1 returns the problem and the options with which a sample of version 1 goes on.
+func sampleV1(t *testing.T, file string) (string, Options) {
+	t.Helper()
+	var cuts []struct {
+		File, Problem string
+		Seed          uint64
+		Evaluations   int64
+	}
+	if err := json.Unmarshal(read(t, "v1", "index.json"), &cuts); err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range cuts {
+		if c.File == file {
+			return c.Problem, Options{Seed: c.Seed, Evaluations: c.Evaluations, Resume: read(t, "v1", file)}
+		}
+	}
+	t.Fatal("no sample", file)
+	return "", Options{}
+}
+
+func TestASearchThatVersion1EndedIsOnlyVerifiedAgain(t *testing.T) {
+	t.Parallel()
+	problem, o := sampleV1(t, "loading.checkpoint")
+	s := resumed(t, problem, o)
+	leader := s.leader()
+	s.options.Progress = func(at Progress) {
+		if at.Stage == racing {
+			t.Fatal("a short race may overrule its design")
+		}
+	}
+	if finish(t, s); !same(s.best().Design, leader) || !s.best().Trial.Final {
+		t.Error("its design was not verified and kept")
 	}
 }

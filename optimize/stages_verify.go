@@ -70,6 +70,12 @@ func beginVerification(s *search) {
 	for i := 1; i < len(s.Standings) && s.front; i++ {
 		chosen = append(chosen, s.Standings[i].Entrant)
 	}
+	if s.front && s.Standings == nil && s.Finds != nil { // a front that has not been raced
+		chosen = nil
+		for _, point := range s.Finds {
+			chosen = append(chosen, lab.Entrant{Scored: point})
+		}
+	}
 	s.Verification.Begin(s.baseline, chosen)
 }
 
