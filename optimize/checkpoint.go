@@ -111,6 +111,9 @@ func (s *search) restore() error {
 func (s *search) rebudget() {
 	b := &s.Budget
 	before := b.Total
+	if grown := b.given() - before; grown > 0 { // a larger limit takes up what was added to the last
+		b.Extra = max(b.Extra-grown, 0)
+	}
 	b.Total = b.given()
 	switch {
 	case s.Closing && (b.Total > before && (!s.Proven || s.Cut) || s.Cut && b.counted() && b.deadline(true) > 0):

@@ -75,6 +75,7 @@ func migrate(s *search, body io.Reader) (savedRun, error) {
 		return savedRun{}, err
 	}
 	old, b := &saved.State, &s.Budget
+	defer func() { b.Total = b.given() }()
 	designs, most := []space.Design{old.Polish.Leader}, tuning.finalists
 	if old.Standings != nil {
 		designs = append(designs, old.Champion)

@@ -77,3 +77,18 @@ func TestASearchThatVersion1EndedIsOnlyVerifiedAgain(t *testing.T) {
 		t.Error("its design was not verified and kept")
 	}
 }
+
+func TestTimeAddedForAMigrationDoesNotSwellALargerBudget(t *testing.T) {
+	t.Parallel()
+	problem, o := sampleV1(t, "loading.checkpoint")
+	o.Evaluations = 1
+	s := resumed(t, problem, o)
+	if s.Budget.Extra == 0 {
+		t.Fatal("the sample needs no time beyond its budget")
+	}
+	o.Evaluations, o.Resume = 1e6, finish(t, s)
+	got := resumed(t, problem, o).Budget.Total
+	if o.Resume = nil; got != resumed(t, problem, o).Budget.Total {
+		t.Errorf("the budget is %v, which is not what was given", got)
+	}
+}
