@@ -95,7 +95,7 @@ func migrate(s *search, body io.Reader) (savedRun, error) {
 	s.Verification.Looks = len(old.Failed) + min(len(old.Confirmed), 1)
 	b.Spent, b.Pace, b.Elapsed, b.Proposals = old.Spent, old.Pace, old.Elapsed, old.Proposals
 	if old.Proven { // a proof is made again, over the space as the levers now reach it
-		b.Spent, b.Proposals = 0, 0
+		b.Spent, b.Proposals, s.Scored, s.History = 0, 0, 0, nil
 		return savedRun{saved.Seed, saved.Scorer, saved.Strategy, nil}, nil
 	}
 	const raceShare, rounding = 0.1, 1e-9

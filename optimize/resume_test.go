@@ -1,6 +1,8 @@
 package optimize
 
 import (
+	"bytes"
+	"encoding/gob"
 	"encoding/json"
 	"testing"
 
@@ -90,5 +92,19 @@ func TestTimeAddedForAMigrationDoesNotSwellALargerBudget(t *testing.T) {
 	got := resumed(t, problem, o).Budget.Total
 	if o.Resume = nil; got != resumed(t, problem, o).Budget.Total {
 		t.Errorf("the budget is %v, which is not what was given", got)
+	}
+}
+
+func TestAProofThatIsMadeAgainCountsItsDesignsOnce(t *testing.T) {
+	t.Parallel()
+	var old runV1
+	old.Seed, old.Scorer, old.State.Proven, old.State.Scored, old.State.Pace = 1, "iesa+", true, 500, 1
+	var body bytes.Buffer
+	if err := gob.NewEncoder(&body).Encode(old); err != nil {
+		t.Fatal(err)
+	}
+	s := resumed(t, "cost.yaml", Options{Seed: 1, Evaluations: 600})
+	if _, err := migrate(s, &body); err != nil || s.Scored != s.Budget.Proposals {
+		t.Errorf("%d designs count as scored, of %d proposed (%v)", s.Scored, s.Budget.Proposals, err)
 	}
 }
