@@ -94,6 +94,9 @@ func migrate(s *search, body io.Reader) (savedRun, error) {
 	s.Step, s.Scored, s.Screened, s.History, s.Map = old.Step, old.Scored, old.Simulated, old.History, old.Map
 	s.Verification.Looks = len(old.Failed) + min(len(old.Confirmed), 1)
 	b.Spent, b.Pace, b.Elapsed, b.Proposals = old.Spent, old.Pace, old.Elapsed, old.Proposals
+	if b.counted() && b.seconds > 0 { // the clock, too, must leave time for a verification
+		b.seconds = max(b.seconds, b.Elapsed+b.heldBack(b.seconds, true))
+	}
 	if old.Proven { // a proof is made again, over the space as the levers now reach it
 		b.Spent, b.Proposals, s.Scored, s.History = 0, 0, 0, nil
 		return savedRun{saved.Seed, saved.Scorer, saved.Strategy, nil}, nil

@@ -5,6 +5,7 @@ import (
 	"encoding/gob"
 	"encoding/json"
 	"testing"
+	"time"
 
 	"example.com/spillway/optimize/internal/merit"
 )
@@ -106,5 +107,14 @@ func TestAProofThatIsMadeAgainCountsItsDesignsOnce(t *testing.T) {
 	s := resumed(t, "cost.yaml", Options{Seed: 1, Evaluations: 600})
 	if _, err := migrate(s, &body); err != nil || s.Scored != s.Budget.Proposals {
 		t.Errorf("%d designs count as scored, of %d proposed (%v)", s.Scored, s.Budget.Proposals, err)
+	}
+}
+
+func TestVersion1IsVerifiedThoughItsClockHasRunOut(t *testing.T) {
+	t.Parallel()
+	problem, o := sampleV1(t, "loading.checkpoint")
+	o.Time = time.Duration(resumed(t, problem, o).Budget.Elapsed * float64(time.Second))
+	if b := resumed(t, problem, o).Budget; b.seconds <= b.Elapsed {
+		t.Errorf("%v s are spent of %v, so its design would be left unverified", b.Elapsed, b.seconds)
 	}
 }
