@@ -111,12 +111,13 @@ func (s *search) restore() error {
 func (s *search) rebudget() {
 	b := &s.Budget
 	before := b.Total
-	if grown := b.given() - before; grown > 0 { // a larger limit takes up what was added to the last
-		b.Extra = max(b.Extra-grown, 0)
+	if more := b.given() - before; more > 0 { // a larger limit takes up what was added to the last
+		b.Extra = max(b.Extra-more, 0)
 	}
 	b.Total = b.given()
+	grown := b.Total > before && (b.counted() || b.Total > b.Spent)
 	switch {
-	case s.Closing && (b.Total > before && (!s.Proven || s.Cut) || s.Cut && b.counted() && b.deadline(true) > 0):
+	case s.Closing && (grown && (!s.Proven || s.Cut) || s.Cut && b.counted() && b.deadline(true) > 0):
 		// The search goes on, and is verified again on fresh numbers.
 		s.keepVerified()
 		s.Closing, s.Settled, s.Cut, s.Retried, s.Agenda, s.Chosen, s.Stress = false, s.Proven, false, false, nil, nil, nil

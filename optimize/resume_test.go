@@ -118,3 +118,13 @@ func TestVersion1IsVerifiedThoughItsClockHasRunOut(t *testing.T) {
 		t.Errorf("%v s are spent of %v, so its design would be left unverified", b.Elapsed, b.seconds)
 	}
 }
+
+func TestALargerTimeThatIsAlreadySpentKeepsTheVerification(t *testing.T) {
+	t.Parallel()
+	s := resumed(t, "cost.yaml", Options{Seed: 1, Evaluations: 600})
+	finish(t, s)
+	s.Budget.Spent = 10
+	if s = resumed(t, "cost.yaml", Options{Seed: 1, Time: 5 * time.Second, Resume: finish(t, s)}); !s.best().Trial.Final {
+		t.Error("the verification was dropped, with no time for another")
+	}
+}
