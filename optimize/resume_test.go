@@ -128,3 +128,15 @@ func TestALargerTimeThatIsAlreadySpentKeepsTheVerification(t *testing.T) {
 		t.Error("the verification was dropped, with no time for another")
 	}
 }
+
+func TestAVerificationByCountFitsItsStepToTheClock(t *testing.T) {
+	t.Parallel()
+	s := resumed(t, "routes.yaml", Options{Seed: 1, Evaluations: 1e6, Time: time.Second})
+	s.planClosing()
+	s.beginStage()
+	s.Budget.last = time.Now()
+	done, err := stepVerification(s, t.Context(), s.Budget.turn())
+	if err != nil || done.Work > s.Budget.seconds {
+		t.Errorf("a step of %v s, with %v s on the clock (%v)", done.Work, s.Budget.seconds, err)
+	}
+}

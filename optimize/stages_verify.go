@@ -80,10 +80,12 @@ func beginVerification(s *search) {
 }
 
 func stepVerification(s *search, ctx context.Context, t lab.Turn) (done outcome, err error) {
-	if s.Budget.counted() {
-		t.Solvable = max(t.Solvable, min(tuning.solvedFinally, s.Budget.Total)/float64(max(len(s.Verification.Next), 1)))
+	room := s.Budget.deadline(true) * s.Budget.Pace
+	if s.Budget.counted() { // the clock may allow less than the count, and a late step leaves no figures
+		t.Work = min(t.Work, room/2)
+		t.Solvable = max(t.Solvable, min(tuning.solvedFinally, s.Budget.Total, room/2)/float64(max(len(s.Verification.Next), 1)))
 	}
-	done.over, done.Bill, err = s.Verification.Step(ctx, s.lab, t, s.Budget.deadline(true)*s.Budget.Pace)
+	done.over, done.Bill, err = s.Verification.Step(ctx, s.lab, t, room)
 	return done, err
 }
 
