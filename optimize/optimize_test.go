@@ -292,15 +292,15 @@ func TestSameResultAtAnyThreadsAndAfterInterruptions(t *testing.T) {
 	}
 }
 
-// A second round's proposals have not been simulated, and may be worse than the
-// champion. Stopping then must not lose the champion, nor change the end.
-func TestStoppingInALaterRoundKeepsTheChampion(t *testing.T) {
+// A second round's scouts start afresh, and are worse than the champion for most
+// of it. Stopping then must not lose the champion, nor change the end.
+func TestStoppingAmongScoutsKeepsTheChampion(t *testing.T) {
 	t.Parallel()
 	first := optimize.Options{Seed: 2, Evaluations: 3000}
 	var saved []byte
 	first.Save = func(checkpoint []byte) error { saved = checkpoint; return nil }
 	champion := run(t, skewed(t), first).Best.Model
-	o := optimize.Options{Seed: 2, Evaluations: 6000, Resume: saved}
+	o := optimize.Options{Seed: 2, Evaluations: 24_000, Resume: saved}
 	want := figures(t, run(t, skewed(t), o))
 	o.Save = func(checkpoint []byte) error { o.Resume = checkpoint; return nil }
 	for _, stage := range []string{"evolution", "annealing", "racing"} {

@@ -42,12 +42,20 @@ type situation struct {
 	front, constrained, correcting bool
 	// lanes says that many designs can be simulated at once, and surveyed that a survey has begun.
 	lanes, surveyed bool
+	// starts is the number of fresh starts that the round can afford.
+	starts int
 }
+
+const (
+	// A multistart has at least so many starts, which get this share of the scorers' time.
+	fewestStarts, startsShare = 3, 0.6
+)
 
 // The parts of plans. The weights of the stages that score add up to 1 in a round, and
 // so do those of the stages that simulate.
 var (
-	exploring = []task{{evolution, 0.2, explorer, fromLeader}, {annealing, 0.8, reviewer, fromLeader}}
+	oneStart  = []task{{evolution, 0.2, explorer, fromLeader}, {annealing, 0.8, reviewer, fromLeader}}
+	freshly   = []task{{evolution, 0.3, explorer, fromStart}, {annealing, 0.7, reviewer, fromStart}}
 	inLanes   = []task{{Stage: racing, Weight: 0.12}, {screening, 0.81, reviewer, fromLeader}, {Stage: racing, Weight: 0.07}}
 	surveying = []task{{Stage: survey, Weight: 0.53}, {Stage: racing, Weight: 0.31}}
 	oneRace   = task{Stage: racing, Weight: 1}
@@ -55,6 +63,10 @@ var (
 
 // plan returns the agenda of a round, and whether another round could add anything.
 func (n situation) plan() (agenda []task, last bool) {
+	improving := []task{oneRace}
+	if n.lanes {
+		improving = inLanes
+	}
 	for _, p := range []struct {
 		when   bool
 		agenda []task
@@ -67,15 +79,25 @@ func (n situation) plan() (agenda []task, last bool) {
 		{n.surveyed && !n.constrained, surveying, false},
 		{n.listed, append([]task{{enumeration, 0.3, explorer, fromStart}, {Stage: racing, Weight: 0.16}}, surveying...), false},
 		{n.front, []task{{archiving, 1, reviewer, fromLeader}, oneRace}, false},
-		{n.strategy == ScorerOnly, append(slices.Clip(exploring), task{Stage: racing, Weight: 0.25}), false},
+		{n.strategy == ScorerOnly, append(slices.Clip(oneStart), task{Stage: racing, Weight: 0.25}), false},
 		{n.correcting, []task{{annealing, 1, reviewer, fromAnchor}, {Stage: racing, Weight: 2}}, false},
-		{n.lanes, slices.Concat(exploring, inLanes), false},
+		{n.starts >= fewestStarts, slices.Concat(multistart(n.starts), improving[:1], []task{{annealing, 1 - startsShare, reviewer, fromLeader}}, improving), false},
 	} {
 		if p.when {
 			return slices.Clone(p.agenda), p.last
 		}
 	}
-	return append(slices.Clip(exploring), oneRace), false
+	return slices.Concat(oneStart, improving), false
+}
+
+// multistart runs short searches that know nothing of each other. The shape of a routing,
+// such as how many tiers it has, is settled early, and more time only refines it.
+func multistart(starts int) []task {
+	agenda := slices.Repeat(freshly, starts)
+	for i := range agenda {
+		agenda[i].Weight *= startsShare / float64(starts)
+	}
+	return agenda
 }
 
 // The closing stages. Under constraints, the weight of the last is held back for repairs.
@@ -109,7 +131,7 @@ func (s *search) planRound() {
 	if b.RoundEnd = b.Spent + length; b.counted() && s.Round > 1 {
 		b.Spent += leastCharge * length // so that rounds with nothing left to do come to an end
 	}
-	s.Agenda, s.Settled = s.situation().plan()
+	s.Agenda, s.Settled = s.situation(length).plan()
 	if s.Settled {
 		b.RoundEnd = b.searchEnd()
 	}
@@ -120,15 +142,19 @@ func (s *search) planRound() {
 	}
 }
 
-func (s *search) situation() situation {
+func (s *search) situation(length float64) situation {
 	b, sp := &s.Budget, s.lab.Space
 	n := situation{strategy: s.options.Strategy, front: s.front, constrained: s.constrained, lanes: s.lanes, surveyed: s.Survey != nil}
 	if size := sp.Size(); size <= 4*tuning.mostListed && size*(s.steps+float64(len(s.problem.System.Groups))) <= tuning.mostListedGenes {
 		size = float64(len(sp.All()))
 		n.listed = size <= min(tuning.mostListed, b.proposalsIn(tuning.listingShare*b.Total, float64(b.evaluations)))
 	}
-	afresh := s.Round%tuning.exploringEvery == 1 && b.RoundEnd < tuning.exploringUntil*b.searchEnd()
-	n.correcting = s.Anchor != nil && (n.listed || !afresh)
+	exploring := s.Round%tuning.exploringEvery == 1 && b.RoundEnd < tuning.exploringUntil*b.searchEnd()
+	n.correcting = s.Anchor != nil && (n.listed || !exploring)
+	if sp.Reroutes && !s.constrained {
+		each := max(tuning.startProposals, tuning.startProposalsPerStep*s.steps)
+		n.starts = min(int(b.proposals(startsShare*b.scorerShare*length)/each), tuning.starts)
+	}
 	allowed := tuning.proofShare * b.searchEnd() * b.Pace
 	if b.counted() {
 		allowed = max(allowed, tuning.leastProof)

@@ -114,7 +114,7 @@ func nominate(s *search) {
 	if len(found) == 0 {
 		return
 	}
-	const fewestPoints, beforeLanes, racedShare = 8, 3, 0.15
+	const fewestPoints, racedShare = 8, 0.15
 	b := &s.Budget
 	room := s.lab.Affordable((b.RoundEnd-b.Spent)*b.Pace, tuning.entrants)
 	switch s.Population = merit.Designs(found[:min(len(found), tuning.entrants*2)]); {
@@ -125,7 +125,7 @@ func nominate(s *search) {
 	case s.Proven:
 		s.Candidates = s.Population[:min(len(found), tuning.finalists)]
 	case s.lanes && s.Survey == nil: // screening does better with the time
-		s.Candidates = propose.Diverse(found, beforeLanes)
+		s.Candidates = propose.Diverse(found, fewestStarts)
 	default:
 		s.Candidates = propose.Diverse(found, min(s.lab.Affordable(racedShare*(b.RoundEnd-b.Spent)*b.Pace, tuning.entrants), max(len(found)/4, fewestPoints)))
 	}
@@ -167,7 +167,7 @@ func beginAnnealing(s *search) {
 }
 
 func endAnnealing(s *search) {
-	if s.Finds, s.Population = merit.Fittest(append(s.Finds, s.Proposer.get().Found()...), tuning.finalists), nil; s.Finds != nil {
+	if s.Finds, s.Population = merit.Fittest(append(s.Finds, s.Proposer.get().Found()...), tuning.starts), nil; s.Finds != nil {
 		s.record(s.Finds[0].Merit, false)
 	}
 }

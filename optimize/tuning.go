@@ -32,8 +32,9 @@ var tuning = struct {
 	// laneSlope for each factor e in the types, to mostLaneShare: among many types one
 	// route's effect is lost in the noise, while the scorers are at their best.
 	scorerShare, laneShare, laneTypes, laneSlope, mostLaneShare float64
-	// A full annealing needs so many proposals for each choice.
-	proposalsPerChoice float64
+	// A start of a multistart needs so many proposals, and so many for each step of a
+	// route. A full annealing needs so many for each choice.
+	startProposals, startProposalsPerStep, proposalsPerChoice float64
 	// A space is listed if it has at most mostListed designs and mostListedGenes in all,
 	// and scoring them takes listingShare of the budget. It is solved exactly if that
 	// takes proofShare of the search or, by a count, leastProof seconds.
@@ -45,15 +46,15 @@ var tuning = struct {
 	// and any run a load for solvedLoad.
 	solvedFinally, solvedLoad float64
 	// The most of each.
-	entrants, standings, finalists, frontPoints, repairs int
+	entrants, standings, finalists, frontPoints, starts, repairs int
 }{
 	secondsPerEvaluation: 2e-4, leastBudget: 0.5, scoredShare: 0.9, firstPace: 0.7, longestStep: 3,
 	heldToDecide: 0.32, heldInLanes: 0.12, held: 0.24, longRun: 3600, slowMargin: 3, mostHeld: 0.8,
 	overrunShare: 0.3, closingShare: 0.92, closingGrowth: 1.5, firstCheck: 0.1,
 	firstRound: 45, leastProposals: 2000, correctingRounds: 8, exploringUntil: 0.6, uniformShare: 0.55, exploringEvery: 4,
 	scorerShare: 0.35, laneShare: 0.4, laneTypes: 60, laneSlope: 0.1, mostLaneShare: 0.8,
-	proposalsPerChoice: 60,
-	mostListed:         50_000, mostListedGenes: 2e7, listingShare: 0.2, proofShare: 0.6, leastProof: 10,
+	startProposals: 3000, startProposalsPerStep: 2.5, proposalsPerChoice: 60,
+	mostListed: 50_000, mostListedGenes: 2e7, listingShare: 0.2, proofShare: 0.6, leastProof: 10,
 	raceHalfWidths: 1.3, scorerHalfWidths: 2, finalShare: 0.2, solvedFinally: 2, solvedLoad: 0.05,
-	entrants: 128, standings: 10, finalists: 6, frontPoints: 40, repairs: 4,
+	entrants: 128, standings: 10, finalists: 6, frontPoints: 40, starts: 32, repairs: 4,
 }
