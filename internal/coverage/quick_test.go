@@ -1,5 +1,3 @@
-//go:build cases
-
 package coverage
 
 import (
@@ -35,9 +33,9 @@ func quickRuns(f Family) int {
 	return 20
 }
 
-// TestCaseQuickStudy makes the first runs of "make coverage". So few find only a
+// TestQuickStudy makes the first runs of "make coverage". So few find only a
 // gross fault in one family, so the intervals are also judged together.
-func TestCaseQuickStudy(t *testing.T) {
+func TestQuickStudy(t *testing.T) {
 	const missChance = 0.05
 	runs, misses := 0, 0
 	for _, f := range Families() {
