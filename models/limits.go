@@ -19,4 +19,13 @@ const (
 	maxMagnitude = 1e15 // of a rate, holding time, cost or weight
 	minMagnitude = 1e-15
 	maxFactor    = 1e3 // of a penalty, a peakedness or a scenario's load
+
+	maxSlots       = 10_080 // a week of minutes
+	maxShifts      = 168
+	maxSlotRates   = 5_000_000 // slots times types and groups
+	maxUncertainty = 1
 )
+
+// MaxSlotFigures is the most slots times traffic types for which results are kept by
+// both. A larger system has its figures by slot only for all its traffic together.
+const MaxSlotFigures = 4096

@@ -1,6 +1,10 @@
 package models
 
-import "time"
+import (
+	"maps"
+	"slices"
+	"time"
+)
 
 // FormatVersion is the newest version of the problem file.
 const FormatVersion = 1
@@ -53,6 +57,9 @@ type VaryServers struct {
 	Min, Max int
 	// Total fixes the sum over all groups unless it is nil.
 	Total *int
+	// PerShift gives each group its own size in each shift. The bounds and the total
+	// then hold in every shift.
+	PerShift bool
 }
 
 // Range is the inclusive range of an admission setting.
@@ -78,15 +85,17 @@ const (
 	Blocking Metric = "blocking"
 	// WorstBlocking is the highest blocking of any one traffic type.
 	WorstBlocking Metric = "worst_blocking"
-	// Cost is the cost of the servers.
+	// Cost is the cost of the servers, as a mean over the period.
 	Cost Metric = "cost"
 	// Overflow is the share of requests served away from their first choice.
 	Overflow Metric = "overflow"
 	// Excess is the mean number served above capacity.
 	Excess Metric = "excess"
+	// PeakBlocking is the highest blocking in any one slot of the period.
+	PeakBlocking Metric = "peak_blocking"
 )
 
-var metricNames = []string{string(Blocking), string(WorstBlocking), string(Cost), string(Overflow), string(Excess)}
+var metricNames = []string{string(Blocking), string(WorstBlocking), string(Cost), string(Overflow), string(Excess), string(PeakBlocking)}
 
 // Term is a weighted metric over the traffic types that match a pattern, or
 // over all of them if Traffic is empty.
@@ -138,6 +147,10 @@ func (s *System) Under(sc Scenario) *System {
 	}
 	for _, g := range sc.Closed {
 		c.Groups[g].Servers = 0
+	}
+	for i := 0; i < len(c.Shifts) && len(sc.Closed) > 0; i++ {
+		c.Shifts[i].Servers = maps.Clone(c.Shifts[i].Servers)
+		maps.DeleteFunc(c.Shifts[i].Servers, func(g, _ int) bool { return slices.Contains(sc.Closed, g) })
 	}
 	return c
 }

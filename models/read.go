@@ -90,7 +90,8 @@ func parseExactly(text []byte) (*Problem, *Error) {
 	}
 	r := &reader{groupsNamed: map[string][]int{}}
 	r.checkVersion(root)
-	f := r.fields(root, "the file", "version", "name", "time_unit", "groups", "traffic", "overflow_penalty", "admission", "optimize", "run", "$schema")
+	f := r.fields(root, "the file", "version", "name", "time_unit", "groups", "traffic", "overflow_penalty", "admission", "optimize", "run", "$schema",
+		"period", "profiles", "shifts", "uncertainty")
 	f.require("version", "groups", "traffic")
 	p := &Problem{System: r.system(f)}
 	if r.err == nil {

@@ -32,7 +32,7 @@ func (r *reader) optimize(n *yaml.Node, p *Problem) {
 }
 
 // shareMetrics are those whose limit may be given in per cent.
-var shareMetrics = []Metric{Blocking, WorstBlocking, Overflow}
+var shareMetrics = []Metric{Blocking, WorstBlocking, Overflow, PeakBlocking}
 
 func (f fields) constraint() Constraint {
 	q := f.quantity()
@@ -88,8 +88,8 @@ func (r *reader) vary(n *yaml.Node) Vary {
 		v.Layers = &VaryLayers{Max: layers.count("max", 0)}
 	}
 	if f.has("servers") {
-		servers := r.fields(f.values["servers"], "servers", "min", "max", "total")
-		v.Servers = &VaryServers{Min: servers.count("min", 0)}
+		servers := r.fields(f.values["servers"], "servers", "min", "max", "total", "per")
+		v.Servers = &VaryServers{Min: servers.count("min", 0), PerShift: servers.choice("per", "group", "shift") == "shift"}
 		if servers.has("total") {
 			v.Servers.Total = new(servers.count("total", 0))
 		} else {

@@ -25,6 +25,7 @@ func (r *reader) system(f fields) *System {
 		}
 		r.units.declared = true
 	}
+	r.calendar(f, s)
 	for entry, n := range f.list("groups") {
 		if r.err == nil {
 			r.group(n, entry, s)
@@ -35,9 +36,10 @@ func (r *reader) system(f fields) *System {
 	}
 	for _, n := range f.list("traffic") {
 		if r.err == nil {
-			s.Traffic = append(s.Traffic, r.traffic(n))
+			s.Traffic = append(s.Traffic, r.traffic(n, s))
 		}
 	}
+	r.times(f, s)
 	s.TimeUnit = r.units.unit
 	for _, n := range f.list("overflow_penalty") {
 		s.OverflowPenalty = append(s.OverflowPenalty, r.number(n, "an overflow penalty"))
@@ -67,7 +69,7 @@ func (f fields) location() *Location {
 func memberName(pool string, i int) string { return fmt.Sprintf("%s-%d", pool, i+1) }
 
 func (r *reader) group(n *yaml.Node, entry int, s *System) {
-	f := r.fields(n, "a group", "name", "servers", "count", "pool", "layer", "cost", "reserve", "omega", "lat", "lon")
+	f := r.fields(n, "a group", "name", "servers", "count", "pool", "layer", "cost", "reserve", "omega", "lat", "lon", "by_shift")
 	f.require("name")
 	name := f.text("name")
 	f.what = fmt.Sprintf("group %q", name)
@@ -103,6 +105,7 @@ func (r *reader) group(n *yaml.Node, entry int, s *System) {
 		r.groupEntry = append(r.groupEntry, entry)
 	}
 	r.declare(n, name, members)
+	r.byShift(f.values["by_shift"], members, s)
 }
 
 // joinPool adds the next group to the pool that it names, which it begins unless the
@@ -167,14 +170,14 @@ func (r *reader) groups(n *yaml.Node) []int {
 	return groups
 }
 
-func (r *reader) traffic(n *yaml.Node) Traffic {
-	f := r.fields(n, "a traffic type", "name", "rate", "service", "route", "allowed", "reserve", "when_full", "holding", "peakedness", "lat", "lon")
+func (r *reader) traffic(n *yaml.Node, s *System) Traffic {
+	f := r.fields(n, "a traffic type", "name", "rate", "service", "route", "allowed", "reserve", "when_full", "holding", "peakedness", "lat", "lon", "profile")
 	f.require("name")
 	t := Traffic{Name: f.text("name")}
 	f.what = fmt.Sprintf("traffic %q", t.Name)
 	f.require("rate", "route")
 	t.Rate, t.Service = f.timed("rate", true), f.timed("service", false)
-	t.Holding, t.Location = r.holding(f.values["holding"]), f.location()
+	t.Profile, t.Holding, t.Location = r.profile(f.values["profile"], s), r.holding(f.values["holding"]), f.location()
 	if t.Peakedness = f.number("peakedness", 0); f.has("peakedness") && t.Peakedness == 0 {
 		r.fail(f.values["peakedness"], "give 1 for Poisson arrivals, or more for bursts", "peakedness must not be 0")
 	}

@@ -22,6 +22,8 @@ type reader struct {
 	groupEntry  []int // the entry of the file's list that declared each group
 	mentions    int
 	units       unitState
+
+	profilesNamed map[string]*Profile
 }
 
 func (r *reader) fail(n *yaml.Node, remedy, format string, args ...any) {

@@ -2,6 +2,7 @@ package models
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 )
@@ -12,11 +13,11 @@ func (s *System) Slips() []string {
 	reached := make([]bool, len(s.Groups))
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
-		reach := 0
+		reach := 0.0
 		for _, step := range t.Route {
 			for _, g := range step.Members() {
 				reached[g] = true
-				reach += s.Groups[g].Servers
+				reach += s.MeanServers(g)
 			}
 		}
 		switch {
@@ -25,12 +26,13 @@ func (s *System) Slips() []string {
 		case t.Exceed:
 		case reach == 0:
 			stranded = append(stranded, t.Name)
-		case t.Load() > 3*float64(reach):
+		case t.Load() > 3*reach:
 			overloaded = append(overloaded, t.Name)
 		}
 	}
+	servers := 0.0
 	for g, group := range s.Groups {
-		if !reached[g] && group.Servers > 0 {
+		if servers += s.MeanServers(g); !reached[g] && group.Servers > 0 {
 			unreached = append(unreached, group.Name)
 		}
 		if group.Servers > 0 && s.AdmissionAt(g).Reserve >= group.Servers {
@@ -38,7 +40,7 @@ func (s *System) Slips() []string {
 		}
 	}
 	const units = "check that rate is arrivals in a unit of time and service the mean holding time in the same unit"
-	if load, servers := s.Load(), float64(s.Servers()); servers > 0 && load > 2*servers {
+	if load := s.Load(); servers > 0 && load > 2*servers {
 		slips = append(slips, fmt.Sprintf("the load of %.4g erlangs is %.3g times the capacity of %.0f servers; %s", load, load/servers, servers, units))
 		overloaded = nil
 	} else if load > 0 && load < servers/100 {
@@ -54,10 +56,30 @@ func (s *System) Slips() []string {
 	note(stranded, "there are no servers on the route of %s, so all of it is lost")
 	note(idle, "the rate of %s is 0")
 	note(barred, "the reserve at %s covers all its servers, so it takes no overflow")
+	unused, unscaled := s.doubtfulProfiles()
+	note(unused, "no traffic has the profile %s; give it to some with `profile:`")
+	note(unscaled, "the factors of the profile %s do not average 1, so `rate` is not the mean rate; scale them if it should be")
 	if !slices.IsSorted(s.OverflowPenalty) {
 		slips = append(slips, "overflow_penalty falls with more overflows; its first entry is for requests that have not overflowed")
 	}
 	return slips
+}
+
+// doubtfulProfiles names those that no type has, and those whose mean is far from 1.
+func (s *System) doubtfulProfiles() (unused, unscaled []string) {
+	const rounding = 0.05
+	used := map[*Profile]bool{}
+	for m := range s.Traffic {
+		used[s.Traffic[m].Profile] = true
+	}
+	for _, p := range s.Profiles {
+		if !used[p] {
+			unused = append(unused, p.Name)
+		} else if math.Abs(p.Mean()-1) > rounding {
+			unscaled = append(unscaled, p.Name)
+		}
+	}
+	return unused, unscaled
 }
 
 func someNames(names []string) string {

@@ -14,6 +14,11 @@ type System struct {
 	// n overflows. The last entry holds for all later ones.
 	OverflowPenalty []float64
 	Admission       Admission
+	// Period is the time after which the Profiles and the Shifts repeat, or 0.
+	Period      float64
+	Profiles    []*Profile
+	Shifts      []Shift
+	Uncertainty Uncertainty
 }
 
 // Admission is the control applied to requests that have overflowed.
@@ -51,6 +56,8 @@ type Traffic struct {
 	Name string
 	// Rate is the number of arrivals in one time unit.
 	Rate float64
+	// Profile multiplies the rate through the period. It is nil, or one of the system's.
+	Profile *Profile
 	// Service is the mean holding time.
 	Service float64
 	Holding Holding
@@ -129,8 +136,8 @@ func Route(groups ...int) []Step {
 	return route
 }
 
-// Load returns the offered load in erlangs, before any overflow penalty.
-func (t *Traffic) Load() float64 { return t.Rate * t.Service }
+// Load returns the mean offered load in erlangs, before any overflow penalty.
+func (t *Traffic) Load() float64 { return t.MeanRate() * t.Service }
 
 // Attempts returns the greatest number of attempts that a request can make.
 func (t *Traffic) Attempts() int {
@@ -150,7 +157,7 @@ func (s *System) Load() float64 {
 	return sum
 }
 
-// Servers returns the total number of servers.
+// Servers returns the total number of servers, shifts aside.
 func (s *System) Servers() int {
 	sum := 0
 	for i := range s.Groups {
@@ -171,12 +178,13 @@ func (s *System) AdmissionAt(g int) Admission {
 	return a
 }
 
-// Clone returns a copy whose groups and traffic types can be changed freely.
-// The slices and pointers inside them are shared: replace those, do not edit
+// Clone returns a copy whose groups, traffic types and shifts can be changed freely.
+// The slices, maps and pointers inside them are shared: replace those, do not edit
 // them.
 func (s *System) Clone() *System {
 	c := *s
 	c.Groups = slices.Clone(s.Groups)
 	c.Traffic = slices.Clone(s.Traffic)
+	c.Shifts = slices.Clone(s.Shifts)
 	return &c
 }

@@ -40,8 +40,8 @@ func (f fields) timed(key string, isRate bool) float64 {
 	}
 	defer func() {
 		if u.bare != nil && u.unit != "" && !u.declared {
-			r.fail(u.bare, "give every rate and service a unit, or declare `time_unit: "+u.unit+"` at the top",
-				"a rate or service here has no unit, while others have one")
+			r.fail(u.bare, "give every rate and time a unit, or declare `time_unit: "+u.unit+"` at the top",
+				"a rate or time here has no unit, while others have one")
 		}
 	}()
 	if span.Unit == "" || !decimal.MatchString(number) {
@@ -57,18 +57,22 @@ func (f fields) timed(key string, isRate bool) float64 {
 	case isRate && !per:
 		r.fail(n, "write arrivals in a unit of time, such as 12/"+span.Unit, "rate is %s, which is a duration", describe(n))
 	case !isRate && per:
-		r.fail(n, "write the mean holding time, such as 4.5"+span.Unit, "service is %s, which is a rate", describe(n))
+		r.fail(n, "write a length of time, such as 4.5"+span.Unit, "%s is %s, which is a rate", key, describe(n))
 	}
 	if u.unit == "" {
 		u.unit = span.Unit
 	}
 	v, _ := strconv.ParseFloat(number, 64) // out of range gives ±Inf, which validation refuses
-	fileSeconds := unitSeconds[u.unit]
-	switch {
-	case span.Seconds() == fileSeconds:
-		return v
-	case isRate:
-		return v * fileSeconds / span.Seconds()
+	if isRate {
+		return inUnit(v, unitSeconds[u.unit], span.Seconds())
 	}
-	return v * span.Seconds() / fileSeconds
+	return inUnit(v, span.Seconds(), unitSeconds[u.unit])
+}
+
+// inUnit converts a time between units of the given lengths.
+func inUnit(v, from, to float64) float64 {
+	if from == to {
+		return v
+	}
+	return v * from / to
 }

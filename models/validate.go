@@ -33,7 +33,7 @@ func (s *System) validate() *Error {
 			return err
 		}
 	}
-	return first(s.validateGroups(), s.Admission.validate(at("admission"), "admission"), s.validateTraffic())
+	return first(s.validateGroups(), s.Admission.validate(at("admission"), "admission"), s.validateTraffic(), s.validatePeriod())
 }
 
 func first(errs ...*Error) *Error {
@@ -146,7 +146,7 @@ func (t *Traffic) validateDemand(p place, owner string) *Error {
 	err := first(
 		within(p.key("rate"), "rate of "+owner, t.Rate, 0, maxMagnitude),
 		within(p.key("service"), "service of "+owner, t.Service, minMagnitude, maxMagnitude),
-		within(p.key("rate"), "load (rate × service) of "+owner, t.Load(), 0, maxLoad))
+		within(p.key("rate"), "load (rate × service) of "+owner, t.Rate*t.Service, 0, maxLoad))
 	if t.Rate > 0 {
 		err = first(err, within(p.key("rate"), "rate of "+owner, t.Rate, minMagnitude, maxMagnitude))
 	}

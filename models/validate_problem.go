@@ -31,7 +31,7 @@ func (p *Problem) validate() *Error {
 	for i, c := range p.SubjectTo {
 		where := at("optimize", "subject_to").item(i)
 		err = first(err, p.validateQuantity(c.Quantity, where), within(where.key("max"), "max of a constraint", c.Max, 0, maxMagnitude))
-		if err == nil && len(c.Quantity) == 1 && c.Quantity[0].Weight == 1 && c.Max > 1 && c.Quantity[0].Metric != Cost && c.Quantity[0].Metric != Excess {
+		if err == nil && len(c.Quantity) == 1 && c.Quantity[0].Weight == 1 && c.Max > 1 && slices.Contains(shareMetrics, c.Quantity[0].Metric) {
 			err = where.key("max").fault(fmt.Sprintf("for %v %% write %v", c.Max, c.Max/100), "%s is a share from 0 to 1, but max is %v", c.Quantity[0].Metric, c.Max)
 		}
 	}
@@ -72,6 +72,9 @@ func (p *Problem) validateServers() *Error {
 	}
 	if err := (Range{Min: v.Min, Max: v.Max}).validate(where, "servers", 0, maxServers); err != nil {
 		return err
+	}
+	if v.PerShift && len(p.System.Shifts) == 0 {
+		return where.key("per").fault("list them under `shifts`, and give a `period`", "servers vary per shift, but there are no shifts")
 	}
 	if v.Total == nil {
 		return within(where.key("max"), "max of servers", v.Max, 0, maxServers/n)
@@ -141,6 +144,10 @@ func (p *Problem) validateQuantity(q Quantity, where place) *Error {
 		}
 		if err := first(p.validatePattern(term.Traffic, here), within(here.key("weight"), "weight", term.Weight, minMagnitude, maxMagnitude)); err != nil {
 			return err
+		}
+		if s := p.System; term.Metric == PeakBlocking && len(s.Match(term.Traffic)) < len(s.Traffic) && len(s.Slots())*len(s.Traffic) > MaxSlotFigures {
+			return here.key("traffic").fault("take it over all traffic, or use fewer slots",
+				"peak_blocking of some types needs at most %d slots times types, and there are %d", MaxSlotFigures, len(s.Slots())*len(s.Traffic))
 		}
 	}
 	return nil

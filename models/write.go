@@ -108,7 +108,7 @@ func newWriter(s *System) writer {
 		model, alike := s.Groups[start], true
 		for end = start; end < len(s.Groups) && s.Groups[end].Pool == model.Pool; end++ {
 			model.Name = memberName(model.Pool, end-start)
-			alike = alike && reflect.DeepEqual(model, s.Groups[end])
+			alike = alike && reflect.DeepEqual(model, s.Groups[end]) && s.sameShifts(start, end)
 		}
 		if model.Pool == "" {
 			continue
@@ -126,10 +126,11 @@ func (p *Problem) tree() *yaml.Node {
 	for g := 0; g < len(w.Groups); g += max(w.counted[g], 1) {
 		entries = append(entries, g)
 	}
-	return block().
+	head := block().
 		put("version", intNode(FormatVersion)).
 		putIf(w.Name != "", "name", textNode(w.Name)).
-		putIf(w.TimeUnit != "", "time_unit", textNode(w.TimeUnit)).
+		putIf(w.TimeUnit != "", "time_unit", textNode(w.TimeUnit))
+	return w.putPeriod(head).
 		put("groups", listOf(entries, 0, w.group)).
 		put("traffic", listOf(w.Traffic, 0, w.traffic)).
 		putFilled("overflow_penalty", listOf(w.OverflowPenalty, yaml.FlowStyle, floatNode)).
@@ -147,7 +148,7 @@ func (w writer) group(i int) *yaml.Node {
 	} else {
 		o.put("name", textNode(g.Name)).putIf(g.Pool != "", "pool", textNode(g.Pool))
 	}
-	o.put("servers", intNode(g.Servers)).putIf(g.Layer != 1, "layer", intNode(g.Layer)).putIf(g.Cost != 1, "cost", floatNode(g.Cost))
+	o.put("servers", intNode(g.Servers)).putFilled("by_shift", w.byShift(i)).putIf(g.Layer != 1, "layer", intNode(g.Layer)).putIf(g.Cost != 1, "cost", floatNode(g.Cost))
 	if g.Reserve != nil {
 		o.put("reserve", intNode(*g.Reserve))
 	}
@@ -201,9 +202,10 @@ func (w writer) traffic(t Traffic) *yaml.Node {
 	if t.Holding.CV != 0 {
 		holding = inline().put("distribution", holding).put("cv", floatNode(t.Holding.CV)).Node
 	}
-	return o.put("name", textNode(t.Name)).
-		put("rate", floatNode(t.Rate)).
-		putIf(t.Service != 1 || w.TimeUnit != "", "service", floatNode(t.Service)).
+	if o.put("name", textNode(t.Name)).put("rate", floatNode(t.Rate)); t.Profile != nil {
+		o.put("profile", textNode(t.Profile.Name))
+	}
+	return o.putIf(t.Service != 1 || w.TimeUnit != "", "service", floatNode(t.Service)).
 		putIf(t.Holding != Holding{}, "holding", holding).
 		putIf(t.Peakedness != 0, "peakedness", floatNode(t.Peakedness)).
 		put("route", listOf(t.Route, yaml.FlowStyle, w.step)).

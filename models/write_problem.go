@@ -63,7 +63,7 @@ func (v *Vary) tree() *yaml.Node {
 		if s.Total != nil {
 			servers.put("total", intNode(*s.Total))
 		}
-		o.put("servers", servers.Node)
+		o.put("servers", servers.putIf(s.PerShift, "per", textNode("shift")).Node)
 	}
 	if v.Reserve != nil {
 		o.put("reserve", inline().putRange(*v.Reserve))
