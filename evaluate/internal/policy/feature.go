@@ -22,6 +22,9 @@ const (
 	Bursts
 	ShapedHolding
 	Hunts
+	Profiles
+	Shifts
+	Uncertain
 )
 
 // Feature describes one of the [Features].
@@ -61,6 +64,9 @@ var Known = []Feature{
 		func(s *models.System, _ Outline) bool { return anyType(s, Shaped) },
 		func(s *models.System) { eachType(s, func(t *models.Traffic) { t.Holding = models.Holding{} }) }},
 	{Hunts, "hunts (`any` steps)", "any", func(_ *models.System, o Outline) bool { return o.hunts }, nil},
+	{Profiles, "demand that varies (`profile`)", "profile", func(s *models.System, _ Outline) bool { return anyType(s, Profiled) }, nil},
+	{Shifts, "servers by shift", "by_shift", hasShifts, nil},
+	{Uncertain, "uncertain rates", "uncertainty", func(s *models.System, _ Outline) bool { return s.Uncertainty != models.Uncertainty{} }, nil},
 }
 
 // Outline is what one pass over the routes tells of them.

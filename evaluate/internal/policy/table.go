@@ -29,7 +29,7 @@ type Taker struct {
 // Table declares who takes what. Each row spells its features out, so that a new
 // feature is refused by all until it is added to their rows.
 var Table = []Taker{
-	{Method, "simulate", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, 0},
+	{Method, "simulate", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain, 0},
 	{Method, "exact", Reserves | Penalty | Paths | Exceed | Hunts, Omega | Bursts | ShapedHolding},
 	{Method, "conditioned", Hunts, 0},
 	{Method, "iesa", Reserves | Omega | Penalty | Exceed | Hunts, 0},
@@ -44,10 +44,10 @@ var Table = []Taker{
 	{Method, "packing", 0, 0},
 	{Method, "bounds", 0, 0},
 
-	{Engine, "events", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, 0},
-	{Engine, "slots", Reserves | Omega | Penalty | Hunts, 0},
-	{Engine, "counts", Reserves, 0},
-	{Engine, "lanes", Reserves, 0},
+	{Engine, "events", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain, 0},
+	{Engine, "slots", Reserves | Omega | Penalty | Hunts | Profiles | Shifts | Uncertain, 0},
+	{Engine, "counts", Reserves | Profiles | Shifts | Uncertain, 0},
+	{Engine, "lanes", Reserves | Profiles | Uncertain, 0},
 	{Engine, "splitting", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, 0},
 	{Engine, "exact chain", Reserves | Penalty | Paths | Exceed | Hunts, Omega | ShapedHolding},
 
