@@ -23,7 +23,7 @@ type Comparison struct {
 	Replications int
 	Congested    bool
 	// Screen trades detail for speed, where [Effort].Width is above 1: the
-	// results hold only blocking, and unequal holding times are replaced by one
+	// results hold only blocking over the whole period, and unequal holding times are replaced by one
 	// at the same loads. Such results can rank designs; do not report them.
 	Screen bool
 	// Foci lists the blockings that matter. A design in which one is too rare to count
@@ -41,9 +41,8 @@ func Compare(ctx context.Context, designs []*models.System, c Comparison) ([]Res
 		return nil, errors.New("a comparison needs a design, 2 to 32 replications, and an arrival for each")
 	}
 	for _, d := range designs[1:] {
-		if len(d.Groups) != len(designs[0].Groups) || !slices.Equal(d.OverflowPenalty, designs[0].OverflowPenalty) ||
-			!slices.EqualFunc(d.Traffic, designs[0].Traffic, func(a, b models.Traffic) bool { return a.Rate == b.Rate && a.Service == b.Service }) {
-			return nil, errors.New("the designs of a comparison must have the same groups, demand and overflow penalty")
+		if !sameDemand(d, designs[0]) {
+			return nil, errors.New("the designs of a comparison must have the same groups, shifts, demand and overflow penalty")
 		}
 	}
 	began, compiled := time.Now(), make([]*policy.Policy, len(designs))
@@ -81,6 +80,16 @@ func Compare(ctx context.Context, designs []*models.System, c Comparison) ([]Res
 	return results, ctx.Err()
 }
 
+func sameDemand(a, b *models.System) bool {
+	return len(a.Groups) == len(b.Groups) && slices.Equal(a.OverflowPenalty, b.OverflowPenalty) && a.Period == b.Period && a.Uncertainty == b.Uncertainty &&
+		slices.EqualFunc(a.Shifts, b.Shifts, func(x, y models.Shift) bool { return x.Start == y.Start }) &&
+		slices.EqualFunc(a.Profiles, b.Profiles, func(x, y *models.Profile) bool { return len(x.Factors) == len(y.Factors) }) &&
+		slices.EqualFunc(a.Traffic, b.Traffic, func(x, y models.Traffic) bool {
+			return x.Rate == y.Rate && x.Service == y.Service &&
+				(x.Profile == y.Profile || x.Profile != nil && y.Profile != nil && slices.Equal(x.Profile.Factors, y.Profile.Factors))
+		})
+}
+
 func (c Comparison) inLanes(ctx context.Context, lanes *simulate.Lanes, designs []*policy.Policy, results []Result) error {
 	tallies := make([]*simulate.Tally, len(designs)*c.Replications)
 	err := parallel(c.Threads, c.Replications, func(rep int) error {
@@ -108,11 +117,11 @@ func (c Comparison) oneByOne(ctx context.Context, plan *simulate.Plan, designs [
 	if c.Congested {
 		start = simulate.CongestedStart
 	}
-	prepared, spells := make([]func(uint64, int) simulate.Replication, len(designs)), make([]*simulate.Spells, len(designs))
+	starters, spells := make([]simulate.Starter, len(designs)), make([]*simulate.Spells, len(designs))
 	for i, d := range designs {
-		prepared[i], spells[i] = plan.Prepare(d), simulate.NewSpells(d, false)
+		starters[i], spells[i] = plan.Begin(d), simulate.NewSpells(d, false)
 	}
-	runs, tallies, split := make([]simulate.Replication, len(designs)*n), make([]*simulate.Tally, len(designs)*n), make([]bool, len(designs))
+	runs, tallies, split := make([]simulate.Runner, len(designs)*n), make([]*simulate.Tally, len(designs)*n), make([]bool, len(designs))
 	count := func(from, to int64) error {
 		return parallel(c.Threads, len(runs), func(task int) (err error) {
 			i, rep := task/n, task%n
@@ -121,8 +130,7 @@ func (c Comparison) oneByOne(ctx context.Context, plan *simulate.Plan, designs [
 			}
 			run := runs[task]
 			if run == nil {
-				run = prepared[i](c.Seed, rep)
-				if tallies[task], err = plan.WarmUp(ctx, designs[i].System, run, c.Seed, rep, start); err != nil {
+				if run, tallies[task], err = starters[i](ctx, c.Seed, rep, start); err != nil {
 					return err
 				}
 			}
@@ -184,8 +192,8 @@ func (r *Result) Extend(ctx context.Context, s *models.System, more Result) Resu
 		shortest := slices.MinFunc(tallies, func(a, b *simulate.Tally) int { return cmp.Compare(size(a), size(b)) })
 		batch := simulate.NewTally(s)
 		batch.Side, batch.Aftermath = t.Side, t.Aftermath
-		addTally(batch, shortest)
-		addTally(batch, t)
+		batch.Add(shortest)
+		batch.Add(t)
 		tallies[slices.Index(tallies, shortest)] = batch
 	}
 	d := policy.Compile(s)

@@ -2,6 +2,7 @@ package evaluate
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"example.com/spillway/evaluate/internal/interval"
@@ -10,9 +11,12 @@ import (
 	"example.com/spillway/models"
 )
 
-// Measure returns [models.Blocking], [models.Overflow] or [models.Excess] over
-// the given traffic types of the system that was evaluated.
+// Measure returns [models.Blocking], [models.PeakBlocking], [models.Overflow] or
+// [models.Excess] over the given traffic types of the system that was evaluated.
 func (r *Result) Measure(s *models.System, metric models.Metric, types []int) Estimate {
+	if metric == models.PeakBlocking {
+		return Greatest(r.BySlot(s, types))
+	}
 	if r.replications != nil {
 		e := r.measureCounted(s, metric, types)
 		if metric == models.Blocking && r.split.Findings != nil {
@@ -22,7 +26,7 @@ func (r *Result) Measure(s *models.System, metric models.Metric, types []int) Es
 	}
 	sum, rate := 0.0, 0.0
 	for _, m := range types {
-		t, weight := &r.Traffic[m], s.Traffic[m].Rate
+		t, weight := &r.Traffic[m], s.Traffic[m].MeanRate()
 		rate += weight
 		switch metric {
 		case models.Blocking:
@@ -77,28 +81,64 @@ const (
 func (r *Result) measureCounted(s *models.System, metric models.Metric, types []int) Estimate {
 	tallies := r.replications
 	n := len(tallies)
-	if counted(tallies[0], metric) == nil || !slices.ContainsFunc(types, func(m int) bool { return possible(&s.Traffic[m], metric) }) {
+	if counted(tallies[0], metric) == nil {
+		return Estimate{Samples: make([]float64, n)}
+	}
+	var store [2 * maxReplications]float64
+	totals := totalsOf(tallies, metric, types, &store)
+	unseen := slices.Max(totals.Events) == 0 // a log may hold what its model rules out
+	if unseen && !slices.ContainsFunc(types, func(m int) bool { return possible(&s.Traffic[m], metric) }) {
 		return Estimate{Samples: make([]float64, n)}
 	}
 	spells := r.spells
 	if spells == nil || metric == models.Overflow {
 		spells = simulate.NewSpells(policy.Compile(s), metric == models.Overflow)
 	}
-	if metric != models.Excess && !slices.ContainsFunc(types, func(m int) bool { return !spells.Sure[m] && possible(&s.Traffic[m], metric) }) {
+	if unseen && metric != models.Excess && !slices.ContainsFunc(types, func(m int) bool { return !spells.Sure[m] && possible(&s.Traffic[m], metric) }) {
 		return estimateOf(interval.AtMost(simulate.Negligible, n))
 	}
-	var store [2 * maxReplications]float64
-	totals, doubt := totalsOf(tallies, metric, types, &store), r.bias()
 	cluster := spells.Cluster(s, types)
-	relapse := aftermath(tallies, types, cluster)
+	return r.ratio(s, types, totals, cluster, aftermath(tallies, types, cluster), r.bias())
+}
+
+// ratio gives totals their interval. Their events come in ordinary clusters, and in
+// relapses into congestion if that is above 0.
+func (r *Result) ratio(s *models.System, types []int, totals interval.Totals, cluster, relapse float64, doubt string) Estimate {
 	if relapse > 0 || doubt == doubtBistable || doubt == doubtUnsettled {
-		totals.Sides = highStarts(tallies)
+		totals.Sides = highStarts(r.replications)
+	}
+	if r.replications[0].Worlds > 0 {
+		cluster = max(cluster, r.badWorld(s, types, totals.Bases))
 	}
 	// However slow the traffic, an episode ends with its replication.
 	totals.Cluster = min(max(cluster, relapse), max(slices.Max(totals.Bases), 1))
 	e := estimateOf(interval.Ratio(totals))
 	e.Doubt = cmp.Or(doubt, e.Doubt)
 	return e
+}
+
+// badWorld returns what one draw of uncertain rates can add to a count, even if no such
+// draw was seen. A draw that overloads the system lies in the tail, and so overloads it
+// by a fraction of the rates' standard deviation.
+func (r *Result) badWorld(s *models.System, types []int, bases []float64) float64 {
+	const overload = 1.0 / 3
+	var arrivals, worlds, sum, squares, total, largest float64
+	for i, t := range r.replications {
+		arrivals, worlds = arrivals+bases[i], worlds+t.Worlds
+	}
+	for _, m := range types {
+		load := s.Traffic[m].Load()
+		sum, squares = sum+load, squares+load*load
+	}
+	for m := 0; m < len(s.Traffic) && len(types) > 1; m++ {
+		load := s.Traffic[m].Load()
+		total, largest = total+load, max(largest, load)
+	}
+	together := 1.0 // the types' own factors partly cancel
+	if sum > 0 && total > 0 {
+		together = max(math.Sqrt(squares)/sum, largest/total)
+	}
+	return arrivals / worlds * overload * math.Hypot(s.Uncertainty.All, together*s.Uncertainty.Each)
 }
 
 // totalsOf adds up a metric over some types in each replication.

@@ -153,5 +153,6 @@ func (m Method) Evaluate(ctx context.Context, s *models.System, o Options) (Resu
 	}
 	r.Method, r.Seconds = m.name, time.Since(start).Seconds()
 	r.bound(s)
+	r.addSlots(s)
 	return r, nil
 }

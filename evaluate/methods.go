@@ -45,7 +45,7 @@ var methods = declared([]Method{
 	{name: "bounds", summary: "proven bounds for two layers (Jonckheere and Leskelä, 2008)",
 		requires: packing.Objection, run: runBounds},
 	{name: "simulate", summary: "simulation of the real system, with a 95 % interval",
-		run: runSimulation},
+		requires: simulationObjection, run: runSimulation},
 })
 
 func declared(all []Method) []Method {

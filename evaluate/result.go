@@ -35,6 +35,11 @@ type Result struct {
 	// Collapsed says that a simulation lost clearly more than the system would
 	// with no overflow at all.
 	Collapsed bool `json:"collapsed,omitempty"`
+	// Slots is nil unless the system has a period. PeakBlocking is then the highest
+	// blocking of any slot.
+	Slots        []SlotResult `json:"slots,omitempty"`
+	PeakBlocking *float64     `json:"peak_blocking,omitempty"`
+	PeakInterval *[2]float64  `json:"peak_blocking_interval,omitempty"`
 	// Seconds is the time that the method took.
 	Seconds  float64         `json:"seconds"`
 	Traffic  []TrafficResult `json:"traffic"`
@@ -61,6 +66,9 @@ type TrafficResult struct {
 	Overflow float64 `json:"overflow"`
 	// Excess is its part of the mean number served above capacity.
 	Excess float64 `json:"excess,omitempty"`
+	// Slots is nil with no period, or past [models.MaxSlotFigures]. It is a pointer so
+	// that these results can be compared with ==.
+	Slots *[]SlotResult `json:"slots,omitempty"`
 }
 
 // GroupResult is the use of one group.

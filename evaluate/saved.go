@@ -5,18 +5,20 @@ import (
 	"encoding/gob"
 	"encoding/json"
 	"fmt"
+	"slices"
 
 	"example.com/spillway/evaluate/internal/rare"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/evaluate/internal/wire"
 )
 
-// A saved result is savedMark, savedVersion, the result's JSON, and then what the
+// A saved result is savedMark, its version, the result's JSON, and then what the
 // JSON leaves out, in the order of [Result.layOut]. A change to that order is a new
-// version. Version 1 is a gob, which never begins with a zero.
+// version. Version 1 is a gob, which never begins with a zero. Version 3 adds to each
+// tally, and is written only where that is needed.
 const (
-	savedMark    = "\x00R"
-	savedVersion = 2
+	savedMark                  = "\x00R"
+	plainVersion, savedVersion = 2, 3
 )
 
 // MarshalBinary saves the result with its replications, so that a simulation
@@ -26,9 +28,13 @@ func (r Result) MarshalBinary() ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := wire.NewWriter(append([]byte(savedMark), savedVersion))
+	version := byte(plainVersion)
+	if slices.ContainsFunc(r.replications, func(t *simulate.Tally) bool { return t.SlotOffered != nil || t.Worlds > 0 }) {
+		version = savedVersion
+	}
+	c := wire.NewWriter(append([]byte(savedMark), version))
 	c.Bytes(&text)
-	r.layOut(c)
+	r.layOut(c, version)
 	return c.Written(), nil
 }
 
@@ -38,25 +44,32 @@ func (r *Result) UnmarshalBinary(data []byte) error {
 	if !marked || len(body) == 0 {
 		return r.readVersion1(data)
 	}
-	if body[0] != savedVersion {
+	if body[0] < plainVersion || body[0] > savedVersion {
 		return fmt.Errorf("the saved result has version %d, and this program reads up to %d; use a later release", body[0], savedVersion)
 	}
 	var text []byte
 	var saved Result
 	c := wire.NewReader(body[1:])
 	c.Bytes(&text)
-	if saved.layOut(c); !c.Whole() {
-		return fmt.Errorf("the saved result is damaged: its %d bytes are not those of version %d", len(data), savedVersion)
+	if saved.layOut(c, body[0]); !c.Whole() {
+		return fmt.Errorf("the saved result is damaged: its %d bytes are not those of version %d", len(data), body[0])
 	}
 	*r = saved
 	return json.Unmarshal(text, r)
 }
 
-func (r *Result) layOut(c *wire.Codec) {
+func (r *Result) layOut(c *wire.Codec, version byte) {
 	wire.List(c, &r.replications, func(c *wire.Codec, t **simulate.Tally) { wire.Pointer(c, t, layOutTally) })
 	wire.Optional(c, &r.spells, layOutSpells)
 	wire.List(c, &r.split.Findings, layOutFinding)
 	wire.Int(c, &r.split.Arrivals)
+	for _, t := range r.replications {
+		if t != nil && version > plainVersion {
+			wire.Float(c, &t.Worlds)
+			wire.List(c, &t.SlotOffered, wire.Float)
+			wire.List(c, &t.SlotLost, wire.Float)
+		}
+	}
 }
 
 func layOutTally(c *wire.Codec, t *simulate.Tally) {

@@ -67,6 +67,18 @@ func sampleVersion2() Result {
 		split:  splitting{rare.Findings{{Type: 5, Lost: [32]float64{1e-9}, Near: [32]float64{1: 1e-4}, Checks: [32]float64{31: 8}, Reached: true}}, 40}}
 }
 
+func TestVersion3StaysAsItIs(t *testing.T) {
+	want := sampleVersion2()
+	tally := want.replications[0]
+	tally.Worlds, tally.SlotOffered, tally.SlotLost = 3, []float64{900, 99}, []float64{100, 0}
+	data, _ := want.MarshalBinary()
+	var got Result
+	sample, err := os.ReadFile("testdata/result-v3.bin")
+	if err != nil || got.UnmarshalBinary(sample) != nil || !reflect.DeepEqual(got, want) || !bytes.Equal(data, sample) {
+		t.Errorf("error %v, result %+v; other bytes need a new version", err, got)
+	}
+}
+
 func TestVersion2StaysAsItIs(t *testing.T) {
 	sample, err := os.ReadFile("testdata/result-v2.bin")
 	if err != nil {
@@ -87,7 +99,7 @@ func TestVersion2StaysAsItIs(t *testing.T) {
 	if got.UnmarshalBinary(append(sample, 0)) == nil {
 		t.Error("a byte too many was accepted")
 	}
-	sample[len(savedMark)]++
+	sample[len(savedMark)] = savedVersion + 1
 	if err := got.UnmarshalBinary(sample); err == nil || !strings.Contains(err.Error(), "later release") {
 		t.Errorf("a later version: %v", err)
 	}

@@ -52,6 +52,7 @@ func (sc Scorer) Estimate(ctx context.Context, s *models.System) (Result, error)
 	}
 	r.Method, r.Seconds = sc.method.name, time.Since(start).Seconds()
 	r.bound(s)
+	r.addSlots(s)
 	if missing := sc.method.missing(s); missing != 0 {
 		if r.Method == "exact" {
 			r.Method = "simplified"

@@ -67,8 +67,8 @@ type simulation struct {
 	plan    *simulate.Plan
 	spells  *simulate.Spells
 	start   simulate.Start
-	prepare func(seed uint64, stream int) simulate.Replication
-	reps    []simulate.Replication
+	begin   simulate.Starter
+	reps    []simulate.Runner
 	tallies []*simulate.Tally
 	// It has counted done arrivals, and ends at limit or at the precision, if any.
 	done, limit int64
@@ -81,7 +81,7 @@ func newSimulation(s *models.System, req request) (*simulation, error) {
 	if err != nil {
 		return nil, err
 	}
-	sim := &simulation{system: s, design: d, req: req, plan: plan, spells: simulate.NewSpells(d, false), prepare: plan.Prepare(d), limit: req.Arrivals, precision: req.Precision}
+	sim := &simulation{system: s, design: d, req: req, plan: plan, spells: simulate.NewSpells(d, false), begin: plan.Begin(d), limit: req.Arrivals, precision: req.Precision}
 	if plan.Sluggish {
 		plan.Warmup *= 2 // a search cannot afford this, but one evaluation can
 		sim.start = simulate.BothStarts
@@ -102,7 +102,7 @@ func newSimulation(s *models.System, req request) (*simulation, error) {
 	for n > 8 && int64(n)*plan.Warmup > min(max(sim.limit/2, 1e6), 3e7) {
 		n /= 2
 	}
-	sim.reps, sim.tallies = make([]simulate.Replication, n), make([]*simulate.Tally, n)
+	sim.reps, sim.tallies = make([]simulate.Runner, n), make([]*simulate.Tally, n)
 	return sim, nil
 }
 
@@ -122,8 +122,7 @@ func (sim *simulation) advance(ctx context.Context, target int64) (Result, error
 	n := len(sim.reps)
 	err := parallel(sim.req.Threads, n, func(i int) (err error) {
 		if sim.reps[i] == nil {
-			sim.reps[i] = sim.prepare(sim.req.Seed, i)
-			if sim.tallies[i], err = sim.plan.WarmUp(ctx, sim.system, sim.reps[i], sim.req.Seed, i, sim.start); err != nil {
+			if sim.reps[i], sim.tallies[i], err = sim.begin(ctx, sim.req.Seed, i, sim.start); err != nil {
 				return err
 			}
 		}
@@ -148,6 +147,20 @@ func (sim *simulation) needed(r *Result) float64 {
 		return float64(sim.limit)
 	}
 	return min(float64(sim.limit), done*math.Pow((r.Interval[1]-r.Blocking)/max(sim.precision*r.Blocking, 1e-300), 2))
+}
+
+// longestWarmup is the most nominal seconds that one replication may take to begin.
+const longestWarmup = 300
+
+// simulationObjection refuses a period that is out of all proportion to the arrivals.
+func simulationObjection(s *models.System) string {
+	if s.Period == 0 || s.Load() == 0 {
+		return ""
+	}
+	if e := EffortOf(s); float64(e.Warmup)*e.Arrival > longestWarmup {
+		return "runs whole periods, and these hold too many arrivals, or too few, for that to end"
+	}
+	return ""
 }
 
 func runSimulation(ctx context.Context, s *models.System, req request) (Result, error) {
@@ -199,7 +212,7 @@ func runSimulation(ctx context.Context, s *models.System, req request) (Result, 
 func summarize(s *models.System, tallies []*simulate.Tally, spells *simulate.Spells, split splitting) Result {
 	total := simulate.NewTally(s)
 	for _, t := range tallies {
-		addTally(total, t)
+		total.Add(t)
 	}
 	o := flow.NewOutcome(s)
 	for m := range o.Types {
@@ -210,7 +223,7 @@ func summarize(s *models.System, tallies []*simulate.Tally, spells *simulate.Spe
 	}
 	floats.ScaleTo(o.Carried, 1/total.Arrivals, total.Busy)
 	r := newResult(s, o)
-	r.Method, r.Arrivals, r.replications = "simulate", int64(total.Arrivals)+split.Arrivals, tallies
+	r.Method, r.Arrivals, r.replications = "simulate", int64(math.Round(floats.Sum(total.Offered)))+split.Arrivals, tallies
 	r.spells, r.split = spells, split
 	r.Bistable = r.startsDisagree(s)
 	all := s.Match("")
@@ -240,16 +253,10 @@ func summarize(s *models.System, tallies []*simulate.Tally, spells *simulate.Spe
 		}
 		r.Traffic[m].Interval = &[2]float64{e.Low, e.High}
 	}
-	return r
-}
-
-func addTally(sum, t *simulate.Tally) {
-	sum.Arrivals += t.Arrivals
-	for _, pair := range [][2][]float64{{sum.Offered, t.Offered}, {sum.Lost, t.Lost}, {sum.Overflowed, t.Overflowed}, {sum.Held, t.Held}, {sum.Excess, t.Excess}, {sum.Busy, t.Busy}} {
-		if pair[1] != nil {
-			floats.Add(pair[0], pair[1])
-		}
+	if tallies[0].Busy != nil {
+		r.addSlots(s)
 	}
+	return r
 }
 
 // review adds the warnings that concern the system and not the sample.

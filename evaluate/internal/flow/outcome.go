@@ -29,8 +29,8 @@ func NewOutcome(s *models.System) *Outcome {
 func (o *Outcome) Blocking(s *models.System) float64 {
 	lost, offered := 0.0, 0.0
 	for m, t := range o.Types {
-		lost += s.Traffic[m].Rate * t.Blocking
-		offered += s.Traffic[m].Rate
+		rate := s.Traffic[m].MeanRate()
+		lost, offered = lost+rate*t.Blocking, offered+rate
 	}
 	if offered == 0 {
 		return 0

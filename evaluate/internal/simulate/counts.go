@@ -32,15 +32,22 @@ type countEvent struct {
 }
 
 func newCounts(p *Plan, r *policy.Policy, table aliasTable, rng wyrand.Rand) *counts {
-	c := &counts{Policy: r, table: table, events: padded.Slice[countEvent](len(table)), busy: padded.Slice[int32](len(p.slots)), rng: rng}
+	c := &counts{table: table, events: padded.Slice[countEvent](len(r.Routes) + len(p.slots)), busy: padded.Slice[int32](len(p.slots)), rng: rng}
 	for m := range r.Routes {
-		first := r.Routes[m].Fixed[0]
-		c.events[m] = countEvent{group: int32(first.Group), limit: first.Limit, up: 1, slotOffset: math.MaxInt32}
+		c.events[m] = countEvent{group: int32(r.Routes[m].Fixed[0].Group), up: 1, slotOffset: math.MaxInt32}
 	}
+	c.staff(r)
 	for g, n := range p.slots {
 		c.events[len(r.Routes)+g] = countEvent{group: int32(g), limit: math.MaxInt32, slots: uint32(n)}
 	}
 	return c
+}
+
+func (c *counts) staff(r *policy.Policy) {
+	c.Policy = r
+	for m := range r.Routes {
+		c.events[m].limit = r.Routes[m].Fixed[0].Limit
+	}
 }
 
 func (c *counts) congest(p *Plan) {
@@ -57,7 +64,11 @@ func (c *counts) place(m int, _ uint64, _ bool) {
 }
 
 func (c *counts) Run(ctx context.Context, arrivals int64, tally *Tally) error {
-	err := drive(ctx, arrivals, c.busy, tally, c.step)
+	defer c.flush(tally)
+	return drive(ctx, arrivals, c.busy, tally, c.step)
+}
+
+func (c *counts) flush(tally *Tally) {
 	for m := range c.Routes {
 		e := &c.events[m]
 		tally.Offered[m] += float64(e.drawn)
@@ -66,7 +77,6 @@ func (c *counts) Run(ctx context.Context, arrivals int64, tally *Tally) error {
 		tally.Held[m] += float64(e.drawn - e.lost)
 		e.drawn, e.overflow, e.lost = 0, 0, 0
 	}
-	return err
 }
 
 func (c *counts) step(steps int, left int64) int64 {
@@ -80,8 +90,7 @@ func (c *counts) step(steps int, left int64) int64 {
 		left -= int64(e.up)
 		n := busy[e.group]
 		if n < e.limit {
-			slot := int64(uint64(uint32(r))*uint64(e.slots)>>32) + e.slotOffset
-			busy[e.group] = n + e.up + int32((slot-int64(n))>>63)
+			busy[e.group] = e.after(n, r)
 			continue
 		}
 		e.overflow++
@@ -91,4 +100,39 @@ func (c *counts) step(steps int, left int64) int64 {
 	}
 	c.rng = rng
 	return left
+}
+
+// stepIn is step for a slot. Its loop is apart, since counting by slot would slow the other.
+func (c *counts) stepIn(table aliasTable, steps int, row slotRow, _ *Tally) {
+	rng, events, busy, last := c.rng, c.events, c.busy, uint64(len(row.offered)-1)
+	arrivals := int32(0)
+	for ; steps > 0; steps-- {
+		rng += wyrand.Step
+		r := rng.Output()
+		i := table.draw(r)
+		e := &events[i]
+		e.drawn++
+		if arrivals += e.up; last > 0 {
+			row.offered[min(i, last)] += float64(e.up)
+		}
+		n := busy[e.group]
+		if n < e.limit {
+			busy[e.group] = e.after(n, r)
+			continue
+		}
+		e.overflow++
+		if !policy.Take(c.Routes[i].Fixed[1:], busy) {
+			e.lost++
+			row.lost[min(i, last)]++
+		}
+	}
+	if c.rng = rng; last == 0 {
+		row.offered[0] += float64(arrivals)
+	}
+}
+
+// after returns what an event that is not refused makes of n busy, given its random number.
+func (e *countEvent) after(n int32, r uint64) int32 {
+	slot := int64(uint64(uint32(r))*uint64(e.slots)>>32) + e.slotOffset
+	return n + e.up + int32((slot-int64(n))>>63)
 }

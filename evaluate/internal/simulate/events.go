@@ -2,11 +2,13 @@ package simulate
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 
 	"example.com/spillway/evaluate/internal/padded"
 	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/evaluate/internal/wyrand"
+	"example.com/spillway/models"
 )
 
 // events is the discrete-event engine. It takes every feature, and the others are
@@ -14,6 +16,11 @@ import (
 type events struct {
 	policy.Router
 	now float64
+	// The run that began at this time counts in the tally, and in the row of its slot.
+	began float64
+	tally *Tally
+	row   slotRow
+	slot  models.Slot
 	// agenda holds departures by the index of their call, and the next arrival
 	// of bursty type m as −m−1.
 	agenda agenda
@@ -38,6 +45,7 @@ type events struct {
 	// let in above capacity. forced holds those that are still in service, by call.
 	forcedArea map[[2]int]float64
 	forced     []forcing
+	forcedAt   []int32 // how many of them there are at each group
 	_          [64]byte
 }
 
@@ -52,7 +60,7 @@ type forcing struct {
 func newEvents(r *policy.Policy, rng wyrand.Rand) *events {
 	s, groups := r.System, len(r.Servers)
 	e := &events{Router: policy.NewRouter(r), stream: rng, bursts: make([]bursts, len(s.Traffic)), holders: make([][]int, groups),
-		busyArea: padded.Slice[float64](groups), excessArea: make([]float64, groups), since: padded.Slice[float64](groups), forcedArea: map[[2]int]float64{}}
+		busyArea: padded.Slice[float64](groups), excessArea: make([]float64, groups), since: padded.Slice[float64](groups), forcedArea: map[[2]int]float64{}, forcedAt: make([]int32, groups)}
 	e.random = rand.New(&e.stream)
 	rates, total := make([]float64, len(s.Traffic)), 0.0
 	for m := range s.Traffic {
@@ -99,41 +107,92 @@ func (e *events) place(m int, seed uint64, firstOnly bool) {
 }
 
 func (e *events) Run(ctx context.Context, arrivals int64, tally *Tally) error {
-	began := e.now
-	for done := int64(0); done < arrivals; {
-		var m int
-		if len(e.agenda) > 0 && e.agenda[0].at < e.nextDue {
-			next := e.agenda.pop()
-			if e.now = next.at; next.id >= 0 {
-				e.finish(next.id)
-				continue
-			}
-			m = -next.id - 1
-			e.agenda.push(timed{e.now + e.bursts[m].gap(e.random), next.id})
-		} else {
-			e.now = e.nextDue
-			e.nextDue += e.meanGap * e.random.ExpFloat64()
-			m = int(e.poisson.draw(e.stream.Uint64()))
-		}
-		e.arrive(m, tally)
-		if done++; done%4096 == 0 && ctx.Err() != nil {
+	e.begin(0, tally)
+	for done := int64(1); done <= arrivals; done++ {
+		e.arrive(e.next(math.Inf(1)))
+		if done%eventsBetweenChecks == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 	}
 	if arrivals > 0 {
-		e.close(tally, float64(arrivals), e.now-began)
+		e.end(float64(arrivals))
 	}
 	return nil
 }
 
-func (e *events) arrive(m int, tally *Tally) {
-	t := &e.System.Traffic[m]
-	// Both are drawn whatever becomes of the request, to keep designs in step.
-	holding, seed := t.Service*e.holding[m](), e.stream.Uint64()
-	place := e.Admit(m, seed)
-	if tally.count(&e.Router, m, place != policy.Lost); place != policy.Lost {
+const eventsBetweenChecks = 4096
+
+func (e *events) begin(_ float64, tally *Tally) { e.began, e.tally = e.now, tally }
+
+func (e *events) staff(r *policy.Policy) {
+	for g := range e.Busy {
+		e.account(g)
+	}
+	e.Policy = r
+}
+
+// poissonOnly weighs the types that arrive as one stream.
+func poissonOnly(t *models.Traffic) float64 {
+	if policy.Bursty(t) {
+		return 0
+	}
+	return 1
+}
+
+// runSlot draws the next Poisson arrival afresh, as that has no memory.
+func (e *events) runSlot(ctx context.Context, slot *slotPlan, row slotRow) error {
+	length := slot.End - slot.Start
+	e.slot, e.row, e.poisson, e.meanGap = slot.Slot, row, slot.table, length/slot.count.mean
+	e.nextDue = e.now + e.meanGap*e.random.ExpFloat64()
+	for end, done := e.now+length, 1; ; done++ {
+		m := e.next(end)
+		if m == noArrival {
+			return nil
+		}
+		if e.arrive(m); done%eventsBetweenChecks == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+	}
+}
+
+const noArrival = -1
+
+// next runs on to the next arrival and returns its type, unless the given time comes first.
+func (e *events) next(until float64) int {
+	for len(e.agenda) > 0 && e.agenda[0].at < e.nextDue && e.agenda[0].at <= until {
+		next := e.agenda.pop()
+		if e.now = next.at; next.id >= 0 {
+			e.finish(next.id)
+			continue
+		}
+		m := -next.id - 1
+		b := &e.bursts[m]
+		e.agenda.push(timed{e.now + b.gap(e.random), next.id})
+		if e.slot.End == 0 || e.random.Float64()*b.peakRate < e.System.RateIn(m, e.slot) {
+			return m
+		}
+	}
+	if e.nextDue > until {
+		e.now = until
+		return noArrival
+	}
+	e.now = e.nextDue
+	e.nextDue += e.meanGap * e.random.ExpFloat64()
+	return int(e.poisson.draw(e.stream.Uint64()))
+}
+
+// arrive draws the holding time whatever becomes of the request, to keep designs in step.
+func (e *events) arrive(m int) { e.offer(m, e.System.Traffic[m].Service*e.holding[m]()) }
+
+// offer counts a request, and reports whether it is served.
+func (e *events) offer(m int, holding float64) bool {
+	place := e.Admit(m, e.stream.Uint64())
+	served := place != policy.Lost
+	e.row.count(m, served)
+	if e.tally.count(&e.Router, m, served); served {
 		e.serve(m, place, holding)
 	}
+	return served
 }
 
 // serve starts the request that has just been admitted.
@@ -144,6 +203,7 @@ func (e *events) serve(m, place int, holding float64) {
 			e.forced = append(e.forced, forcing{})
 		}
 		e.forced[id] = forcing{true, m, e.now}
+		e.forcedAt[place]++
 	}
 }
 
@@ -175,9 +235,11 @@ func (e *events) start(place int, holding float64) (id int) {
 }
 
 func (e *events) finish(id int) {
-	if id < len(e.forced) {
+	if id < len(e.forced) && e.forced[id].active {
 		e.bookForced(id)
+		e.account(e.calls[id])
 		e.forced[id].active = false
+		e.forcedAt[e.calls[id]]--
 	}
 	for _, g := range e.Places[e.calls[id]] {
 		e.account(g)
@@ -201,13 +263,15 @@ func (e *events) account(g int) {
 	e.since[g] = e.now
 	e.busyArea[g] += span * float64(e.Busy[g])
 	if over := e.Busy[g] - e.Servers[g]; over > 0 {
-		e.excessArea[g] += span * float64(over)
+		e.excessArea[g] += span * float64(min(over, e.forcedAt[g])) // not those who outlast their shift
 	}
 }
 
-// close moves the time averages into the tally. A group's excess is shared among
+// end moves the time averages into the tally. A group's excess is shared among
 // the types by the load that each forced in, which may have arrived before this run.
-func (e *events) close(tally *Tally, arrivals, span float64) {
+func (e *events) end(arrivals float64) {
+	tally, span := e.tally, e.now-e.began
+	e.began = e.now
 	tally.Arrivals += arrivals
 	for id := range e.forced {
 		e.bookForced(id)

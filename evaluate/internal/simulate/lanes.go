@@ -33,8 +33,10 @@ const window = 255
 type Lanes struct {
 	plan    *Plan
 	designs int
-	table   aliasTable
-	// codes turns an entry of the table into an event for the kernel.
+	// table and timetable draw the events of a steady system, and of one that varies.
+	table     aliasTable
+	timetable timetable
+	// codes turns an entry of either into an event for the kernel.
 	codes []laneCode
 	// The operations of type m are ops[start[m]:start[m+1]].
 	start  []uint32
@@ -68,12 +70,17 @@ func LaneSeconds(d *policy.Policy) float64 {
 	for m := range d.Routes {
 		attempts += d.Routes[m].Attempts
 	}
-	return laneSlowness() * (12 + 9*float64(s.Servers())/s.Load() + 3*float64(attempts)/float64(len(s.Traffic))) * 1e-9
+	slowness := laneSlowness()
+	if d.Features&policy.Uncertain != 0 {
+		slowness *= 2 // every world warms up
+	}
+	return slowness * (12 + 9*float64(s.Servers())/s.Load() + 3*float64(attempts)/float64(len(s.Traffic))) * 1e-9
 }
 
 // NewLanes prepares up to Width designs, or returns nil if they do not fit.
 func NewLanes(p *Plan, designs []*policy.Policy) *Lanes {
-	l := &Lanes{plan: p, designs: len(designs), table: p.eventTable((*models.Traffic).Load), start: []uint32{0}}
+	l := &Lanes{designs: len(designs), start: []uint32{0}}
+	l.follow(p)
 	for _, d := range designs {
 		if !FitsLanes(d) {
 			return nil
@@ -122,6 +129,19 @@ func NewLanes(p *Plan, designs []*policy.Policy) *Lanes {
 	return l
 }
 
+// follow takes the demand of a plan.
+func (l *Lanes) follow(p *Plan) {
+	if l.plan = p; p.period == nil {
+		l.table = p.eventTable((*models.Traffic).Load)
+		return
+	}
+	holding := l.holding()
+	l.timetable = newTimetable(p.demand, p.period, func(t *models.Traffic) float64 { return t.Service / holding }, p.turns(holding))
+}
+
+// holding returns the one holding time that stands for all.
+func (l *Lanes) holding() float64 { return l.plan.demand.Load() / totalRate(l.plan.demand) }
+
 // laneState is one replication, laid out for the kernel.
 type laneState struct {
 	busy   []vector
@@ -137,6 +157,25 @@ type laneState struct {
 // Run simulates one replication and returns each design's tally, which has only
 // Offered and Lost.
 func (l *Lanes) Run(ctx context.Context, seed uint64, stream int, arrivals int64) ([]*Tally, error) {
+	if l.plan.world == 0 {
+		return l.run(ctx, seed, stream, arrivals)
+	}
+	sums := make([]*Tally, l.designs)
+	for i := range sums {
+		sums[i] = &Tally{}
+	}
+	return sums, newWorlds(l.plan, seed, stream).each(arrivals, func(w world) error {
+		certain := *l
+		certain.follow(w.Plan)
+		tallies, err := certain.run(ctx, w.seed, stream, w.arrivals)
+		for i, t := range tallies {
+			l.plan.addWorld(sums[i], t)
+		}
+		return err
+	})
+}
+
+func (l *Lanes) run(ctx context.Context, seed uint64, stream int, arrivals int64) ([]*Tally, error) {
 	demand := l.plan.demand.Traffic
 	types := len(demand)
 	s := &laneState{busy: slices.Repeat([]vector{zeroVector}, len(l.plan.slots)), limits: l.limits, ops: l.ops, start: l.start,
@@ -148,23 +187,22 @@ func (l *Lanes) Run(ctx context.Context, seed uint64, stream int, arrivals int64
 		}
 		s.lost[m], s.pending[m] = vector{}, 0
 	}
-	rng, buffer := wyrand.Stream(seed, stream), make([]uint32, 2048)
+	apply := func(events []uint32) error {
+		for len(events) > 0 {
+			done := runLanes(s, events)
+			if last := events[done-1]; last < departure && s.pending[last] == math.MaxUint8 {
+				flush(int(last))
+			}
+			events = events[done:]
+		}
+		return ctx.Err()
+	}
+	feed := &laneFeed{Lanes: l, rng: wyrand.Stream(seed, stream), buffer: make([]uint32, 2048), drawn: drawn, apply: apply}
 	for _, left := range []int64{l.plan.Warmup, arrivals} {
 		clear(drawn)
 		clear(lost)
-		for left > 0 {
-			if err := ctx.Err(); err != nil {
-				return nil, err
-			}
-			var events []uint32
-			events, left = l.draw(&rng, buffer, left, drawn)
-			for len(events) > 0 {
-				done := runLanes(s, events)
-				if last := events[done-1]; last < departure && s.pending[last] == math.MaxUint8 {
-					flush(int(last))
-				}
-				events = events[done:]
-			}
+		if err := feed.play(left); err != nil {
+			return nil, err
 		}
 		for m := range types {
 			flush(m)
@@ -175,27 +213,14 @@ func (l *Lanes) Run(ctx context.Context, seed uint64, stream int, arrivals int64
 	for m := range offered {
 		offered[m] = float64(drawn[m]) / demand[m].Service
 	}
-	scale := float64(arrivals) / floats.Sum(offered)
+	length, scale := float64(arrivals), float64(arrivals)/max(floats.Sum(offered), math.SmallestNonzeroFloat64)
+	if l.timetable != nil {
+		length, scale = float64(l.plan.periods(length))*l.plan.perPeriod, l.holding()
+	}
 	floats.Scale(scale, offered)
 	floats.Scale(scale, lost)
 	for i := range tallies {
-		tallies[i] = &Tally{Arrivals: float64(arrivals), Offered: offered, Lost: lost[i*types : (i+1)*types]}
+		tallies[i] = &Tally{Arrivals: length, Offered: offered, Lost: lost[i*types : (i+1)*types]}
 	}
 	return tallies, nil
-}
-
-func (l *Lanes) draw(state *wyrand.Rand, buffer []uint32, left int64, drawn []int64) ([]uint32, int64) {
-	rng, table, codes, n := *state, l.table, l.codes, 0
-	for ; n < len(buffer) && left > 0; n++ {
-		rng += wyrand.Step
-		r := rng.Output()
-		i := table.draw(r)
-		c := &codes[i]
-		drawn[i]++
-		left -= int64(c.arrival)
-		slot := int32(uint64(uint32(r))*uint64(c.slots)>>32) - c.base
-		buffer[n] = c.code | uint32(slot&^(slot>>31))
-	}
-	*state = rng
-	return buffer[:n], left
 }

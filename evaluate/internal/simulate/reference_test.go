@@ -43,6 +43,14 @@ var givers = []struct {
 	{policy.ShapedHolding, func(s *models.System, rng *rand.Rand) {
 		s.Traffic[rng.IntN(3)].Holding = []models.Holding{{Distribution: models.Deterministic}, {Distribution: models.Gamma, CV: 1.5}}[rng.IntN(2)]
 	}},
+	{policy.Profiles, func(s *models.System, rng *rand.Rand) {
+		s.Period, s.Profiles = 6, []*models.Profile{{Name: "a", Factors: []float64{0, 1, 2.5}}, {Name: "b", Factors: []float64{1.5, 0.5}}}
+		s.Traffic[rng.IntN(3)].Profile, s.Traffic[rng.IntN(3)].Profile = s.Profiles[0], s.Profiles[1]
+	}},
+	{policy.Shifts, func(s *models.System, rng *rand.Rand) {
+		s.Period, s.Shifts = 6, []models.Shift{{Name: "a", Start: 1, Servers: map[int]int{rng.IntN(4): 0}}, {Name: "b", Start: 3.5, Servers: map[int]int{rng.IntN(4): 4}}}
+	}},
+	{policy.Uncertain, func(s *models.System, _ *rand.Rand) { s.Uncertainty = models.Uncertainty{Each: 0.3, All: 0.2} }},
 }
 
 // generated draws a system with about half of the given features.

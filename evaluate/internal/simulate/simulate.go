@@ -11,49 +11,21 @@ import (
 	"context"
 	"math"
 
-	"example.com/spillway/evaluate/internal/padded"
+	"example.com/spillway/evaluate/internal/draws"
 	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/evaluate/internal/wyrand"
 	"example.com/spillway/models"
 )
 
-// Tally is what one replication counted. Tallies add.
-type Tally struct {
-	Arrivals float64
-	// By type. Held sums the penalties of the requests served. Excess is the
-	// type's part of the mean number above capacity, times Arrivals.
-	Offered, Lost, Overflowed, Held, Excess []float64
-	// Busy is the mean number in service at each group, times Arrivals.
-	Busy []float64
-	Side Side
-	// Aftermath holds, under BothStarts, each type's losses in the later part of the
-	// warm-up. They show how long congestion can keep itself going.
-	Aftermath []float64
-}
-
-// NewTally returns a tally of zeros.
-func NewTally(s *models.System) *Tally {
-	byType := func() []float64 { return padded.Slice[float64](len(s.Traffic)) }
-	return &Tally{Offered: byType(), Lost: byType(), Overflowed: byType(), Held: byType(), Excess: byType(), Busy: make([]float64, len(s.Groups))}
-}
-
-// count records the request that the router has just dealt with.
-func (t *Tally) count(r *policy.Router, m int, served bool) {
-	t.Offered[m]++
-	if !served {
-		t.Lost[m]++
-		return
-	}
-	t.Held[m] += r.Penalty(r.Overflows)
-	if r.Overflows > 0 {
-		t.Overflowed[m]++
-	}
-}
-
-// Replication is one independent run of one design.
-type Replication interface {
+// Runner is one independent run of one design.
+type Runner interface {
 	// Run goes on for so many arrivals and adds what it sees to the tally.
 	Run(ctx context.Context, arrivals int64, tally *Tally) error
+}
+
+// Replication is a runner that can be given its start.
+type Replication interface {
+	Runner
 	// congest fills the servers with requests that have overflowed.
 	congest(p *Plan)
 	// place puts in a request of type m that is part of the way through its service,
@@ -99,6 +71,14 @@ type Plan struct {
 	stretch float64
 	// preloads says that the warm-up is too short to begin from an empty system.
 	preloads bool
+	// period is nil unless the system varies. It then has so many arrivals on average,
+	// and a timetable once a design has been prepared.
+	period    []models.Slot
+	perPeriod float64
+	timetable timetable
+	// world is 0 unless rates are uncertain, and then the arrivals to count for one draw.
+	world int64
+	draws func() *draws.Source
 }
 
 // Sluggish reports whether overflow costs extra capacity.
@@ -119,7 +99,9 @@ func NewPlan(designs ...*policy.Policy) (*Plan, error) {
 	p := &Plan{slots: make([]int, len(s.Groups)), shortest: math.Inf(1), demand: s, highest: highest, Sluggish: Sluggish(designs[0])}
 	var features policy.Features
 	for _, d := range designs {
-		p.addSlots(d)
+		for _, shift := range d.ByShift() {
+			p.addSlots(shift, d.Features&policy.Shifts == 0)
+		}
 		features |= d.Features
 	}
 	if err := engines[Events].Refusal(features); err != nil {
@@ -128,7 +110,7 @@ func NewPlan(designs ...*policy.Policy) (*Plan, error) {
 	attempts, rate, longest, servers := 0, 0.0, 0.0, 0.0
 	for m := range s.Traffic {
 		if t := &s.Traffic[m]; t.Rate > 0 {
-			rate, attempts = rate+t.Rate, max(attempts, designs[0].Routes[m].Attempts)
+			rate, attempts = rate+t.MeanRate(), max(attempts, designs[0].Routes[m].Attempts)
 			p.shortest = min(p.shortest, t.Service*lowest)
 			longest = max(longest, lingering(t)*highest)
 		}
@@ -151,16 +133,28 @@ func NewPlan(designs ...*policy.Policy) (*Plan, error) {
 	p.Seconds = (cost[p.Engine] + min(float64(attempts), 40)/2) * 1e-9
 	p.stretch = highest * rate
 	p.planWarmup(designs, servers)
+	if features&policy.Profiles != 0 || s.Shifts != nil { // so that all designs of a system count alike
+		const slotSeconds = 2e-8
+		p.period, p.perPeriod = s.Slots(), rate*s.Period
+		p.Seconds += slotSeconds * float64(len(p.period)) / p.perPeriod
+		p.Warmup = int64(min(math.Ceil(float64(p.Warmup)/p.perPeriod)*p.perPeriod, mostArrivals))
+	}
+	if features&policy.Uncertain != 0 {
+		p.planWorlds()
+	}
 	return p, nil
 }
 
-// addSlots makes room for the servers that a design can use.
-func (p *Plan) addSlots(d *policy.Policy) {
+// mostArrivals keeps counts of arrivals far from overflow.
+const mostArrivals = 1e15
+
+// addSlots makes room for the servers of a design: if trimmed, for those that it can use.
+func (p *Plan) addSlots(d *policy.Policy, trimmed bool) {
 	const worthTrimming = 32
 	var bounds reach
 	for g, servers := range d.Servers {
 		n := int(servers)
-		if n > max(p.slots[g], worthTrimming) {
+		if trimmed && n > max(p.slots[g], worthTrimming) {
 			if bounds.Policy == nil {
 				bounds = newReach(d)
 			}
@@ -170,9 +164,34 @@ func (p *Plan) addSlots(d *policy.Policy) {
 	}
 }
 
-// Prepare returns a function that starts replications of one design, empty.
-// Streams with different numbers are independent.
-func (p *Plan) Prepare(d *policy.Policy) func(seed uint64, stream int) Replication {
+// Starter starts a replication, runs it to where counting starts, and returns it with
+// the tally to count in. Goroutines may share it. Streams with different numbers are independent.
+type Starter func(ctx context.Context, seed uint64, stream int, start Start) (Runner, *Tally, error)
+
+// Begin returns the starter of one design.
+func (p *Plan) Begin(d *policy.Policy) Starter {
+	if p.world > 0 {
+		return func(_ context.Context, seed uint64, stream int, start Start) (Runner, *Tally, error) {
+			tally := NewTally(d.System)
+			if tally.Side = p.side(start, stream%2 == 1); start == BothStarts {
+				tally.Aftermath = make([]float64, len(tally.Lost)) // every world begins again, so it is in the count
+			}
+			return &uncertain{newWorlds(p, seed, stream), d, stream, start}, tally, nil
+		}
+	}
+	prepared := p.prepare(d)
+	return func(ctx context.Context, seed uint64, stream int, start Start) (Runner, *Tally, error) {
+		rep := prepared(seed, stream)
+		tally, err := p.warmUp(ctx, d.System, rep, seed, stream, start)
+		return rep, tally, err
+	}
+}
+
+// prepare returns a function that makes replications of one design, empty.
+func (p *Plan) prepare(d *policy.Policy) func(seed uint64, stream int) Replication {
+	if p.period != nil {
+		return p.prepareCycles(d)
+	}
 	if p.Engine == Events {
 		return func(seed uint64, stream int) Replication { return newEvents(d, wyrand.Stream(seed, stream)) }
 	}
@@ -185,6 +204,39 @@ func (p *Plan) Prepare(d *policy.Policy) func(seed uint64, stream int) Replicati
 	return func(seed uint64, stream int) Replication {
 		return newCounts(p, d, table, wyrand.Stream(seed, stream))
 	}
+}
+
+func (p *Plan) prepareCycles(d *policy.Policy) func(seed uint64, stream int) Replication {
+	if p.timetable == nil && p.Engine == Events {
+		p.timetable = newTimetable(p.demand, p.period, poissonOnly, nil)
+	} else if p.timetable == nil {
+		p.timetable = newTimetable(p.demand, p.period, func(*models.Traffic) float64 { return 1 }, p.turns(p.shortest))
+	}
+	shifts := d.ByShift()
+	return func(seed uint64, stream int) Replication {
+		rng := wyrand.Stream(seed, stream)
+		u := &stepped{rng: wyrand.Rand(rng.Uint64())}
+		switch p.Engine {
+		case Events:
+			return newCycle(p, shifts, newEvents(d, rng))
+		case Slots:
+			engine := newSlots(p, d, nil, rng)
+			u.uniformized, u.busy = engine, engine.Busy
+		default:
+			engine := newCounts(p, d, nil, rng)
+			u.uniformized, u.busy = engine, engine.busy
+		}
+		return newCycle(p, shifts, u)
+	}
+}
+
+// turns returns the rate at which each group's servers take their turns, if each has one in the given time.
+func (p *Plan) turns(every float64) []float64 {
+	rates := make([]float64, len(p.slots))
+	for g, n := range p.slots {
+		rates[g] = float64(n) / every
+	}
+	return rates
 }
 
 // eventTable draws the uniformized chain's events: an arrival of each type,
@@ -205,7 +257,7 @@ func (p *Plan) eventTable(weight func(*models.Traffic) float64) aliasTable {
 // it samples the number busy: evenly spaced steps see the stationary state.
 func drive(ctx context.Context, arrivals int64, busy []int32, tally *Tally, step func(steps int, left int64) int64) error {
 	sums, samples := make([]float64, len(busy)), 0.0
-	steps := int(min(max(arrivals/512, 16), 1<<16)) + 2*len(busy)
+	steps := stepsBetweenSamples(arrivals, len(busy))
 	for left := arrivals; left > 0; samples++ {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -220,4 +272,8 @@ func drive(ctx context.Context, arrivals int64, busy []int32, tally *Tally, step
 	}
 	tally.Arrivals += float64(arrivals)
 	return nil
+}
+
+func stepsBetweenSamples(arrivals int64, groups int) int {
+	return int(min(max(arrivals/512, 16), 1<<16)) + 2*groups
 }

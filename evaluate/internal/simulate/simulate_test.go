@@ -42,8 +42,8 @@ func planFor(t testing.TB, designs ...*models.System) *Plan {
 
 func runOnce(t testing.TB, p *Plan, s *models.System, stream int, arrivals int64) *Tally {
 	t.Helper()
-	rep, tally := p.Prepare(policy.Compile(s))(1, stream), NewTally(s)
-	if err := rep.Run(t.Context(), p.Warmup, NewTally(s)); err != nil {
+	rep, tally, err := p.Begin(policy.Compile(s))(t.Context(), 1, stream, CalmStart)
+	if err != nil {
 		t.Fatal(err)
 	}
 	if err := rep.Run(t.Context(), arrivals, tally); err != nil {
@@ -83,8 +83,8 @@ func TestLanesEqualSeparateRuns(t *testing.T) {
 func TestKernelsAgree(t *testing.T) {
 	designs := variedDesigns(t, 140, Width)
 	l := NewLanes(planFor(t, designs...), compile(designs))
-	rng := wyrand.Stream(1, 0)
-	events, _ := l.draw(&rng, make([]uint32, 200_000), math.MaxInt64, make([]int64, len(l.codes)))
+	feed, events := laneFeed{Lanes: l, rng: wyrand.Stream(1, 0), drawn: make([]int64, len(l.codes))}, make([]uint32, 200_000)
+	feed.draw(l.table, events, math.MaxInt64)
 	var states [2]*laneState
 	for k, kernel := range []func(*laneState, []uint32) int{runLanes, runLanesPortable} {
 		s := &laneState{busy: slices.Repeat([]vector{zeroVector}, 12), limits: l.limits, ops: l.ops, start: l.start, lost: make([]vector, 30), pending: make([]uint8, 30)}

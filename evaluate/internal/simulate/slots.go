@@ -2,6 +2,7 @@ package simulate
 
 import (
 	"context"
+	"math"
 
 	"example.com/spillway/evaluate/internal/padded"
 	"example.com/spillway/evaluate/internal/policy"
@@ -23,6 +24,7 @@ type slots struct {
 	leaveFresh []uint64
 	stream     wyrand.Rand
 	tally      *Tally
+	row        slotRow
 	_          [64]byte
 }
 
@@ -66,6 +68,14 @@ func (s *slots) Run(ctx context.Context, arrivals int64, tally *Tally) error {
 	return drive(ctx, arrivals, s.Busy, tally, s.step)
 }
 
+func (s *slots) staff(r *policy.Policy) { s.Policy = r }
+func (s *slots) flush(*Tally)           {}
+
+func (s *slots) stepIn(table aliasTable, steps int, row slotRow, tally *Tally) {
+	s.table, s.row, s.tally = table, row, tally
+	s.step(steps, math.MaxInt64)
+}
+
 func (s *slots) step(steps int, left int64) int64 {
 	rng, types := s.stream, uint64(len(s.Routes))
 	for ; steps > 0 && left > 0; steps-- {
@@ -94,6 +104,7 @@ func (s *slots) step(steps int, left int64) int64 {
 func (s *slots) arrive(m int, seed uint64) {
 	g := s.Admit(m, seed)
 	s.tally.count(&s.Router, m, g != policy.Lost)
+	s.row.count(m, g != policy.Lost)
 	if g == policy.Lost {
 		return
 	}

@@ -3,6 +3,7 @@ package simulate
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -27,16 +28,24 @@ func holdingTime(h models.Holding, src rand.Source) func() float64 {
 }
 
 // bursts is an interrupted Poisson process, as the renewal process to which it
-// is equal: each gap is exponential with the fast or the slow mean.
-type bursts struct{ pFast, fast, slow float64 }
+// is equal: each gap is exponential with the fast or the slow mean. Under a profile
+// it runs at the peak rate, and the engine thins it.
+type bursts struct{ pFast, fast, slow, peakRate float64 }
 
 func newBursts(t *models.Traffic) bursts {
 	b := flow.BurstsOf(t)
-	on, turnOn := b.Peak, b.TurnOn
+	on, turnOn := b.Peak*(peakRate(t)/t.MeanRate()), b.TurnOn
 	sum := on + turnOn + b.TurnOff
 	fast := (sum + math.Sqrt(sum*sum-4*on*turnOn)) / 2
 	slow := on * turnOn / fast
-	return bursts{pFast: (on - slow) / (fast - slow), fast: t.Service / fast, slow: t.Service / slow}
+	return bursts{pFast: (on - slow) / (fast - slow), fast: t.Service / fast, slow: t.Service / slow, peakRate: peakRate(t)}
+}
+
+func peakRate(t *models.Traffic) float64 {
+	if t.Profile == nil {
+		return t.Rate
+	}
+	return t.Rate * slices.Max(t.Profile.Factors)
 }
 
 func (b bursts) gap(rng *rand.Rand) float64 {

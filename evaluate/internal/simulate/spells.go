@@ -27,6 +27,10 @@ type Spells struct {
 // NewSpells returns the spells of whole routes, which end in losses, or of first
 // choices only, which end in overflow.
 func NewSpells(d *policy.Policy, firstOnly bool) *Spells {
+	bounds, varies := newReach(d), d.Features&(policy.Profiles|policy.Shifts) != 0
+	if varies {
+		d = policy.Compile(envelope(d.System))
+	}
 	s, steps := d.System, 0
 	for m := range s.Traffic {
 		steps += d.Steps(m)
@@ -34,7 +38,7 @@ func NewSpells(d *policy.Policy, firstOnly bool) *Spells {
 	sp := &Spells{Start: make([]int32, 1, len(s.Traffic)+1), Group: make([]int32, 0, steps), Size: make([]float64, 0, steps),
 		Groups: len(s.Groups), Sure: make([]bool, len(s.Traffic))}
 	// A group's crowd is its share of whole routes, or all that tries it first.
-	shared, first, bounds := make([]crowd, len(s.Groups)), make([]crowd, len(s.Groups)), newReach(d)
+	shared, first := make([]crowd, len(s.Groups)), make([]crowd, len(s.Groups))
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
 		sp.Sure[m] = bounds.sure(m, firstOnly)
@@ -53,12 +57,30 @@ func NewSpells(d *policy.Policy, firstOnly bool) *Spells {
 	lasts := make([]float64, len(s.Groups))
 	for g := range lasts {
 		n := float64(s.Groups[g].Servers)
-		lasts[g] = max(shared[g].spell(n, highest), first[g].spell(n, highest))
+		lasts[g] = max(shared[g].spell(n, highest, varies), first[g].spell(n, highest, varies))
 	}
 	for i, g := range sp.Group {
 		sp.Size[i] *= lasts[g]
 	}
 	return sp
+}
+
+// envelope returns a steady system with every rate and every group at its greatest.
+func envelope(s *models.System) *models.System {
+	s = s.Clone()
+	for m := range s.Traffic {
+		t := &s.Traffic[m]
+		t.Rate, t.Profile = peakRate(t), nil
+	}
+	for g := range s.Groups {
+		most := s.ServersIn(g, len(s.Shifts)-1)
+		for shift := range s.Shifts {
+			most = max(most, s.ServersIn(g, shift))
+		}
+		s.Groups[g].Servers = most
+	}
+	s.Shifts = nil
+	return s
 }
 
 // crowd is the traffic that a group meets.
@@ -70,14 +92,19 @@ func (c *crowd) add(t *models.Traffic, share float64) {
 	c.slowest, c.peakedness = max(c.slowest, holding), max(c.peakedness, t.Peakedness)
 }
 
-// spell is how long the crowd keeps n servers full.
-func (c *crowd) spell(n, penalty float64) float64 {
+// spell is how long the crowd keeps n servers full. Where load or servers vary, they
+// may at some time be level, and the spells at their longest.
+func (c *crowd) spell(n, penalty float64, varies bool) float64 {
 	if c.load == 0 || n == 0 {
 		return 0
 	}
 	// Slow traffic holds a group full only if it is a fair part of the load.
 	holding := min(c.slowest, c.lingering/c.load*math.Sqrt(n))
-	return holding * penalty / max(n-c.load*penalty, c.load-n, math.Sqrt(n*max(c.peakedness, 1)))
+	level := math.Sqrt(n * max(c.peakedness, 1))
+	if varies {
+		return holding * penalty / level
+	}
+	return holding * penalty / max(n-c.load*penalty, c.load-n, level)
 }
 
 // spread adds a type, with the share of it that each group meets: the steps of

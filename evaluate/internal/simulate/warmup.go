@@ -43,7 +43,7 @@ func (p *Plan) planWarmup(designs []*policy.Policy, servers float64) {
 	affordable, usual, slowest := max(mostWarmup, mostWarmupPerServer*servers), 0.0, 0.0
 	for m := range p.demand.Traffic {
 		if t := &p.demand.Traffic[m]; t.Rate > 0 {
-			usual += t.Rate * lingering(t) * p.highest
+			usual += t.MeanRate() * lingering(t) * p.highest
 			// Nothing is gained by waiting for a type that would hardly begin to settle.
 			if arrivals := lingering(t) * p.stretch; arrivals <= affordable {
 				slowest = max(slowest, arrivals)
@@ -117,11 +117,11 @@ func (p *Plan) side(start Start, odd bool) Side {
 	return Calm
 }
 
-// WarmUp runs a new replication of s to where counting starts, and returns the
+// warmUp runs a new replication of s to where counting starts, and returns the
 // tally to count in.
-func (p *Plan) WarmUp(ctx context.Context, s *models.System, rep Replication, seed uint64, stream int, start Start) (*Tally, error) {
+func (p *Plan) warmUp(ctx context.Context, s *models.System, rep Replication, seed uint64, stream int, start Start) (*Tally, error) {
 	rng, tally, arrivals := wyrand.Stream(^seed, stream), NewTally(s), p.Warmup
-	if p.Engine == Events {
+	if p.Engine == Events && p.period == nil {
 		// Fixed holding times make a busy system pulse. Replications that all
 		// began to count at one phase would agree on a wrong figure.
 		arrivals += int64(rng.Below(int(p.Warmup / 4)))
