@@ -71,7 +71,7 @@ type Check struct {
 	Verdict Verdict `json:"verdict"`
 	Met     bool    `json:"met"`
 	// Parts are the values that must each keep to Max: one for each type under
-	// worst_blocking, and otherwise the figure alone.
+	// worst_blocking, one for each slot under peak_blocking, and otherwise the figure alone.
 	Parts []evaluate.Estimate `json:"-"`
 }
 

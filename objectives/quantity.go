@@ -49,7 +49,7 @@ func (q quantity) scenariosThatMatter(all int) int {
 // be lost.
 func (q quantity) countsLosses(s *models.System) bool {
 	return slices.ContainsFunc(q.terms, func(t term) bool {
-		return t.Weight > 0 && (t.Metric == models.Blocking || t.Metric == models.WorstBlocking) &&
+		return t.Weight > 0 && (t.Metric == models.Blocking || t.Metric == models.WorstBlocking || t.Metric == models.PeakBlocking) &&
 			slices.ContainsFunc(t.types, func(m int) bool { return s.Traffic[m].Rate > 0 && !s.Traffic[m].Exceed })
 	})
 }
@@ -73,6 +73,9 @@ func (q quantity) bare() bool { return len(q.terms) == 1 && q.terms[0].Weight ==
 func (q quantity) parts(design, scenario *models.System, r *evaluate.Result) []evaluate.Estimate {
 	if q.bare() && q.terms[0].Metric == models.WorstBlocking {
 		return q.terms[0].byType(scenario, r)
+	}
+	if q.bare() && q.terms[0].Metric == models.PeakBlocking {
+		return r.BySlot(scenario, q.terms[0].types)
 	}
 	return []evaluate.Estimate{q.value(design, scenario, r)}
 }
@@ -124,7 +127,7 @@ func (t *term) cost(s *models.System) float64 {
 	sum := 0.0
 	for g := range s.Groups {
 		if reached == nil || reached[g] {
-			sum += s.Groups[g].Cost * float64(s.Groups[g].Servers)
+			sum += s.Groups[g].Cost * s.MeanServers(g)
 		}
 	}
 	return sum
