@@ -1,0 +1,143 @@
+package evaluate
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/simulate"
+	"example.com/spillway/models"
+)
+
+// Request is one entry of a log.
+type Request struct {
+	// Time is in seconds from the start of some period of the system, such as a Monday's
+	// midnight. Holding is in seconds too. A negative one is unknown, and is drawn.
+	Time, Holding float64
+	// Type is an index into the system's traffic.
+	Type int
+}
+
+// Replay puts a log's own requests through a system that starts empty. The log must be
+// in order of time. The system's rates, profiles and uncertainty play no part, and the
+// seed decides only hunts and unknown holding times.
+//
+// The figures are exactly those of the log. The intervals say what another log like it
+// could give, from how its batches differ.
+func Replay(ctx context.Context, s *models.System, log []Request, o Options) (Result, error) {
+	began := time.Now()
+	if err := s.Validate(); err != nil {
+		return Result{}, err
+	}
+	d := policy.Compile(s)
+	if err := simulateMethod.Refusal(d.Features); err != nil {
+		return Result{}, err
+	}
+	_, unit := models.ParseTimeUnit(s.TimeUnit)
+	holding, err := checkLog(s, log, unit)
+	if err != nil {
+		return Result{}, err
+	}
+	first, span := log[0].Time, log[len(log)-1].Time-log[0].Time
+	tallies, length := batchesOf(s, span, holding)
+	replayer, rest := simulate.NewReplayer(s, unit, first, o.Seed), log
+	for i, tally := range tallies {
+		from, to := float64(i)*length, float64(i+1)*length
+		last := i == len(tallies)-1
+		for ; len(rest) > 0 && (last || rest[0].Time-first < to) && err == nil; rest = rest[1:] {
+			err = replayer.Offer(ctx, rest[0].Time, rest[0].Holding, rest[0].Type, tally)
+		}
+		if last {
+			to = span
+		}
+		if err == nil {
+			err = replayer.Close(ctx, first+to, float64(len(log))*(to-from)/span, tally)
+		}
+		if err != nil || ctx.Err() != nil {
+			return Result{}, ctx.Err()
+		}
+	}
+	spells := simulate.NewSpells(d, false)
+	clear(spells.Sure) // that is true of the model, which the log need not follow
+	r := summarize(s, tallies, spells, splitting{})
+	floats.Scale(1/span, replayer.Served)
+	for m, carried := range replayer.Served {
+		r.Traffic[m].Carried = carried
+	}
+	r.Method, r.Arrivals, r.Seconds, r.Warnings = "replay", int64(len(log)), time.Since(began).Seconds(), r.logWarnings(span, holding)
+	return r, nil
+}
+
+// checkLog returns the mean holding time of a log that can be replayed.
+func checkLog(s *models.System, log []Request, unit float64) (holding float64, err error) {
+	if unit == 0 {
+		return 0, &models.Error{Cause: "a log cannot be replayed through a system that has no unit of time", Remedy: "declare one, such as `time_unit: h`"}
+	}
+	for i, x := range log {
+		if x.Type < 0 || x.Type >= len(s.Traffic) || !(x.Time >= log[max(i-1, 0)].Time) || math.IsInf(x.Time+x.Holding, 0) || math.IsNaN(x.Holding) {
+			return 0, &models.Error{Cause: fmt.Sprintf("request %d of the log has no type, is out of order, or has a time that is not a number", i+1), Remedy: "correct the log"}
+		}
+		if x.Holding < 0 {
+			x.Holding = s.Traffic[x.Type].Service * unit
+		}
+		holding += x.Holding / float64(len(log))
+	}
+	if len(log) == 0 || log[0].Time == log[len(log)-1].Time {
+		return 0, &models.Error{Cause: "the log covers no time", Remedy: "give one with requests at several times"}
+	}
+	return holding, nil
+}
+
+const (
+	// A batch lasts at least so many holding times, so that it hardly depends on the last.
+	batchHoldings = 10
+	// A log shorter than daysToBatch has at most shortBatches, and every log the fewest.
+	daysToBatch, shortBatches, fewestBatches = 6, 8, 5
+	daySeconds                               = 86400
+)
+
+// batchesOf divides a log into whole days where it can, since days are alike and hours are not.
+func batchesOf(s *models.System, span, holding float64) (tallies []*simulate.Tally, length float64) {
+	length = daySeconds * math.Ceil(max(span/maxReplications, batchHoldings*holding)/daySeconds)
+	n := int(math.Round(span / length))
+	if n < daysToBatch {
+		n = int(max(min(span/(batchHoldings*holding), shortBatches), fewestBatches))
+		length = span / float64(n)
+	}
+	for range n {
+		tallies = append(tallies, simulate.NewTally(s))
+	}
+	return tallies, length
+}
+
+func (r *Result) logWarnings(span, holding float64) []string {
+	warnings := []string{}
+	if span < fewestBatches*batchHoldings*holding {
+		warnings = append(warnings, fmt.Sprintf("the log lasts only %.2g holding times and the replay starts empty, so it loses too few, and its interval is too narrow; give a longer log", span/holding))
+	}
+	if r.Doubt != "" {
+		warnings = append(warnings, fmt.Sprintf("the log has too few spells of loss to show more than that blocking is under %.2g; give a longer log", r.Interval[1]))
+	}
+	return warnings
+}
+
+// Describes reports whether a model's result could be that of a replay through the same
+// design. It is false if their 95 % intervals lie apart, and the figures by over a quarter.
+func (r *Result) Describes(replay Result) bool {
+	const material = 1.25
+	low, high := *r, replay
+	if low.Blocking > high.Blocking {
+		low, high = high, low
+	}
+	ends := func(x Result) [2]float64 {
+		if x.Interval == nil {
+			return [2]float64{x.Blocking, x.Blocking}
+		}
+		return *x.Interval
+	}
+	return ends(low)[1] >= ends(high)[0] || high.Blocking <= material*low.Blocking
+}
