@@ -17,13 +17,20 @@ type dateParts struct {
 	longYear bool // the first number has four digits
 	dotted   bool
 	compact  bool    // six digits with nothing between them
-	seconds  float64 // into the day, less the zone's offset
+	seconds  float64 // into the day
+	offset   float64 // seconds ahead of UTC
+	zoned    bool
 }
 
 var months = []string{"jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"}
 
 // Words that may stand in a date and add nothing.
-var fillers = []string{"t", "z", "utc", "gmt", "at", "of", "st", "nd", "rd", "th", "mon", "tue", "wed", "thu", "fri", "sat", "sun"}
+var fillers = []string{"t", "at", "of", "st", "nd", "rd", "th", "mon", "tue", "wed", "thu", "fri", "sat", "sun"}
+
+// zones gives the hours ahead of UTC. Where two zones share a name, a log of either
+// still has the right clock and the right lengths of time.
+var zones = map[string]float64{"z": 0, "utc": 0, "gmt": 0, "bst": 1, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3,
+	"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13}
 
 // cutDate goes by the shape of the text. Trying each layout of package time in
 // turn would be too slow for a log of a million rows.
@@ -54,7 +61,9 @@ func cutDate(text string) (p dateParts, ok bool) {
 		case err != nil && slices.Contains(months, word[:min(len(word), 3)]):
 			p.month = slices.Index(months, word[:3]) + 1
 		case err != nil:
-			if !slices.Contains(fillers, word[:min(len(word), 3)]) {
+			if hours, known := zones[word]; known {
+				p.offset, p.zoned = hours*3600, true
+			} else if !slices.Contains(fillers, word[:min(len(word), 3)]) {
 				return p, false
 			}
 		case timed && len(p.date)+min(p.month, 1) == 3 && (s[i-1] == '+' || s[i-1] == '-'):
@@ -63,7 +72,7 @@ func cutDate(text string) (p dateParts, ok bool) {
 			if s[i-1] == '-' {
 				offset = -offset
 			}
-			p.seconds -= float64(offset/100*3600 + offset%100*60)
+			p.offset, p.zoned = float64(offset/100*3600+offset%100*60), true
 			return p, err == nil
 		case end < len(s) && s[end] == ':' && !timed:
 			end = i + len(s[i:]) - len(strings.TrimLeft(s[i:], "0123456789:."))
@@ -127,9 +136,27 @@ func (p dateParts) in(order string) (date time.Time, ok bool) {
 	return date, y == year && int(m) == month && d == day && year >= firstYear && year < placeholderYear
 }
 
-// Instant reads a date, and a time of day in the same cell or in the column clock
-// (−1 for none), as seconds since 1970. A time without a zone is taken as UTC.
+// Moment is a time as a table gives it.
+type Moment struct {
+	// Wall is what the clock showed, in seconds since it showed the start of 1970.
+	Wall float64
+	// Offset is the seconds by which that clock is ahead of UTC, if Zoned.
+	Offset float64
+	Zoned  bool
+}
+
+// UTC returns the seconds since 1970. A time without a zone is taken as UTC.
+func (m Moment) UTC() float64 { return m.Wall - m.Offset }
+
+// Instant is [Table.Moment] in UTC.
 func (t *Table) Instant(row Row, column, clock int) (float64, error) {
+	m, err := t.Moment(row, column, clock)
+	return m.UTC(), err
+}
+
+// Moment reads a date, and a time of day in the same cell or in the column clock
+// (−1 for none).
+func (t *Table) Moment(row Row, column, clock int) (Moment, error) {
 	text := row.Cell(column)
 	if len(text) <= 5 && len(text) >= 3 && strings.Trim(text, "0123456789") == "" && t.dateColumn(column).compact {
 		text = "000"[:6-len(text)] + text // a spreadsheet has dropped the zeros in front
@@ -142,7 +169,7 @@ func (t *Table) Instant(row Row, column, clock int) (float64, error) {
 		if at, ok := t.serial(row, column, clock); ok {
 			return at, nil
 		}
-		return 0, t.notDate(row, column, clock, text)
+		return Moment{}, t.notDate(row, column, clock, text)
 	}
 	orders := []string{t.options.Dates}
 	if p.month == 0 && !p.longYear {
@@ -155,16 +182,16 @@ func (t *Table) Instant(row Row, column, clock int) (float64, error) {
 		switch other, fits := p.in(order); {
 		case fits && ok && !other.Equal(date):
 			const layout = "2 January 2006"
-			return 0, &AmbiguousError{t.Fault(row, column, "say which with --dates "+strings.Join(orders, " or --dates "),
+			return Moment{}, &AmbiguousError{t.Fault(row, column, "say which with --dates "+strings.Join(orders, " or --dates "),
 				"holds %q, which could be %s or %s, and no date in the column shows which", text, date.Format(layout), other.Format(layout))}
 		case fits:
 			date, ok = other, true
 		}
 	}
 	if !ok || date.Year() > lastYear && !t.dateColumn(column).shifted {
-		return 0, t.notDate(row, column, clock, text)
+		return Moment{}, t.notDate(row, column, clock, text)
 	}
-	return float64(date.Unix()) + p.seconds, nil
+	return Moment{float64(date.Unix()) + p.seconds, p.offset, p.zoned}, nil
 }
 
 func (t *Table) notDate(row Row, column, clock int, text string) error {
@@ -178,7 +205,7 @@ func (t *Table) notDate(row Row, column, clock int, text string) error {
 
 // serial reads the two kinds of number that commonly stand for a date. Their
 // ranges for the years 1980 to 2080 lie far apart.
-func (t *Table) serial(row Row, column, clock int) (at float64, ok bool) {
+func (t *Table) serial(row Row, column, clock int) (at Moment, ok bool) {
 	const daysTo1970, daysTo1904 = 25569, 1462
 	switch v, err := t.number(row, column, row.Cell(column)); {
 	case err != nil:
@@ -187,17 +214,17 @@ func (t *Table) serial(row Row, column, clock int) (at float64, ok bool) {
 			v += daysTo1904
 		}
 		if row.Cell(clock) == "" || v != math.Trunc(v) {
-			return math.Round((v - daysTo1970) * 86400), true
+			return Moment{Wall: math.Round((v - daysTo1970) * 86400)}, true
 		}
 		if share, err := t.number(row, clock, row.Cell(clock)); err == nil && share >= 0 && share < 1 {
-			return math.Round((v + share - daysTo1970) * 86400), true
+			return Moment{Wall: math.Round((v + share - daysTo1970) * 86400)}, true
 		}
 		p, ok := cutDate("1970-01-01 " + row.Cell(clock))
-		return (v-daysTo1970)*86400 + p.seconds, ok
+		return Moment{(v-daysTo1970)*86400 + p.seconds, p.offset, p.zoned}, ok
 	case v > 3e8 && v < 3.5e9:
-		return v, true
+		return Moment{Wall: v, Zoned: true}, true
 	case v > 3e11 && v < 3.5e12:
-		return v / 1000, true
+		return Moment{Wall: v / 1000, Zoned: true}, true
 	}
-	return 0, false
+	return Moment{}, false
 }
