@@ -2,10 +2,12 @@ package importer
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"example.com/spillway/models"
 )
@@ -77,20 +79,34 @@ func (h openHours) span(times []float64) float64 {
 	if h == nil {
 		return (last - first) * n / max(n-1, 1)
 	}
-	firstDay, before := h.elapsed(first)
-	lastDay, until := h.elapsed(last)
-	days, active := lastDay-firstDay+1, map[float64]bool{}
+	dates, whole := h.dates(times)
+	open := float64(len(dates)) * h.length()
+	if whole {
+		return open
+	}
+	return (open - h.unseen(first, last)) * n / max(n-1, 1)
+}
+
+// unseen returns the open seconds before a first request on its day, and after a last on its.
+func (h openHours) unseen(first, last float64) float64 {
+	_, before := h.elapsed(first)
+	_, until := h.elapsed(last)
+	return before + h.length() - until
+}
+
+// dates returns the days that a log covers, and whether it covers its first and last whole.
+func (h openHours) dates(times []float64) (dates []float64, whole bool) {
+	active, n := map[float64]bool{}, float64(len(times))
 	for _, at := range times {
 		active[math.Floor((at-h[0].from)/day)] = true
 	}
-	if n >= busyDay*float64(len(active)) {
-		days = float64(len(active))
+	if dates = slices.Sorted(maps.Keys(active)); n < busyDay*float64(len(dates)) {
+		first, last := dates[0], dates[len(dates)-1]
+		for dates = nil; first <= last; first++ {
+			dates = append(dates, first)
+		}
 	}
-	whole := days * h.length()
-	if seen := whole - before - (h.length() - until); whole-seen > 2*edgeGaps*whole/n {
-		return seen * n / max(n-1, 1)
-	}
-	return whole
+	return dates, h.unseen(slices.Min(times), slices.Max(times)) <= 2*edgeGaps*float64(len(dates))*h.length()/n
 }
 
 const (
@@ -185,7 +201,7 @@ func (l *ledger) coverage(times []float64, given openHours, outside int) (openHo
 	holding := l.holding()
 	switch {
 	case hours == nil || slices.Max(times)-slices.Min(times) <= hours[0].length:
-		l.checkHoles(times)
+		l.unbroken = true
 	case holding >= day/2:
 		// Servers that are held overnight carry the load of the whole day.
 	case !sure:
@@ -201,13 +217,19 @@ func (l *ledger) coverage(times []float64, given openHours, outside int) (openHo
 }
 
 // checkHoles warns of days without a request that thin out the rates, as weekends
-// or one mistyped year do.
-func (l *ledger) checkHoles(times []float64) {
-	active := map[float64]bool{}
+// or one mistyped year do. A weekly profile allows for weekdays that never have any.
+func (l *ledger) checkHoles(times []float64, weekly bool) {
+	active, weekdays := map[float64]bool{}, map[time.Weekday]bool{}
 	for _, at := range times {
 		active[math.Floor(at/day)] = true
 	}
-	days := math.Floor(slices.Max(times)/day) - math.Floor(slices.Min(times)/day) + 1
+	for date := range active {
+		weekdays[dateOf(date*day).Weekday()] = true
+	}
+	days := 0.0
+	for date, last := math.Floor(slices.Min(times)/day), slices.Max(times)/day; date <= last; date++ {
+		days += one(!weekly || weekdays[dateOf(date*day).Weekday()])
+	}
 	if n := float64(len(active)); n < days && float64(len(times)) >= 2*busyDay*n {
 		l.job.warn("%.0f of the log's %.0f days have no request, and lower the rates; if it does not cover them, give --period %.0fday", days-n, days, n)
 	}

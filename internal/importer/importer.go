@@ -33,6 +33,8 @@ type Request struct {
 	Period string
 	// Hours is the part of each day that the log covers: "all", or such as "09:00-17:00".
 	Hours string
+	// Profile is the shape to fit to the log: "day", "week", "none", or "" for whichever it supports.
+	Profile string
 	// Shape says what a row of the log is, "requests" or "intervals", and Interval
 	// how long each of those lasts. Zero says what a holding time of 0 is:
 	// "unserved" or "short". OccupancyUnit is "percent" or "servers". Each is
@@ -56,6 +58,8 @@ type Outcome struct {
 	// Skipped describes each row that could not be used, and Causes the same rows
 	// with those of one cause taken together.
 	Skipped, Causes []string
+	// Uncertainty is a line for the problem file that the counts of a log suggest.
+	Uncertainty string
 }
 
 type job struct {
@@ -78,6 +82,11 @@ type job struct {
 	serversHeading string
 	// timeless says that the unit of time, or a holding time, is not known.
 	timeless bool
+	// period is the seconds after which the profiles repeat, or 0.
+	period      float64
+	uncertainty string
+	// logged says that the demand came from a log.
+	logged bool
 	// err is the first fault that stops the import.
 	err error
 }
@@ -104,6 +113,7 @@ func newJob(r Request) (*job, error) {
 	}{
 		{"--decimal", r.Decimal, []string{"point", "comma"}}, {"--dates", r.Dates, []string{"dmy", "mdy", "ymd"}},
 		{"--shape", r.Shape, []string{"requests", "intervals"}}, {"--zero", r.Zero, []string{"unserved", "short"}},
+		{"--profile", r.Profile, []string{"day", "week", "none"}},
 		{"--occupancy-unit", r.OccupancyUnit, []string{"percent", "servers"}}, {"--travel-rows", r.TravelRows, []string{"types", "groups"}},
 	} {
 		if c.value != "" && !slices.Contains(c.allowed, c.value) {
@@ -137,6 +147,9 @@ func (j *job) read(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if !j.logged && j.Profile != "" && j.Profile != "none" {
+		return &models.Error{Cause: "--profile is given, but the demand does not come from a log", Remedy: "give one with --log, or write the profile in the problem file"}
+	}
 	if err := j.route(ctx, types); err != nil {
 		return err
 	}
@@ -144,6 +157,20 @@ func (j *job) read(ctx context.Context) error {
 }
 
 func (j *job) finish(p *models.Problem, err error) (*Outcome, error) {
+	o, err := j.account(err)
+	if err == nil {
+		o.Problem, err = p, p.Validate()
+	}
+	if err == nil {
+		j.system = p.System // a network makes its own
+		o.Uncertainty = j.uncertainty
+		o.Figures, o.Warnings = j.figures(), slices.Concat(j.warnings, j.doubts())
+	}
+	return o, err
+}
+
+// account says how the tables were read, and finds the flags that nothing used.
+func (j *job) account(err error) (*Outcome, error) {
 	o := &Outcome{}
 	o.Skipped, o.Causes = byCause(j.skipped)
 	for _, s := range j.sheets {
@@ -168,14 +195,7 @@ func (j *job) finish(p *models.Problem, err error) (*Outcome, error) {
 			err = &models.Error{Cause: fmt.Sprintf("no table has the column of the filter %s", condition), Remedy: "check --where"}
 		}
 	}
-	if err = cmp.Or(err, j.err); err == nil {
-		o.Problem, err = p, p.Validate()
-	}
-	if err == nil {
-		j.system = p.System // a network makes its own
-		o.Figures, o.Warnings = j.figures(), slices.Concat(j.warnings, j.doubts())
-	}
-	return o, err
+	return o, cmp.Or(err, j.err)
 }
 
 func (j *job) hasHeading(heading string) bool {

@@ -99,6 +99,7 @@ func (s *sheet) hasIntervals(start stamp) (bool, error) {
 // interval is one row of a report. Its length is 0 unless the row shows it.
 type interval struct {
 	of                *logged
+	start             tables.Moment
 	at, length, count float64
 	holding           float64
 	handled           float64 // the requests that were served, if a column counts them
@@ -119,6 +120,8 @@ type intervalReader struct {
 	// unused holds the starts of the rows that were left out, which still show the step.
 	unused   []float64
 	calendar calendar
+	// changes holds the changes of clocks that the times of the rows do not allow for.
+	changes clockChanges
 }
 
 func isDash(text string) bool { return text == "-" || text == "--" || text == "–" || text == "—" }
@@ -133,15 +136,17 @@ func (r *intervalReader) read(row tables.Row) (v interval, err error) {
 	if r.timed && blank(row.Cell(r.start.clock)) {
 		return v, r.Fault(row, r.start.clock, "", "gives no time of day, so the row may be a day's total")
 	}
-	if v.at, err = r.moment(row, r.start); err != nil {
+	if v.start, err = r.start.read(r.sheet, row); err != nil {
 		return v, err
 	}
+	v.at = v.start.UTC()
 	if _, length, ok := clockRange(row.Cell(r.start.clock)); ok {
 		v.length = length
 	} else if r.end.found() {
-		end, err := r.ending(row, r.end, v.at)
-		if v.length = end - v.at; err != nil {
+		if v.length, err = r.end.since(v.start, r.sheet, row); err != nil {
 			return v, err
+		} else if v.length < 0 { // the clocks went back
+			v.length += hour
 		}
 	}
 	if isDash(row.Cell(r.count)) {
@@ -180,7 +185,7 @@ func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours
 	outside := 0.0
 	err := l.each(func(row tables.Row) error {
 		v, err := r.read(row)
-		if err == nil && hours.include(v.at) {
+		if err == nil && hours.include(v.start.Wall) {
 			rows = append(rows, v)
 		} else if err == nil {
 			outside, r.unused = outside+v.count, append(r.unused, v.at)
@@ -197,6 +202,7 @@ func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours
 	case hours != nil:
 		l.job.note("the rates are those of %s on each day; %s requests at other times were not counted", hours, figure(outside))
 	}
+	r.findChanges(rows)
 	totals := map[float64]float64{}
 	for _, v := range rows {
 		totals[v.at] += v.count
@@ -208,14 +214,17 @@ func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours
 	}
 	requests := r.tally(rows, lengths)
 	requests -= l.dropTotal()
-	types, over, err := l.demands(r.covered(starts, totals, lengths), lengths[starts[0]] < day)
+	covered := r.covered(starts, totals, lengths)
+	variation := variationOfIntervals(r, rows, lengths, covered)
+	variation.cut = outside > 0
+	types, over, err := l.demands(covered.seconds+r.changes.gained(covered.counts(lengths)), lengths[starts[0]] < day)
 	l.shape = "a row for each interval of " + spell(lengths[starts[0]])
 	if n := r.calendar.months; n == 1 {
 		l.shape = "a row for each calendar month"
 	} else if n > 1 {
 		l.shape = fmt.Sprintf("a row for each %d calendar months", n)
 	}
-	l.job.note("%.0f requests in %d intervals%s give mean rates over %s, and holding times are weighted by the counts; peaks are averaged out", requests, len(starts), dated(start, starts[0], starts[len(starts)-1]), over)
+	l.job.note("%.0f requests in %d intervals%s give mean rates over %s, and holding times are weighted by the counts", requests, len(starts), dated(start, starts[0], starts[len(starts)-1]), over)
 	if r.dashes > 0 {
 		l.job.note("a dash in %q was read as no requests, in %d rows", l.Header[r.count], r.dashes)
 	}
@@ -224,6 +233,9 @@ func (l *ledger) readIntervals(ctx context.Context, start stamp, hours openHours
 	}
 	if hasWord(l.Header[r.count], "answered", "handled") {
 		l.job.warn("%q leaves out the requests that were lost; if a column counts all that were offered, name it with --column count=HEADING", l.Header[r.count])
+	}
+	if err == nil && l.job.err == nil {
+		_, err = variation.apply()
 	}
 	return types, err
 }
@@ -245,7 +257,8 @@ func (r *intervalReader) tally(rows []interval, lengths map[float64]float64) (re
 	}
 	isTotal := r.service >= 0 && isTotalTime(r.Header[r.service])
 	seen, repeats := map[slot]bool{}, 0
-	for _, v := range rows {
+	for i := range rows {
+		v := &rows[i]
 		if isTotal && v.count > 0 {
 			v.holding /= cmp.Or(max(v.handled, 0), v.count)
 		}
@@ -256,7 +269,7 @@ func (r *intervalReader) tally(rows []interval, lengths map[float64]float64) (re
 		if v.holding > 0 {
 			v.of.held.add(v.holding, v.count)
 		}
-		if seen[slot{v.of, v.at}] {
+		if seen[slot{v.of, v.at}] && !r.changes.repeat(v.at) {
 			repeats++
 		}
 		v.of.requests, requests, seen[slot{v.of, v.at}] = v.of.requests+v.count, requests+v.count, true
@@ -273,47 +286,4 @@ func (r *intervalReader) tally(rows []interval, lengths map[float64]float64) (re
 		r.job.warn("%d rows repeat an interval of their type, and were added to it; if they are copies or subtotals, leave them out with --where", repeats)
 	}
 	return requests
-}
-
-// A report with no count of 0, and below sparseCount on average, leaves out its
-// empty intervals. A busier one has none, so its gaps are times it does not cover.
-const sparseCount = 5
-
-// covered returns the seconds that the report covers.
-func (r *intervalReader) covered(starts []float64, totals, lengths map[float64]float64) float64 {
-	var reported, requests float64
-	var times []float64
-	hasZero := false
-	for _, at := range starts {
-		reported, requests, hasZero = reported+lengths[at], requests+totals[at], hasZero || totals[at] == 0
-	}
-	last := starts[len(starts)-1]
-	whole := last + lengths[last] - starts[0]
-	switch {
-	case reported >= whole*(1-uneven) && lengths[last] >= 28*day || reported >= whole || r.job.Period != "":
-		return reported
-	case r.job.Hours == "all":
-		return whole
-	case r.holding() >= day/2:
-		r.job.note("requests last beyond the gaps between the intervals, so the gaps count as time with no arrivals")
-		return math.Ceil(whole/day) * day
-	case hasZero || requests >= sparseCount*float64(len(starts)):
-		r.job.note("%s between the intervals have no row, and count as closed; to count them as time with no requests, give --hours all", spell(whole-reported))
-		return reported
-	}
-	for _, at := range starts {
-		for i := 0.0; i < totals[at]; i++ {
-			times = append(times, at+lengths[at]*(i+0.5)/math.Ceil(totals[at]))
-		}
-	}
-	r.job.note("the counts are small and none is 0, so intervals with no row count as empty; if they were closed, give --period %sh", figure(reported/hour))
-	hours, _ := parseHours(r.job.Hours) // it was checked before the rows were read
-	if hours == nil && lengths[last] < day {
-		hours = findHours(times, sureMissing)
-	}
-	if hours == nil || whole <= hours[0].length {
-		return whole
-	}
-	r.job.note("the report covers only %s of each day, so the rates are those of these hours", hours)
-	return max(hours.span(times), reported)
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"example.com/spillway/internal/profile"
 	"example.com/spillway/internal/tables"
 	"example.com/spillway/models"
 )
@@ -27,6 +28,8 @@ type ledger struct {
 	choices []int
 	// listed says that a table of traffic gives the types and their routes.
 	listed bool
+	// unbroken says that the log was found to have no hours at which it is closed.
+	unbroken bool
 	// byName has each type under its folded name, and under every spelling seen.
 	byName, bySpelling map[string]*logged
 	types              []*logged
@@ -143,6 +146,7 @@ func (l *ledger) demands(span float64, inHours bool) (types []*demand, over stri
 // or for each interval.
 func (s *sheet) readLog(ctx context.Context, given []*demand) ([]*demand, error) {
 	l, start := newLedger(s, given), s.start()
+	s.job.logged = true
 	if s.job.err != nil {
 		return nil, s.job.err
 	}
@@ -162,51 +166,32 @@ func (s *sheet) readLog(ctx context.Context, given []*demand) ([]*demand, error)
 }
 
 func (l *ledger) readRequests(ctx context.Context, start stamp, hours openHours) ([]*demand, error) {
-	l.shape = "a row for each request"
-	r := newRequestReader(l.sheet, l.kind, start)
-	if r.service >= 0 || r.end.found() {
-		l.warnOfPartialTime(r.service)
+	log, err := l.readArrivals(ctx, start, hours)
+	if err != nil {
+		return nil, err
 	}
-	times, untimed, outside := make([]float64, 0, len(l.Rows)), 0, 0
-	err := r.each(ctx, func(q request) error {
-		t, err := l.typeOf(q.row, q.kind)
-		switch {
-		case err != nil:
-			return err
-		case !hours.include(q.at):
-			outside++
-			return nil
-		case q.served:
-			t.held.add(q.holding, 1)
-		default:
-			untimed++
+	times := make([]float64, len(log.arrivals))
+	for i, a := range log.arrivals {
+		if times[i] = a.at.Wall; a.served {
+			a.of.held.add(a.holding, 1)
 		}
-		t.requests, times = t.requests+1, append(times, q.at)
-		return nil
-	})
+		a.of.requests++
+	}
+	if hours, err = l.coverage(times, hours, log.outside); err != nil {
+		return nil, err
+	}
+	types, over, err := l.demands(hours.span(times)+log.changes.gained(hours.include), hours != nil)
 	if err != nil {
 		return nil, err
 	}
-	if hours, err = l.coverage(times, hours, outside); err != nil {
-		return nil, err
+	l.job.note("%d requests%s give mean rates over %s; requests that were refused count only if they are in the log", len(times), dated(start, slices.Min(times), slices.Max(times)), over)
+	log.noteUnserved("count only as arrivals")
+	spreadHoldings(l, log)
+	period, err := variationOfRequests(l, log, times, hours).apply()
+	if l.unbroken {
+		l.checkHoles(times, period == profile.Week)
 	}
-	types, over, err := l.demands(hours.span(times), hours != nil)
-	if err != nil {
-		return nil, err
-	}
-	l.job.note("%d requests%s give mean rates over %s; peaks are averaged out, and requests that were refused count only if they are in the log", len(times), dated(start, slices.Min(times), slices.Max(times)), over)
-	if untimed > 0 && (r.service >= 0 || r.end.found()) {
-		l.job.note("%d requests were not served or have no holding time, and count only as arrivals", untimed)
-	}
-	r.noteServedOutcomes()
-	switch grain := r.grain(); {
-	case r.zeros == 0 || l.job.Zero != "":
-	case r.zeroIsShort:
-		l.job.note("%d holding times of 0 count as stays of under a day; if those requests were never served, give --zero unserved", r.zeros)
-	case grain >= minute && l.holding() < 10*grain:
-		l.job.warn("%d holding times of 0 were taken for requests that were never served; if they are short ones rounded down, give --zero short", r.zeros)
-	}
-	return types, nil
+	return types, err
 }
 
 // dated returns " from DATE to DATE", if the log has dates.

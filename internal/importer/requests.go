@@ -13,9 +13,8 @@ import (
 
 // request is one arrival in a log.
 type request struct {
-	// at is in seconds since 1970, and kind is the type's name as the row spells it,
-	// or "" if the log has no types.
-	at   float64
+	at tables.Moment
+	// kind is the type's name as the row spells it, or "" if the log has no types.
 	kind string
 	// holding is in seconds. It is known only if served is set: not for a request
 	// that was refused, gave up, or is still in service.
@@ -145,7 +144,7 @@ func (r *requestReader) each(ctx context.Context, yield func(request) error) err
 			q.kind, err = r.name(row, r.kind)
 		}
 		if err == nil {
-			q.at, err = r.moment(row, r.start)
+			q.at, err = r.start.read(r.sheet, row)
 		}
 		if err == nil {
 			q.holding, q.served, err = r.holding(row, q.at)
@@ -160,15 +159,15 @@ func (r *requestReader) each(ctx context.Context, yield func(request) error) err
 	})
 }
 
-func (r *requestReader) holding(row tables.Row, start float64) (held float64, known bool, err error) {
+func (r *requestReader) holding(row tables.Row, start tables.Moment) (held float64, known bool, err error) {
 	switch {
 	case r.outcome >= 0 && r.lost(row.Cell(r.outcome)):
 	case !blank(row.Cell(r.service)):
 		held, err := r.lengthIn(row, r.service)
 		return held, true, err
 	case !blank(row.Cell(max(r.end.date, r.end.clock))):
-		end, err := r.ending(row, r.end, start)
-		return end - start, true, err
+		held, err := r.end.since(start, r.sheet, row)
+		return held, true, err
 	}
 	return 0, false, nil
 }
@@ -182,17 +181,8 @@ func (s *sheet) lengthIn(row tables.Row, column int) (float64, error) {
 	return d.seconds(), err
 }
 
-// ending reads when a row ends. A time of day alone is the first such after the start.
-func (s *sheet) ending(row tables.Row, t stamp, start float64) (float64, error) {
-	end, err := s.moment(row, t)
-	if t.date < 0 {
-		end = start + intoDay(end-start)
-	}
-	if err == nil && end < start {
-		err = s.Fault(row, max(t.date, t.clock), "", "lies before the request's start")
-	}
-	return end, err
-}
-
 // intoDay returns the seconds since the last midnight.
 func intoDay(at float64) float64 { return at - day*math.Floor(at/day) }
+
+// intoHour returns the seconds since the last full hour.
+func intoHour(at float64) float64 { return at - hour*math.Floor(at/hour) }

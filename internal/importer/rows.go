@@ -21,6 +21,8 @@ type demand struct {
 	// how the load is given.
 	occupancy float64
 	location  *models.Location
+	profile   *models.Profile
+	holding   models.Holding
 	// home is its own group, or −1, and route its groups if the table lists them.
 	home           int
 	route, allowed []int

@@ -86,8 +86,8 @@ func (s *sheet) holdsDates(c int) bool {
 // lacksClock reports whether no date of a column has a time of day.
 func (s *sheet) lacksClock(c int) bool {
 	return !slices.ContainsFunc(s.sample(), func(row tables.Row) bool {
-		at, err := s.Instant(row, c, -1)
-		return err == nil && math.Mod(at, day) != 0
+		at, err := s.Moment(row, c, -1)
+		return err == nil && math.Mod(at.Wall, day) != 0
 	})
 }
 
@@ -193,18 +193,48 @@ func (s *sheet) finish() stamp {
 
 // moment reads a row's stamp as seconds since 1970, or since midnight if it has no date.
 func (s *sheet) moment(row tables.Row, t stamp) (float64, error) {
+	m, err := t.read(s, row)
+	return m.UTC(), err
+}
+
+func (t stamp) read(s *sheet, row tables.Row) (tables.Moment, error) {
 	if t.clock < 0 {
-		return s.Instant(row, t.date, -1)
+		return s.Moment(row, t.date, -1)
 	}
 	clock, ok := s.timeOfDay(row.Cell(t.clock), t.clock)
 	switch {
 	case t.date < 0 && !ok:
-		return 0, s.Fault(row, t.clock, "", "holds %.40q, which is not a time of day", row.Cell(t.clock))
+		return tables.Moment{}, s.Fault(row, t.clock, "", "holds %.40q, which is not a time of day", row.Cell(t.clock))
 	case t.date < 0:
-		return clock, nil
+		return tables.Moment{Wall: clock}, nil
 	case !ok:
-		return s.Instant(row, t.date, t.clock)
+		return s.Moment(row, t.date, t.clock)
 	}
-	date, err := s.Instant(row, t.date, -1)
-	return date + clock, err
+	m, err := s.Moment(row, t.date, -1)
+	m.Wall += clock
+	return m, err
+}
+
+// since returns the seconds from a start to the end that a row's stamp gives. A time of
+// day alone is the first such after the start. It is negative only where the clocks
+// may have gone back between the two.
+func (t stamp) since(start tables.Moment, s *sheet, row tables.Row) (float64, error) {
+	end, err := t.read(s, row)
+	length := end.Wall - start.Wall
+	if t.date < 0 {
+		length = intoDay(length+intoHour(start.Wall)) - intoHour(start.Wall)
+	}
+	switch {
+	case err != nil:
+	case end.Zoned && start.Zoned:
+		length = end.UTC() - start.UTC()
+	case length < 0 && -length <= intoHour(start.Wall) && mayRepeat(start.Wall):
+		return length, nil
+	case t.date < 0:
+		length = intoDay(length)
+	}
+	if err == nil && length < 0 {
+		err = s.Fault(row, max(t.date, t.clock), "", "lies before the request's start")
+	}
+	return length, err
 }

@@ -42,8 +42,12 @@ func spell(length float64) string {
 }
 
 // figure writes a number to four digits.
-func figure(v float64) string {
-	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', 4, 64), 64)
+func figure(v float64) string { return toDigits(v, 4) }
+
+func twoDigits(v float64) string { return toDigits(v, 2) }
+
+func toDigits(v float64, digits int) string {
+	v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64)
 	return strconv.FormatFloat(v, 'f', -1, 64)
 }
 
@@ -165,12 +169,13 @@ func (j *job) settleUnits(types []*demand) error {
 		j.system.TimeUnit = cmp.Or(j.system.TimeUnit, d.rate.unit, d.service.unit)
 	}
 	unit := seconds(j.system.TimeUnit)
+	j.system.Period = j.period / unit
 	for _, d := range types {
 		if d.service.unit == "" && j.system.TimeUnit != "" {
 			return &models.Error{Cause: fmt.Sprintf("the times of %q have no unit, while others have", d.name), Remedy: "give it with --rate-unit and --service-unit"}
 		}
 		t := models.Traffic{Name: d.name, Rate: d.rate.value * unit / seconds(d.rate.unit), Service: d.service.value * seconds(d.service.unit) / unit,
-			Route: models.Route(d.route...), Allowed: d.allowed, Location: d.location}
+			Route: models.Route(d.route...), Profile: d.profile, Holding: d.holding, Allowed: d.allowed, Location: d.location}
 		if d.byLoad {
 			t.Rate = d.erlangs / t.Service
 		}
