@@ -26,6 +26,7 @@ type skippedMethod struct {
 
 func evaluateCommand() *cobra.Command {
 	var asJSON, details bool
+	var replay replayLog
 	var methods strings.Builder
 	for _, m := range evaluate.Methods() {
 		fmt.Fprintf(&methods, "\n  %-14s%s", m.Name(), m.Summary())
@@ -37,15 +38,22 @@ func evaluateCommand() *cobra.Command {
 how near the truth they are; the others can be wrong by orders of magnitude.
 "all" runs every method that applies.
 
+--replay also runs a log's own requests through the system, and warns if the model
+does not describe them. The log is read as import reads it.
+
 Methods:` + methods.String(),
-		Example: "  spillway evaluate results/best.yaml --precision 0.005\n  spillway evaluate ring.yaml --method all",
+		Example: "  spillway evaluate results/best.yaml --precision 0.005\n  spillway evaluate ring.yaml --method all\n  spillway evaluate fleet.yaml --replay dispatches.csv",
 		Args:    oneFile, ValidArgsFunction: completeProblemFiles,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			p, err := readProblem(cmd, args[0])
 			if err != nil {
 				return err
 			}
-			e, err := runMethods(cmd, p)
+			log, err := replay.read(cmd, p.System)
+			if err != nil {
+				return err
+			}
+			e, err := runMethods(cmd, p, log)
 			if err != nil {
 				return err
 			}
@@ -66,6 +74,7 @@ Methods:` + methods.String(),
 	}
 	cmd.Flags().Var(&valueFlag{"", "M,M…"}, "method", "methods to run, or all (default iesa+,simulate)")
 	addSimulationFlags(cmd.Flags())
+	replay.addFlags(cmd)
 	cmd.Flags().BoolVar(&details, "details", false, "list every type and group, not only the ten worst")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the results as JSON")
 	completeMethods(cmd, "method")
@@ -99,7 +108,8 @@ func chooseMethods(list string) (methods []evaluate.Method, optional bool, err e
 	return methods, optional, nil
 }
 
-func runMethods(cmd *cobra.Command, p *models.Problem) (*evaluation, error) {
+// runMethods also replays the log, unless that is nil.
+func runMethods(cmd *cobra.Command, p *models.Problem, log []evaluate.Request) (*evaluation, error) {
 	settings := newSettings(cmd, p.Run)
 	options, err := settings.simulation()
 	if err != nil {
@@ -133,5 +143,15 @@ func runMethods(cmd *cobra.Command, p *models.Problem) (*evaluation, error) {
 			return nil, err
 		}
 	}
+	if log == nil {
+		return e, nil
+	}
+	options.Progress = func(done float64) { bar.show(done, "replaying") }
+	replayed, err := evaluate.Replay(cmd.Context(), p.System, log, options)
+	if err != nil {
+		return nil, err
+	}
+	replayed.Warnings = append(replayed.Warnings, disagreement(e.Results, replayed)...)
+	e.Results = append(e.Results, replayed)
 	return e, nil
 }
