@@ -74,7 +74,7 @@ type TrafficResult struct {
 // GroupResult is the use of one group.
 type GroupResult struct {
 	Name string `json:"name"`
-	// Carried is the mean number in service, and Utilization that over the
+	// Carried is the mean number in service, and Utilization that over the mean
 	// number of servers, or 0 if there are none.
 	Carried     float64 `json:"carried"`
 	Utilization float64 `json:"utilization"`
@@ -88,8 +88,8 @@ func newResult(s *models.System, o *flow.Outcome) Result {
 	}
 	for g, carried := range o.Carried {
 		r.Groups[g] = GroupResult{Name: s.Groups[g].Name, Carried: carried}
-		if n := s.Groups[g].Servers; n > 0 {
-			r.Groups[g].Utilization = carried / float64(n)
+		if n := s.MeanServers(g); n > 0 {
+			r.Groups[g].Utilization = carried / n
 		}
 	}
 	return r
