@@ -19,7 +19,9 @@ import (
 type Chart struct {
 	Title, X, Y string
 	LogX, LogY  bool
-	Series      []Series
+	// FromZero starts a linear y axis at 0.
+	FromZero bool
+	Series   []Series
 	// Ticks, if not nil, labels the x axis.
 	Ticks []plot.Tick
 }
@@ -31,15 +33,17 @@ type Series struct {
 	// Color indexes a palette, and Dash a list of line styles.
 	Color, Dash     int
 	NoLine, NoMarks bool
+	// Until, if not 0, makes steps of the points: each holds until the next, and the
+	// last until then.
+	Until float64
 }
 
 // Point is a value with an interval, which is drawn if it has a width.
 type Point struct{ X, Y, Low, High float64 }
 
 // palette is Okabe and Ito's, which readers with colour blindness can tell apart.
-var palette = []color.Color{
-	color.RGBA{0, 114, 178, 255}, color.RGBA{213, 94, 0, 255}, color.RGBA{0, 158, 115, 255}, color.RGBA{204, 121, 167, 255},
-	color.RGBA{230, 159, 0, 255}, color.RGBA{86, 180, 233, 255}, color.RGBA{60, 60, 60, 255},
+var palette = []color.RGBA{
+	{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}, {60, 60, 60, 255},
 }
 
 type points []Point
@@ -67,7 +71,38 @@ func (c Chart) drawable(all []Point) points {
 
 // Render draws the chart as "svg", "png" or "pdf", so many points wide and high.
 func (c Chart) Render(format string, width, height float64) ([]byte, error) {
-	p := plot.New()
+	return Stack(format, width, height, c)
+}
+
+// Stack draws charts one above another, with their x axes in line.
+func Stack(format string, width, height float64, charts ...Chart) ([]byte, error) {
+	canvas, err := draw.NewFormattedCanvas(vg.Length(width), vg.Length(height), format)
+	if err != nil {
+		return nil, err
+	}
+	plots, legend := make([][]*plot.Plot, len(charts)), 0.0
+	for i, c := range charts {
+		p, needed, err := c.plot()
+		if err != nil {
+			return nil, err
+		}
+		plots[i], legend = []*plot.Plot{p}, min(max(legend, needed), width/2)
+	}
+	// The legends stand beside the plots, where they hide nothing.
+	area := draw.Crop(draw.New(canvas), 4, -vg.Length(legend)-6, 4, -6)
+	for i, tile := range plot.Align(plots, draw.Tiles{Rows: len(charts), Cols: 1, PadY: 10}, area) {
+		p := plots[i][0]
+		p.Legend.Top, p.Legend.XOffs, p.Legend.YOffs = true, vg.Length(legend), -14
+		p.Draw(tile[0])
+	}
+	var b bytes.Buffer
+	_, err = canvas.WriteTo(&b)
+	return b.Bytes(), err
+}
+
+// plot also returns the width that the legend needs.
+func (c Chart) plot() (p *plot.Plot, legend float64, err error) {
+	p = plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = c.Title, c.X, c.Y
 	for _, style := range []*draw.TextStyle{&p.Title.TextStyle, &p.X.Label.TextStyle, &p.Y.Label.TextStyle, &p.X.Tick.Label, &p.Y.Tick.Label, &p.Legend.TextStyle} {
 		style.Font.Variant, style.Font.Size = "Sans", 10
@@ -75,7 +110,7 @@ func (c Chart) Render(format string, width, height float64) ([]byte, error) {
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{230}, color.Gray{230}
 	p.Add(grid)
-	legend, drawn := 0.0, false
+	drawn := false
 	for _, s := range c.Series {
 		data := c.drawable(s.Points)
 		if len(data) == 0 {
@@ -83,7 +118,7 @@ func (c Chart) Render(format string, width, height float64) ([]byte, error) {
 		}
 		thumbs, err := s.add(p, data)
 		if err != nil {
-			return nil, err
+			return nil, 0, err
 		}
 		if drawn = true; s.Name != "" {
 			p.Legend.Add(s.Name, thumbs...)
@@ -94,23 +129,19 @@ func (c Chart) Render(format string, width, height float64) ([]byte, error) {
 		scale(&p.X, c.LogX)
 		scale(&p.Y, c.LogY)
 	}
+	if c.FromZero {
+		p.Y.Min = 0
+	}
 	if c.Ticks != nil {
 		p.X.Tick.Marker = plot.ConstantTicks(c.Ticks)
 	}
-	canvas, err := draw.NewFormattedCanvas(vg.Length(width), vg.Length(height), format)
-	if err != nil {
-		return nil, err
-	}
-	// The legend stands beside the plot, where it hides nothing.
-	legend = min(legend, width/2)
-	p.Legend.Top, p.Legend.XOffs, p.Legend.YOffs = true, vg.Length(legend), -14
-	p.Draw(draw.Crop(draw.New(canvas), 4, -vg.Length(legend)-6, 4, -6))
-	var b bytes.Buffer
-	_, err = canvas.WriteTo(&b)
-	return b.Bytes(), err
+	return p, legend, nil
 }
 
 func (s Series) add(p *plot.Plot, data points) (thumbs []plot.Thumbnailer, err error) {
+	if s.Until != 0 {
+		return s.addSteps(p, data)
+	}
 	line, marks, err := plotter.NewLinePoints(data)
 	if err != nil {
 		return nil, err
