@@ -73,3 +73,17 @@ func TestFaultsOfAPeriod(t *testing.T) {
 		}
 	}
 }
+
+// The sample of a system that varies must open, with this meaning, for good.
+func TestReadVersion1WithAPeriod(t *testing.T) {
+	p, _, err := models.ReadFile("testdata/v1-period.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	s := p.System
+	shifts := []models.Shift{{Name: "day", Start: 7.5}, {Name: "night", Start: 20, Servers: map[int]int{0: 14}}}
+	if s.Period != 168 || !reflect.DeepEqual(s.Shifts, shifts) || s.Uncertainty != (models.Uncertainty{Each: 0.1, All: 0.05}) ||
+		len(s.Traffic[0].Profile.Factors) != 7 || !p.Vary.Servers.PerShift || p.SubjectTo[0].Quantity[0].Metric != models.PeakBlocking {
+		t.Errorf("got %+v, with %+v", s, p)
+	}
+}
