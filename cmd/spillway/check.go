@@ -11,7 +11,7 @@ func checkCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "check FILE",
 		Short: "Check a problem file, and point out likely slips",
-		Long:  "Read a problem file, show its load against its capacity, and warn of what is\nlegal but probably not meant. It exits with 2 if the file is at fault.",
+		Long:  "Read a problem file, show its load against its capacity, at the peak too, and warn\nof what is legal but probably not meant. It exits with 2 if the file is at fault.",
 		Args:  oneFile, ValidArgsFunction: completeProblemFiles,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			p, err := readProblem(cmd, args[0])

@@ -69,7 +69,7 @@ Methods:` + methods.String(),
 			for _, s := range e.Skipped {
 				skipped = append(skipped, s.Method+" does not apply: it "+s.Reason)
 			}
-			return report.Evaluation(cmd.OutOrStdout(), e.Results, skipped, details)
+			return report.Evaluation(cmd.OutOrStdout(), p.System, e.Results, skipped, details)
 		},
 	}
 	cmd.Flags().Var(&valueFlag{"", "M,M…"}, "method", "methods to run, or all (default iesa+,simulate)")

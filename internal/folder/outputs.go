@@ -16,9 +16,10 @@ import (
 	"example.com/spillway/optimize"
 )
 
-const frontTable = "front.csv"
+// The tables that only some results have.
+const frontTable, rotaTable, slotTable = "front.csv", "rota.csv", "slots.csv"
 
-// reportFiles are those that can be made from result.json, but for frontTable.
+// reportFiles are those that can be made from any result.json.
 var reportFiles = []string{"report.html", "design.xlsx", "figures.csv", "changes.csv", "groups.csv", "traffic.csv"}
 
 // frontFiles lists the files of a Pareto front that the folder may hold.
@@ -40,6 +41,12 @@ func (f *Folder) ClaimResult(p *models.Problem) error {
 	}
 	if len(p.Minimize) > 1 {
 		names = append(names, f.frontFiles()...)
+	}
+	if len(p.System.Shifts) > 0 {
+		names = append(names, rotaTable)
+	}
+	if p.System.Period > 0 {
+		names = append(names, slotTable)
 	}
 	return cmp.Or(f.Claim(names...), Fits(p))
 }
@@ -66,7 +73,7 @@ func (f *Folder) WriteResult(p *models.Problem, r *optimize.Result) error {
 	if err := f.record(files); err != nil {
 		return err
 	}
-	if err := f.prepareFront(files, len(r.Front) > 0); err != nil {
+	if err := f.prepare(files, len(r.Front) > 0); err != nil {
 		return err
 	}
 	if err := f.put(designs...); err != nil {
@@ -82,9 +89,10 @@ func (f *Folder) WriteResult(p *models.Problem, r *optimize.Result) error {
 	return errors.Join(pageErr, fmt.Errorf("the design and the result are saved, and `spillway report %s` writes the rest", f.path))
 }
 
-// prepareFront removes what Spillway wrote of an earlier front and will not replace.
-func (f *Folder) prepareFront(files []file, wanted bool) error {
-	for _, name := range f.frontFiles() {
+// prepare removes what Spillway wrote of an earlier result and will not replace, and
+// makes room for a front.
+func (f *Folder) prepare(files []file, front bool) error {
+	for _, name := range append(f.frontFiles(), rotaTable, slotTable) {
 		data, err := os.ReadFile(f.file(name))
 		if err == nil && f.written[entry(name, data)] && !f.isInput(name) && !slices.ContainsFunc(files, func(x file) bool { return x.name == name }) {
 			if err := os.Remove(f.file(name)); err != nil {
@@ -92,7 +100,7 @@ func (f *Folder) prepareFront(files []file, wanted bool) error {
 			}
 		}
 	}
-	if !wanted {
+	if !front {
 		return nil
 	}
 	return explain(f.file(frontFolder), os.MkdirAll(f.file(frontFolder), 0o777))

@@ -59,13 +59,17 @@ func consistent(r *optimize.Result) bool {
 	if r.Version < 1 || r.Best.Model == nil {
 		return false
 	}
-	groups, types := len(r.Best.Model.Groups), len(r.Best.Model.Traffic)
+	groups, types, slots := len(r.Best.Model.Groups), len(r.Best.Model.Traffic), len(r.Best.Model.Slots())
 	for _, d := range slices.Concat([]optimize.Design{r.Best, r.Baseline}, r.Finalists, r.Front) {
 		v := d.Verified
 		switch {
 		case d.Model == nil || len(d.Model.Groups) != groups || len(d.Model.Traffic) != types || d.Unverified != (v == nil):
 			return false
+		case len(d.Model.Shifts) != len(r.Best.Model.Shifts):
+			return false
 		case v == nil:
+		case (v.PeakBlocking != nil || v.Slots != nil) && (slots == 0 || len(v.Slots) != slots):
+			return false
 		case v.Interval == nil || len(v.Groups) != groups || len(v.Traffic) != types || len(d.Objectives) == 0:
 			return false
 		case !r.Best.Unverified && (len(d.Objectives) != len(r.Best.Objectives) || len(d.Constraints) != len(r.Best.Constraints) || len(d.Scenarios) != len(r.Best.Scenarios)):

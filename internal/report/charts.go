@@ -17,12 +17,29 @@ const (
 	otherColor
 )
 
-// inline returns a chart for the page. The SVG canvas escapes all text.
-func inline(c chart.Chart) (template.HTML, error) {
-	if len(c.Series) == 0 {
+// namedDesign is a design with what a sentence calls it, and how a chart draws it.
+type namedDesign struct {
+	optimize.Design
+	name  string
+	style chart.Series
+}
+
+// sides returns the user's design, and then the best if anything could change.
+func sides(r *optimize.Result) []namedDesign {
+	yours := namedDesign{r.Baseline, "your design", chart.Series{Name: "your design", Color: baselineColor, Dash: 1}}
+	if r.NoLevers {
+		yours.Design = r.Best
+		return []namedDesign{yours}
+	}
+	return []namedDesign{yours, {r.Best, "the best design", chart.Series{Name: "best design", Color: bestColor}}}
+}
+
+// inline returns charts for the page, one above another. The SVG canvas escapes all text.
+func inline(charts ...chart.Chart) (template.HTML, error) {
+	if len(charts) == 0 || len(charts[0].Series) == 0 {
 		return "", nil
 	}
-	svg, err := c.Render("svg", 560, 230)
+	svg, err := chart.Stack("svg", 560, 110+120*float64(len(charts)), charts...)
 	if err != nil {
 		return "", err
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"example.com/spillway/models"
 	"example.com/spillway/objectives"
 	"example.com/spillway/optimize"
 )
@@ -35,6 +36,11 @@ func evidence(r *optimize.Result) []string {
 		add("Every design was solved exactly, so none within the levers is better.")
 	default:
 		add("The figures of %s are exact.", subject(r))
+	}
+	for _, line := range []string{Expectations(r.Best.Model), peakTimes(r)} {
+		if line != "" {
+			add("%s", line)
+		}
 	}
 	for i, doubt := range doubts(r) {
 		add("%s In doubt: %s. The range is widened to allow for that.", doubtMark(i), doubt)
@@ -121,10 +127,24 @@ func compared(r *optimize.Result) []quantity {
 			return objectives.Figure{Value: d.Scenarios[i].Blocking, Interval: d.Scenarios[i].Interval, Doubt: d.Scenarios[i].Doubt}
 		}})
 	}
+	if hasSlots(r) && !judgesPeak(r.Best) {
+		name := "peak blocking"
+		if len(r.Best.Scenarios) > 0 {
+			name += " (" + r.Best.Scenarios[0].Name + ")"
+		}
+		rows = append(rows, quantity{name: name, read: peak})
+	}
 	for i, c := range r.Best.Constraints {
 		rows = append(rows, quantity{constraintName(c), func(d optimize.Design) objectives.Figure { return d.Constraints[i].Figure }, c.Verdict})
 	}
 	return rows
+}
+
+// judgesPeak reports whether the peak blocking of all traffic is an objective or a constraint.
+func judgesPeak(d optimize.Design) bool {
+	const name = string(models.PeakBlocking)
+	return slices.ContainsFunc(d.Objectives, func(f objectives.Figure) bool { return f.Name == name }) ||
+		slices.ContainsFunc(d.Constraints, func(c objectives.Check) bool { return c.Name == name })
 }
 
 func overall(d optimize.Design) objectives.Figure {
@@ -154,8 +174,12 @@ func comparisons(r *optimize.Result) []comparison {
 		}
 		rows = append(rows, comparison{q.name, cell(r.Baseline), cell(r.Best), string(q.verdict)})
 	}
-	if before, after := r.Baseline.Model.Servers(), r.Best.Model.Servers(); before != after {
-		rows = append(rows, comparison{Name: "servers", Before: strconv.Itoa(before), After: strconv.Itoa(after)})
+	if before, after := digits(meanServers(r.Baseline.Model), 4), digits(meanServers(r.Best.Model), 4); before != after {
+		name := "servers"
+		if sizesVary(r.Baseline.Model, r.Best.Model) {
+			name = "servers on average"
+		}
+		rows = append(rows, comparison{Name: name, Before: before, After: after})
 	}
 	return rows
 }

@@ -100,14 +100,14 @@ func flowPictures(r *optimize.Result) []flowPicture {
 	}
 	spots, mapped := layout(r.Best.Model)
 	designs := []optimize.Design{r.Baseline, r.Best}
-	widest, largest := 0.0, 1
+	widest, largest := 0.0, 1.0
 	for _, d := range designs {
 		flows, _ := overflows(d)
 		for _, load := range flows {
 			widest = max(widest, load)
 		}
-		for _, g := range d.Model.Groups {
-			largest = max(largest, g.Servers)
+		for g := range d.Model.Groups {
+			largest = max(largest, d.Model.MeanServers(g))
 		}
 	}
 	pictures := []flowPicture{{Title: "Your design"}, {Title: "Best design"}}
@@ -118,7 +118,7 @@ func flowPictures(r *optimize.Result) []flowPicture {
 	return pictures
 }
 
-func (p *flowPicture) addNodes(d optimize.Design, spots []spot, mapped bool, largest int) {
+func (p *flowPicture) addNodes(d optimize.Design, spots []spot, mapped bool, largest float64) {
 	n := len(spots)
 	fullest := min(13, 0.45*(side-20)/math.Ceil(math.Sqrt(float64(n))))
 	if n <= 64 || mapped {
@@ -126,9 +126,9 @@ func (p *flowPicture) addNodes(d optimize.Design, spots []spot, mapped bool, lar
 	}
 	var labelled []spot
 	for g, at := range spots {
-		group, use := d.Model.Groups[g], d.Verified.Groups[g].Utilization
-		node := flowNode{X: at.x, Y: at.y, Radius: max(fullest*math.Sqrt(float64(group.Servers)/float64(largest)), min(2, fullest)),
-			Fill: shade(use), Tip: fmt.Sprintf("%s: %s, %.0f %% busy", group.Name, count(group.Servers, "server", "servers"), 100*use)}
+		group, servers, use := d.Model.Groups[g], d.Model.MeanServers(g), d.Verified.Groups[g].Utilization
+		node := flowNode{X: at.x, Y: at.y, Radius: max(fullest*math.Sqrt(servers/largest), min(2, fullest)),
+			Fill: shade(use), Tip: fmt.Sprintf("%s: %s, %.0f %% busy", group.Name, serverCount(servers, sizeVaries(d.Model, g)), 100*use)}
 		label := spot{at.x, at.y - node.Radius - 3}
 		if !mapped && at.y > side/2+1 {
 			label.y = at.y + node.Radius + 10

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"example.com/spillway/evaluate"
+	"example.com/spillway/models"
 	"example.com/spillway/optimize"
 )
 
@@ -74,6 +75,13 @@ type page struct {
 	Front                                 [][]string
 	Map                                   *admissionMap
 	LoadChart, HistoryChart, FrontChart   template.HTML
+	// Period is what the period is called.
+	Period               string
+	PeriodChart          template.HTML
+	Rota                 [][]string
+	WholeRota, RotaDaily bool
+	// Uncertain says that the figures are expectations over the rates.
+	Uncertain bool
 }
 
 // Page returns the report as one HTML file that needs no network and no script.
@@ -82,8 +90,9 @@ func Page(r *optimize.Result) ([]byte, error) {
 		Trouble: r.Best.Unverified || !r.Best.Feasible || r.Best.Verified.Bistable, NoLevers: r.NoLevers, Comparisons: comparisons(r), HasConstraints: len(r.Best.Constraints) > 0,
 		Evidence: evidence(r), Warnings: r.Warnings, Flows: flowPictures(r), Map: newAdmissionMap(r)}
 	s := r.Baseline.Model
-	p.Facts = fmt.Sprintf("%s in %s; %s erlangs from %s", count(s.Servers(), "server", "servers"), count(len(s.Groups), "group", "groups"),
-		digits(s.Load(), 4), count(len(s.Traffic), "traffic type", "traffic types"))
+	p.Facts = fmt.Sprintf("%s; %s from %s", capacity(s), offered(s), count(len(s.Traffic), "traffic type", "traffic types"))
+	p.Period, p.RotaDaily, p.Uncertain = newClock(s).name(), recurDaily(s), Expectations(s) != ""
+	p.Rota, p.WholeRota = rotaRows(r, 4*openRows, pageColumns)
 	p.Actions = newList(actions(r))
 	if len(r.Front) > 0 {
 		p.Front = frontRows(r)
@@ -98,10 +107,11 @@ func Page(r *optimize.Result) ([]byte, error) {
 	if r.NoLevers {
 		p.Flows = slices.DeleteFunc(p.Flows[:min(len(p.Flows), 1)], func(f flowPicture) bool { return len(f.Arrows) == 0 })
 	}
-	var errs [3]error
+	var errs [4]error
 	p.LoadChart, errs[0] = inline(loadChart(r))
 	p.HistoryChart, errs[1] = inline(historyChart(r))
 	p.FrontChart, errs[2] = inline(frontChart(r))
+	p.PeriodChart, errs[3] = inline(periodCharts(r)...)
 	var b bytes.Buffer
 	err := errors.Join(append(errs[:], templates().ExecuteTemplate(&b, "report.html", p))...)
 	return b.Bytes(), err
@@ -173,6 +183,9 @@ func typeBars(r *optimize.Result) barTable {
 		before := r.Baseline.Verified.Traffic[m]
 		rows = append(rows, barRow{after.Name, number(r.Best.Model.Traffic[m].Load()), show(before), show(after), before.Blocking, after.Blocking})
 	}
+	if demandVaries(r.Best.Model) {
+		return ranked("Traffic", "Mean erlangs", rows, 1e-300)
+	}
 	return ranked("Traffic", "Erlangs", rows, 1e-300)
 }
 
@@ -180,11 +193,11 @@ func groupBars(r *optimize.Result) barTable {
 	show := func(g evaluate.GroupResult) string { return fmt.Sprintf("%.0f %%", 100*g.Utilization) }
 	var rows []barRow
 	for g, after := range r.Best.Verified.Groups {
-		before, servers := r.Baseline.Verified.Groups[g], strconv.Itoa(r.Best.Model.Groups[g].Servers)
-		if was := strconv.Itoa(r.Baseline.Model.Groups[g].Servers); was != servers {
-			servers = was + " → " + servers
-		}
+		before, servers := r.Baseline.Verified.Groups[g], change(r, func(s *models.System) float64 { return s.MeanServers(g) })
 		rows = append(rows, barRow{after.Name, servers, show(before), show(after), before.Utilization, after.Utilization})
+	}
+	if sizesVary(r.Baseline.Model, r.Best.Model) {
+		return ranked("Group", "Mean servers", rows, 1)
 	}
 	return ranked("Group", "Servers", rows, 1)
 }

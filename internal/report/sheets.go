@@ -17,6 +17,12 @@ func Sheets(r *optimize.Result) []tables.Sheet {
 		changes.Rows = append(changes.Rows, tables.Texts(c.Lever, c.Subject, c.From, c.To))
 	}
 	sheets := []tables.Sheet{figureSheet(r), changes, groupSheet(r), trafficSheet(r)}
+	if len(r.Best.Model.Shifts) > 0 {
+		sheets = append(sheets, rotaSheet(r))
+	}
+	if r.Best.Model.Period > 0 {
+		sheets = append(sheets, slotSheet(r))
+	}
 	if len(r.Front) == 0 {
 		return sheets
 	}
@@ -62,6 +68,9 @@ func figureSheet(r *optimize.Result) tables.Sheet {
 	}
 	none := make([]tables.Value, 3)
 	add("overall blocking", "", overall, none)
+	if hasSlots(r) {
+		add("peak blocking", "", peak, none)
+	}
 	for i, f := range r.Best.Objectives {
 		add("objective: "+f.Name, f.Scenario, func(d optimize.Design) objectives.Figure { return d.Objectives[i] }, none)
 	}
@@ -72,7 +81,11 @@ func figureSheet(r *optimize.Result) tables.Sheet {
 }
 
 func groupSheet(r *optimize.Result) tables.Sheet {
-	rows := [][]tables.Value{tables.Texts("name", "servers", "servers before", "layer", "cost", "reserve", "omega", "carried", "utilization", "carried before", "utilization before")}
+	servers := "servers"
+	if sizesVary(r.Best.Model, r.Baseline.Model) {
+		servers = "mean servers"
+	}
+	rows := [][]tables.Value{tables.Texts("name", servers, servers+" before", "layer", "cost", "reserve", "omega", "carried", "utilization", "carried before", "utilization before")}
 	for g, group := range r.Best.Model.Groups {
 		a := r.Best.Model.AdmissionAt(g)
 		omega := tables.Texts("off")
@@ -80,7 +93,7 @@ func groupSheet(r *optimize.Result) tables.Sheet {
 			omega = tables.Numbers(float64(a.Omega))
 		}
 		rows = append(rows, slices.Concat(tables.Texts(group.Name),
-			tables.Numbers(float64(group.Servers), float64(r.Baseline.Model.Groups[g].Servers), float64(group.Layer), group.Cost, float64(a.Reserve)), omega,
+			tables.Numbers(r.Best.Model.MeanServers(g), r.Baseline.Model.MeanServers(g), float64(group.Layer), group.Cost, float64(a.Reserve)), omega,
 			both(r, 2, func(d optimize.Design) []tables.Value {
 				return tables.Numbers(d.Verified.Groups[g].Carried, d.Verified.Groups[g].Utilization)
 			})))
@@ -94,16 +107,16 @@ func trafficSheet(r *optimize.Result) tables.Sheet {
 	if s.TimeUnit != "" {
 		rate, service = "rate per "+s.TimeUnit, "service in "+s.TimeUnit
 	}
+	if demandVaries(s) {
+		rate = "mean " + rate
+	}
 	rows := [][]tables.Value{tables.Texts("name", rate, service, "route", "route before",
 		"blocking", "blocking low", "blocking high", "overflow share", "blocking before", "blocking before low", "blocking before high", "overflow share before")}
 	for m, t := range s.Traffic {
-		rows = append(rows, slices.Concat(tables.Texts(t.Name), tables.Numbers(t.Rate, t.Service), tables.Texts(s.DescribeRoute(m), r.Baseline.Model.DescribeRoute(m)),
+		rows = append(rows, slices.Concat(tables.Texts(t.Name), tables.Numbers(t.MeanRate(), t.Service), tables.Texts(s.DescribeRoute(m), r.Baseline.Model.DescribeRoute(m)),
 			both(r, 4, func(d optimize.Design) []tables.Value {
 				x := d.Verified.Traffic[m]
-				interval := [2]float64{x.Blocking, x.Blocking}
-				if x.Interval != nil {
-					interval = *x.Interval
-				}
+				interval := intervalOr(x.Blocking, x.Interval)
 				return tables.Numbers(x.Blocking, interval[0], interval[1], x.Overflow)
 			})))
 	}

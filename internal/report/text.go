@@ -1,18 +1,14 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"io"
-	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/rivo/uniseg"
 
-	"example.com/spillway/evaluate"
-	"example.com/spillway/models"
 	"example.com/spillway/optimize"
 )
 
@@ -75,6 +71,11 @@ func Summary(w io.Writer, r *optimize.Result, folder string) error {
 		t.Line("Pareto front:")
 		t.Table(frontRows(r))
 	}
+	if rota, _ := rotaRows(r, shown, textColumns); rota != nil && len(rota) <= 2*shown {
+		t.Line("")
+		t.Line("Servers in each shift:")
+		t.Table(rota)
+	}
 	if len(r.Changes) > 0 {
 		t.Line("")
 		t.Line("What to change (%s):", tally(r.Changes))
@@ -127,134 +128,4 @@ func frontRows(r *optimize.Result) [][]string {
 		rows = append(rows, row)
 	}
 	return rows
-}
-
-// Blocking shows a result's blocking with all that it says of its certainty.
-func Blocking(r evaluate.Result) string {
-	return blocking(r.Blocking, r.Interval, r.Lower, r.Upper, 6)
-}
-
-func blocking(value float64, interval *[2]float64, lower, upper *float64, n int) string {
-	switch {
-	case lower != nil && upper != nil:
-		return fmt.Sprintf("between %s and %s", digits(*lower, n), digits(*upper, n))
-	case interval != nil:
-		return uncertain(value, *interval)
-	}
-	return digits(value, n)
-}
-
-// Evaluation sets results side by side. The types and groups are those of the
-// most trustworthy one.
-func Evaluation(w io.Writer, results []evaluate.Result, skipped []string, everything bool) error {
-	var t Text
-	reference, checked := results[0], false
-	for _, name := range []string{"simulate", "exact"} {
-		if i := slices.IndexFunc(results, func(r evaluate.Result) bool { return r.Method == name }); i >= 0 {
-			reference, checked = results[i], true
-		}
-	}
-	rows := [][]string{{"method", "blocking", "", "seconds"}}
-	judged := checked && len(results) > 1 && reference.Blocking > 0 && !reference.UpperBoundOnly
-	if judged {
-		rows[0][2] = "error against " + reference.Method
-	}
-	for _, r := range results {
-		row := []string{r.Method, Blocking(r), "", digits(r.Seconds, 2)}
-		if judged && r.Method != reference.Method && r.Upper == nil {
-			row[2] = relativeError(r.Blocking / reference.Blocking)
-		}
-		rows = append(rows, row)
-	}
-	t.Table(rows)
-	t.Line("")
-	for _, line := range skipped {
-		t.Line("%s.", line)
-	}
-	if i := slices.IndexFunc(results, func(r evaluate.Result) bool { return r.Arrivals > 0 }); i >= 0 {
-		t.Line("Ranges in brackets are 95 %% intervals, from %s arrivals.", grouped(results[i].Arrivals))
-		if doubt := results[i].Doubt; doubt != "" {
-			t.Line("In doubt: %s. The range is widened to allow for that.", doubt)
-		}
-	} else if !checked && reference.Upper == nil {
-		t.Line("An approximation can be wrong by orders of magnitude; confirm with --method simulate.")
-	}
-	t.Line("Lower bound from pooled servers: %s.", number(reference.LowerBound))
-	t.breakdown(reference, everything)
-	return t.Flush(w)
-}
-
-func relativeError(ratio float64) string {
-	switch {
-	case ratio == 0:
-		return "−100 %"
-	case ratio < 0.5:
-		return digits(1/ratio, 2) + " times too low"
-	case ratio > 2:
-		return digits(ratio, 2) + " times too high"
-	}
-	if math.Abs(ratio-1) < 5e-4 {
-		return "0.0 %"
-	}
-	return fmt.Sprintf("%+.1f %%", 100*(ratio-1))
-}
-
-func (t *Text) breakdown(r evaluate.Result, everything bool) {
-	types, groups := slices.Clone(r.Traffic), slices.Clone(r.Groups)
-	typesTitle, groupsTitle := "traffic", "group"
-	if !everything && len(types) > shown {
-		slices.SortStableFunc(types, func(a, b evaluate.TrafficResult) int { return cmp.Compare(b.Blocking, a.Blocking) })
-		types, typesTitle = types[:shown], fmt.Sprintf("traffic (worst %d of %d)", shown, len(types))
-	}
-	if !everything && len(groups) > shown {
-		slices.SortStableFunc(groups, func(a, b evaluate.GroupResult) int { return cmp.Compare(b.Utilization, a.Utilization) })
-		groups, groupsTitle = groups[:shown], fmt.Sprintf("group (busiest %d of %d)", shown, len(groups))
-	}
-	rows := [][]string{{typesTitle, "blocking by " + r.Method, "carried"}}
-	for _, x := range types {
-		rows = append(rows, []string{x.Name, blocking(x.Blocking, x.Interval, x.Lower, x.Upper, 4), digits(x.Carried, 4)})
-	}
-	t.Line("")
-	t.Table(rows)
-	rows = [][]string{{groupsTitle, "utilization", "carried"}}
-	for _, g := range groups {
-		rows = append(rows, []string{g.Name, fmt.Sprintf("%.1f %%", 100*g.Utilization), digits(g.Carried, 4)})
-	}
-	if len(groups) > 0 {
-		t.Line("")
-		t.Table(rows)
-	}
-}
-
-// Overview describes a problem that has been read from the named file.
-func Overview(w io.Writer, name string, p *models.Problem) error {
-	var t Text
-	s := p.System
-	t.Line("%s is valid.", name)
-	load := fmt.Sprintf("%s erlangs", digits(s.Load(), 4))
-	if s.Servers() > 0 {
-		load += fmt.Sprintf(", %.1f %% of capacity", 100*s.Load()/float64(s.Servers()))
-	}
-	var levers []string
-	v := p.Vary
-	for i, on := range []bool{v.Routes != nil, v.Layers != nil, v.Servers != nil, v.Reserve != nil, v.Omega != nil, len(v.TrafficReserve) > 0} {
-		if on {
-			levers = append(levers, [...]string{"routes", "layers", "servers", "reserve", "omega", "traffic_reserve"}[i])
-		}
-	}
-	var applicable []string
-	for _, m := range evaluate.Methods() {
-		if m.Check(s) == nil {
-			applicable = append(applicable, m.Name())
-		}
-	}
-	t.Table([][]string{
-		{"capacity", count(s.Servers(), "server", "servers") + " in " + count(len(s.Groups), "group", "groups")},
-		{"load", load + ", from " + count(len(s.Traffic), "traffic type", "traffic types")},
-		{"lower bound", "blocking is at least " + number(evaluate.LowerBound(s))},
-		{"may change", cmp.Or(strings.Join(levers, ", "), "nothing")},
-		{"must meet", count(len(p.SubjectTo), "constraint", "constraints") + ", with " + count(len(p.Scenarios), "scenario", "scenarios")},
-		{"methods", strings.Join(applicable, ", ")},
-	})
-	return t.Flush(w)
 }
