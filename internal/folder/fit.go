@@ -59,6 +59,12 @@ func bulkiestDesign(p *models.Problem) *models.System {
 			group.Omega = new(g % 2)
 		}
 	}
+	for i := 0; v.Servers != nil && v.Servers.PerShift && i < len(s.Shifts); i++ {
+		s.Shifts[i].Servers = map[int]int{}
+		for g := range s.Groups {
+			s.Shifts[i].Servers[g] = g % 2
+		}
+	}
 	slices.SortStableFunc(longest, func(g, h int) int { return len(s.Groups[h].Name) - len(s.Groups[g].Name) })
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
