@@ -30,8 +30,9 @@ func sweepCommand() *cobra.Command {
 		Long: `Evaluate the system at each value of one or two settings.
 
 Settings: load (a factor on every rate), reserve, omega (which may be off),
-servers (in every group) and servers:NAME (in a group or a pool). Values are a
-list such as 0,1,2 or a range FROM:TO:STEP.`,
+servers (in every group) and servers:NAME (in a group or a pool). Servers are
+set in every shift, in place of by_shift. Values are a list
+such as 0,1,2 or a range FROM:TO:STEP.`,
 		Example: `  spillway sweep hospitals.yaml --vary load=0.8:1.3:0.1 --plot load.png
   spillway sweep admission.yaml --vary omega=3:8,off --vary reserve=0:2 --method iesa+ --csv map.csv`,
 		Args: oneFile, ValidArgsFunction: completeProblemFiles,
@@ -103,6 +104,9 @@ func (f *sweepFlags) run(cmd *cobra.Command, path string) error {
 	} else {
 		var t report.Text
 		t.Table(result.Rows())
+		if line := report.Expectations(p.System); line != "" {
+			t.Line("%s", line)
+		}
 		err = t.Flush(cmd.OutOrStdout())
 	}
 	if err == nil && f.csv != "" {

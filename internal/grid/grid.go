@@ -4,6 +4,7 @@ package grid
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -109,9 +110,12 @@ func Points(axes []Axis) ([][]float64, error) {
 }
 
 // Apply returns the system at a point. A reserve or a threshold replaces the
-// groups' own too.
+// groups' own too, and a number of servers holds in every shift.
 func Apply(s *models.System, axes []Axis, point []float64) (*models.System, error) {
 	s = s.Clone()
+	for i := range s.Shifts {
+		s.Shifts[i].Servers = maps.Clone(s.Shifts[i].Servers)
+	}
 	for i, a := range axes {
 		v := point[i]
 		setting, name, named := strings.Cut(a.Setting, ":")
@@ -128,6 +132,9 @@ func Apply(s *models.System, axes []Axis, point []float64) (*models.System, erro
 				s.Admission.Omega, group.Omega = int(v), nil
 			case !named || name != "" && (name == group.Name || name == group.Pool):
 				group.Servers, found = int(v), true
+				for _, shift := range s.Shifts {
+					delete(shift.Servers, g)
+				}
 			}
 		}
 		if named && !found {

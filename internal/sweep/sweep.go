@@ -62,6 +62,9 @@ func Run(ctx context.Context, s *models.System, axes []grid.Axis, methods []eval
 	for _, a := range axes {
 		sw.Settings = append(sw.Settings, a.Setting)
 	}
+	if !slices.EqualFunc(s.Shifts, systems[0].Shifts, func(a, b models.Shift) bool { return len(a.Servers) == len(b.Servers) }) {
+		sw.Warnings = append(sw.Warnings, "the servers that are swept hold in every shift, in place of by_shift; to size each shift, optimize with `per: shift`")
+	}
 	var applicable []evaluate.Method
 	for _, m := range methods {
 		if slices.ContainsFunc(systems, func(s *models.System) bool { return m.Check(s) == nil }) {
