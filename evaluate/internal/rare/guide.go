@@ -124,7 +124,7 @@ func (b *guideBuilder) findRemaining() {
 	byType := make([][]float64, len(b.System.Traffic))
 	for m, t := range b.System.Traffic {
 		for _, horizon := range b.outlook.Horizons {
-			byType[m] = append(byType[m], simulate.Remaining(t.Holding, horizon/t.Service))
+			byType[m] = append(byType[m], flow.Remaining(t.Holding, horizon/t.Service))
 		}
 	}
 	b.remaining = make([][]float64, b.groups)

@@ -10,6 +10,7 @@ package rare
 import (
 	"context"
 
+	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
@@ -99,7 +100,7 @@ func memory(d *policy.Policy) float64 {
 	for m := range traffic {
 		t := &traffic[m]
 		if m == 0 || t.Holding != traffic[m-1].Holding {
-			for span = 4; simulate.Remaining(t.Holding, span) > forgotten; {
+			for span = 4; flow.Remaining(t.Holding, span) > forgotten; {
 				span *= 1.25
 			}
 		}
