@@ -1,6 +1,12 @@
 package flow
 
-import "example.com/spillway/models"
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"example.com/spillway/models"
+)
 
 // Outcome is what a method finds.
 type Outcome struct {
@@ -99,4 +105,23 @@ func (net *Network) carry(stream Stream, served, byClass []float64) (carried, ov
 		}
 	}
 	return carried, overflow
+}
+
+// Solver evaluates a system whose rates are steady and certain. It keeps no hold on it.
+type Solver func(context.Context, *models.System) (*Outcome, error)
+
+// Warn adds the warnings of one of many solutions. Of those that differ only in their
+// figures it keeps the first.
+func (o *Outcome) Warn(warnings []string) {
+	kind := func(w string) string {
+		if i := strings.IndexAny(w, "0123456789"); i > 0 {
+			return w[:i]
+		}
+		return w
+	}
+	for _, w := range warnings {
+		if !slices.ContainsFunc(o.Warnings, func(known string) bool { return kind(known) == kind(w) }) {
+			o.Warnings = append(o.Warnings, w)
+		}
+	}
 }
