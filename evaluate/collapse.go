@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"example.com/spillway/evaluate/internal/fixedpoint"
-	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/interval"
 	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/evaluate/internal/simulate"
@@ -24,15 +22,16 @@ func (r *Result) noteCollapse(ctx context.Context, s *models.System, atLeast flo
 		t.Route = slices.Clone(t.Route[:1])
 		t.Route[0].Any = min(t.Route[0].Any, 1)
 	}
-	// With no overflow, the shape of the holding times does not matter.
-	if !collapseJudge.Accepts(policy.FeaturesOf(alone) &^ policy.ShapedHolding) {
+	// With no overflow, the shape of the holding times does not matter. Through a period
+	// the judge may itself be too low by half, as when a shift ends with its servers busy.
+	if policy.Varies(s) || !collapseJudge.Accepts(policy.FeaturesOf(alone)&^policy.ShapedHolding) {
 		return
 	}
-	outcome, _, err := fixedpoint.FPA(ctx, flow.Compile(alone), true)
+	judged, err := solveFPA.run(ctx, alone, request{quick: s.Uncertainty == models.Uncertainty{}})
 	if err != nil {
 		return
 	}
-	if without := outcome.Blocking(alone); atLeast > 1.5*without && without > 0 {
+	if without := judged.Blocking; atLeast > 1.5*without && without > 0 {
 		r.Collapsed = true
 		r.Warnings = append(r.Warnings, fmt.Sprintf(
 			"collapsed: overflow feeds on itself, and blocking is %.3g where with no overflow at all it would be about %.2g; set a reserve or Ω*", r.Blocking, without))

@@ -34,7 +34,7 @@ func takacs(a, z float64, servers int) float64 {
 	return 1 / sum
 }
 
-func oneGroup(t *testing.T, servers int, traffic ...string) *models.System {
+func oneGroup(t testing.TB, servers int, traffic ...string) *models.System {
 	text := fmt.Sprintf("groups: [{name: a, servers: %d}]\ntraffic:\n", servers)
 	for m, keys := range traffic {
 		text += fmt.Sprintf("  - {name: t%d, route: [a], %s}\n", m, keys)

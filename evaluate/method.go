@@ -50,6 +50,9 @@ type request struct {
 	Options
 	// quick asks for a search's score.
 	quick bool
+	// A scorer gives the system before any feature was left out, and its memory.
+	demand     *models.System
+	reductions *reductions
 }
 
 // Methods returns all methods.
@@ -103,7 +106,7 @@ func (m Method) missing(s *models.System) policy.Features {
 }
 
 func (m Method) cannotRepresent(missing policy.Features) string {
-	if missing&m.taker.Partly&^policy.Omega != 0 {
+	if missing&m.taker.Partly&(policy.Bursts|policy.ShapedHolding) != 0 {
 		return "cannot represent " + missing.String() + " where no formula applies"
 	}
 	return "cannot represent " + missing.String()
@@ -120,6 +123,10 @@ func (m Method) objection(s *models.System) string {
 	return ""
 }
 
+// worthNaming keeps "mol" out of the advice on a steady system, where it is only one of
+// the others under another name.
+func (m Method) worthNaming(s *models.System) bool { return m.name != "mol" || policy.Varies(s) }
+
 // Check returns a [*models.Error] if the system is invalid, and a
 // [*RefusalError] if the method does not apply to it.
 func (m Method) Check(s *models.System) error {
@@ -131,7 +138,7 @@ func (m Method) Check(s *models.System) error {
 		return err
 	}
 	if reason := m.objection(s); reason != "" {
-		return &RefusalError{m.name, reason, names(func(other Method) bool { return other.objection(s) == "" })}
+		return &RefusalError{m.name, reason, names(func(other Method) bool { return other.worthNaming(s) && other.objection(s) == "" })}
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package evaluate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -19,23 +20,25 @@ import (
 // methods says how each method runs. [policy.Table] says which features it takes.
 var methods = declared([]Method{
 	{name: "iesa", summary: "information exchange surrogate approximation (Chan and others, 2016)",
-		scores: true, run: surrogate(iesa.Solve, false)},
+		scores: true, run: surrogate(iesa.Solve, false).run},
 	{name: "iesa+", summary: "IESA with the estimate independent of the groups tried",
-		scores: true, run: surrogate(iesa.Solve, true)},
+		scores: true, run: solveIESAPlus.run},
 	{name: "iesam", summary: "iesa with moment matching",
-		scores: true, run: surrogate(iesa.SolveMatched, false)},
+		scores: true, run: surrogate(iesa.SolveMatched, false).run},
 	{name: "iesam+", summary: "iesa+ with moment matching",
-		scores: true, run: surrogate(iesa.SolveMatched, true)},
+		scores: true, run: solveIESAmPlus.run},
 	{name: "fpa", summary: "Erlang's fixed point, from a calm and from a congested start",
 		scores: true, run: runFPA},
 	{name: "fpam", summary: "fpa with moment matching",
-		scores: true, run: onNetwork(fixedpoint.FPAm)},
+		scores: true, run: onNetwork(fixedpoint.FPAm).run},
 	{name: "opca", summary: "overflow priority classification (Wong and others, 2007)",
-		scores: true, run: onNetwork(fixedpoint.OPCA)},
+		scores: true, run: onNetwork(fixedpoint.OPCA).run},
 	{name: "conditioned", summary: "the fixed point given the total number busy; usually the nearest",
-		scores: true, run: onNetwork(conditioned.Solve)},
+		scores: true, run: solveConditioned.run},
+	{name: "mol", summary: "the modified offered load, over the best steady method that is quick",
+		gaps: molGaps, scores: true, run: runMOL},
 	{name: "larson", summary: "Larson's hypercube approximation, for full availability",
-		requires: grading.LarsonObjection, scores: true, run: onNetwork(grading.Larson)},
+		requires: grading.LarsonObjection, scores: true, run: onNetwork(grading.Larson).run},
 	{name: "ideal-grading", summary: "Erlang's interconnection formula, for single servers",
 		requires: grading.IdealObjection, scores: true, run: onSystem(grading.Ideal)},
 	{name: "exact", summary: "a formula where one holds, or the full Markov chain of a small system",
@@ -64,10 +67,33 @@ func onSystem(solve func(context.Context, *models.System) (*flow.Outcome, error)
 	}
 }
 
-func onNetwork(solve func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error)) runner {
-	return func(ctx context.Context, s *models.System, req request) (Result, error) {
-		outcome, err := solve(ctx, flow.Compile(s), req.quick)
-		return resultOf(s, outcome, err)
+// steadySolver is a method for steady and certain rates, in full or for a quick score.
+type steadySolver func(quick bool) flow.Solver
+
+var (
+	solveConditioned = onNetwork(conditioned.Solve)
+	solveIESAPlus    = surrogate(iesa.Solve, true)
+	solveIESAmPlus   = surrogate(iesa.SolveMatched, true)
+	solveFPA         = onNetwork(func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error) {
+		outcome, _, err := fixedpoint.FPA(ctx, net, quick)
+		return outcome, err
+	})
+)
+
+// run takes a period by the modified offered load, and uncertain rates by their expectation.
+func (solver steadySolver) run(ctx context.Context, s *models.System, req request) (Result, error) {
+	if r := req.reductions.of(cmp.Or(req.demand, s), req.quick); r != nil {
+		return r.solve(ctx, s, solver(req.quick))
+	}
+	outcome, err := solver(req.quick)(ctx, s)
+	return resultOf(s, outcome, err)
+}
+
+func onNetwork(solve func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error)) steadySolver {
+	return func(quick bool) flow.Solver {
+		return func(ctx context.Context, s *models.System) (*flow.Outcome, error) {
+			return solve(ctx, flow.Compile(s), quick)
+		}
 	}
 }
 
@@ -78,13 +104,16 @@ func resultOf(s *models.System, outcome *flow.Outcome, err error) (Result, error
 	return newResult(s, outcome), nil
 }
 
-func surrogate(solve func(context.Context, *flow.Network, iesa.Options) (*flow.Outcome, error), plus bool) runner {
+func surrogate(solve func(context.Context, *flow.Network, iesa.Options) (*flow.Outcome, error), plus bool) steadySolver {
 	return onNetwork(func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error) {
 		return solve(ctx, net, iesa.Options{Plus: plus, Quick: quick})
 	})
 }
 
 func runFPA(ctx context.Context, s *models.System, req request) (Result, error) {
+	if policy.Varies(s) || s.Uncertainty != (models.Uncertainty{}) {
+		return solveFPA.run(ctx, s, req)
+	}
 	outcome, points, err := fixedpoint.FPA(ctx, flow.Compile(s), req.quick)
 	r, err := resultOf(s, outcome, err)
 	r.FixedPoints = points

@@ -50,6 +50,8 @@ type Result struct {
 	// spells is nil in a result that was saved without it.
 	spells *simulate.Spells
 	split  splitting
+	// inSlot gives the blocking of type m in a slot, where a varying system was solved.
+	inSlot func(slot, m int) float64
 }
 
 // TrafficResult is the performance of one traffic type. A type with no arrivals

@@ -13,7 +13,11 @@ import (
 // refuse a feature it leaves it out if it can, since simulation has the last word.
 // It does not validate the designs, but returns a [*RefusalError] for one that has
 // a feature that cannot be left out, or lacks the structure that the method assumes.
-type Scorer struct{ method Method }
+// Goroutines may share it.
+type Scorer struct {
+	method     Method
+	reductions *reductions
+}
 
 // Scorer returns the method as a scorer for designs like s. The warning names
 // the features of s that it approximates, and is empty if there are none.
@@ -28,18 +32,28 @@ func (m Method) Scorer(s *models.System) (scorer Scorer, warning string, err err
 		if m.scores {
 			reason = m.objection(s)
 		}
-		return Scorer{}, "", &RefusalError{m.name, reason, names(canScore)}
+		return Scorer{}, "", &RefusalError{m.name, reason, names(func(other Method) bool { return other.worthNaming(s) && canScore(other) })}
 	}
 	if missing != 0 {
 		warning = fmt.Sprintf("the scorer %s %s, and scores the designs without; only the simulated figures take it into account", m.name, m.cannotRepresent(missing))
 	}
-	return Scorer{m}, warning, nil
+	return Scorer{m, &reductions{}}, warning, nil
 }
 
 // Score returns a quick estimate: it has fewer digits than [Scorer.Estimate],
-// and it ignores the layers, so that no design gains by relabelling them.
+// and it ignores the layers, so that no design gains by relabelling them. It lists
+// no slots, but [Result.BySlot] and [Result.Measure] give their figures.
 func (sc Scorer) Score(ctx context.Context, s *models.System) (Result, error) {
 	return sc.run(ctx, s, request{quick: true})
+}
+
+// Solves returns the number of steady systems that one [Scorer.Score] solves: 1, unless
+// the system varies through a period or has uncertain rates.
+func (sc Scorer) Solves(s *models.System) int {
+	if r := sc.reductions.of(s, true); r != nil {
+		return r.solves()
+	}
+	return 1
 }
 
 // Estimate is [Method.Evaluate] without the refusals. Where "exact" must leave a
@@ -63,10 +77,11 @@ func (sc Scorer) Estimate(ctx context.Context, s *models.System) (Result, error)
 }
 
 func (sc Scorer) run(ctx context.Context, s *models.System, req request) (Result, error) {
+	req.demand, req.reductions = s, sc.reductions
 	s, objection := sc.method.simplify(s)
 	if objection != "" {
 		general := func(other Method) bool {
-			return other.scores && other.requires == nil && other.missing(s)&^policy.Omissible == 0
+			return other.scores && other.worthNaming(s) && other.requires == nil && other.missing(s)&^policy.Omissible == 0
 		}
 		return Result{}, &RefusalError{sc.method.name, "cannot score every design that the levers allow: for one of them it " + objection, names(general)}
 	}

@@ -25,6 +25,11 @@ func (r *Result) BySlot(s *models.System, types []int) []Estimate {
 	switch {
 	case r.replications != nil && r.replications[0].SlotLost != nil:
 		r.countBySlot(s, slots, types, all)
+	case r.inSlot != nil:
+		for i, slot := range slots {
+			b := weighSlot(s, slot, types, func(m int) float64 { return r.inSlot(i, m) })
+			all[i] = Estimate{Value: b, Low: b, High: b}
+		}
 	case r.replications != nil || r.Slots == nil:
 		overall := r.Measure(s, models.Blocking, types)
 		for i := range all {
@@ -34,7 +39,7 @@ func (r *Result) BySlot(s *models.System, types []int) []Estimate {
 		for i, slot := range slots {
 			b := r.Slots[i].Blocking
 			if len(types) < len(s.Traffic) && r.Traffic[types[0]].Slots != nil {
-				b = r.weighSlot(s, i, slot, types)
+				b = weighSlot(s, slot, types, func(m int) float64 { return (*r.Traffic[m].Slots)[i].Blocking })
 			}
 			all[i] = Estimate{Value: b, Low: b, High: b}
 		}
@@ -42,11 +47,11 @@ func (r *Result) BySlot(s *models.System, types []int) []Estimate {
 	return all
 }
 
-func (r *Result) weighSlot(s *models.System, i int, slot models.Slot, types []int) float64 {
+func weighSlot(s *models.System, slot models.Slot, types []int, blocking func(m int) float64) float64 {
 	lost, offered := 0.0, 0.0
 	for _, m := range types {
 		rate := s.RateIn(m, slot)
-		lost, offered = lost+rate*(*r.Traffic[m].Slots)[i].Blocking, offered+rate
+		lost, offered = lost+rate*blocking(m), offered+rate
 	}
 	if offered == 0 {
 		return 0
@@ -110,7 +115,7 @@ func (r *Result) addSlots(s *models.System) {
 		for m := 0; m < len(s.Traffic) && len(slots)*len(s.Traffic) <= models.MaxSlotFigures; m++ {
 			r.Traffic[m].Slots = new(listed(r.BySlot(s, []int{m})))
 		}
-		r.Slots = listed(overall)
+		r.Slots, r.inSlot = listed(overall), nil
 	}
 	peak := Greatest(overall)
 	if r.PeakBlocking = &peak.Value; r.Interval != nil {

@@ -28,8 +28,7 @@ const formulaSeconds = 1e-6
 
 // sizeOf returns the number of states, that times the number of counts in a state,
 // and the nominal seconds to solve them. All are +Inf if too great to count.
-func sizeOf(d *policy.Policy) (states, size, seconds float64) {
-	parts := split(d)
+func sizeOf(d *policy.Policy, parts []*part) (states, size, seconds float64) {
 	all, ok := chains(d.System, parts)
 	if !ok {
 		return math.Inf(1), math.Inf(1), math.Inf(1)
@@ -60,13 +59,28 @@ func Objection(s *models.System) string {
 
 // Cost returns the number of states and the nominal seconds to solve them, or why
 // the chain cannot be solved.
-func Cost(d *policy.Policy) (states, seconds float64, objection string) {
+func Cost(d *policy.Policy) (states, seconds float64, objection string) { return costOf(d, split(d)) }
+
+// SecondsAtAnyLoad returns the nominal time to solve a steady system whatever its rates,
+// or +Inf if it cannot be solved.
+func SecondsAtAnyLoad(d *policy.Policy) float64 {
+	_, parts := splitAtAnyLoad(d)
+	if gapsOf(parts) != 0 {
+		return math.Inf(1)
+	}
+	if _, seconds, objection := costOf(d, parts); objection == "" {
+		return seconds
+	}
+	return math.Inf(1)
+}
+
+func costOf(d *policy.Policy, parts []*part) (states, seconds float64, objection string) {
 	for m := range d.Routes {
 		if d.Overlaps(m) {
 			return 0, 0, fmt.Sprintf("cannot represent the route of %q, where a later step names a group of a hunt", d.System.Traffic[m].Name)
 		}
 	}
-	states, size, seconds := sizeOf(d)
+	states, size, seconds := sizeOf(d, parts)
 	switch {
 	case math.IsInf(states, 1):
 		objection = fmt.Sprintf("would need more than its limit of %d states", MaxStates)

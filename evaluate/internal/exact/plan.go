@@ -37,8 +37,11 @@ var declaredChain, declaredFormulas, neverFull = policy.Named("exact chain"), po
 // GapsIn returns the features of a system that defeat the formula or the chain of
 // one of its parts. It can be solved only with none.
 func GapsIn(d *policy.Policy) policy.Features {
-	var gaps policy.Features
-	for _, p := range split(d) {
+	return gapsOf(split(d))
+}
+
+func gapsOf(parts []*part) (gaps policy.Features) {
+	for _, p := range parts {
 		if p.formula != nil {
 			gaps |= declaredFormulas.Lacks(p.features())
 		} else {
@@ -78,15 +81,8 @@ func (l *layout) mayGiveUp(t *models.Traffic) bool {
 // split returns the independent parts. Endless groups are looked for only in
 // those with no formula, so that a formula keeps even a negligible blocking.
 func split(d *policy.Policy) []*part {
-	s := d.System
-	var offered, hard []int
-	for m := range s.Traffic {
-		if s.Traffic[m].Rate > 0 {
-			offered = append(offered, m)
-		}
-	}
-	whole := &layout{s, d, make([]bool, len(s.Groups))}
-	parts := whole.parts(offered)
+	var hard []int
+	whole, parts := splitAtAnyLoad(d)
 	for _, p := range parts {
 		if p.formula == nil {
 			hard = append(hard, p.types...)
@@ -97,6 +93,19 @@ func split(d *policy.Policy) []*part {
 		return parts
 	}
 	return append(slices.DeleteFunc(parts, func(p *part) bool { return p.formula == nil }), cut.parts(hard)...)
+}
+
+// splitAtAnyLoad takes no group to be endless.
+func splitAtAnyLoad(d *policy.Policy) (*layout, []*part) {
+	s := d.System
+	var offered []int
+	for m := range s.Traffic {
+		if s.Traffic[m].Rate > 0 {
+			offered = append(offered, m)
+		}
+	}
+	whole := &layout{s, d, make([]bool, len(s.Groups))}
+	return whole, whole.parts(offered)
 }
 
 func (l *layout) parts(types []int) []*part {

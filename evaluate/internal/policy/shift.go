@@ -38,6 +38,11 @@ func Profiled(t *models.Traffic) bool {
 	return t.Profile != nil && t.Rate > 0 && slices.ContainsFunc(t.Profile.Factors, func(f float64) bool { return f != 1 })
 }
 
+// Varies reports whether a system has [Profiles] or [Shifts].
+func Varies(s *models.System) bool {
+	return s.Period > 0 && (anyType(s, Profiled) || hasShifts(s, Outline{}))
+}
+
 func hasShifts(s *models.System, _ Outline) bool {
 	for _, shift := range s.Shifts {
 		for g, n := range shift.Servers {

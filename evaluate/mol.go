@@ -1,0 +1,60 @@
+package evaluate
+
+import (
+	"context"
+	"math/bits"
+
+	"example.com/spillway/evaluate/internal/exact"
+	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/mol"
+	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/models"
+)
+
+// quickChain is the nominal seconds up to which "mol" solves a steady system exactly.
+const quickChain = 1e-3
+
+// approximations are what "mol" uses otherwise, best first.
+var approximations = []struct {
+	*policy.Taker
+	solver steadySolver
+}{
+	{policy.Named("conditioned"), solveConditioned},
+	{policy.Named("iesa+"), solveIESAPlus},
+	{policy.Named("fpa"), solveFPA},
+	{policy.Named("iesam+"), solveIESAmPlus},
+}
+
+// bestSteady returns the steady solver for "mol", and the features that defeat it.
+func bestSteady(s *models.System) (best steadySolver, gaps policy.Features) {
+	solvable := true
+	for shift := min(len(s.Shifts)-1, 0); shift < len(s.Shifts) && solvable; shift++ {
+		solvable = exact.SecondsAtAnyLoad(policy.Compile(mol.Steady(s, shift))) <= quickChain
+	}
+	if solvable {
+		return solveExactly, 0
+	}
+	// What a scorer may leave out counts for less.
+	harm := func(f policy.Features) int {
+		return bits.OnesCount64(uint64(f)) + 64*bits.OnesCount64(uint64(f&^policy.Omissible))
+	}
+	features := policy.FeaturesOf(s)
+	for _, a := range approximations {
+		if lacks := a.Lacks(features); best == nil || harm(lacks) < harm(gaps) {
+			best, gaps = a.solver, lacks
+		}
+	}
+	return best, gaps
+}
+
+func solveExactly(bool) flow.Solver { return exact.Solve }
+
+func molGaps(s *models.System) policy.Features {
+	_, gaps := bestSteady(s)
+	return gaps
+}
+
+func runMOL(ctx context.Context, s *models.System, req request) (Result, error) {
+	best, _ := bestSteady(s)
+	return best.run(ctx, s, req)
+}
