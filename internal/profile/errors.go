@@ -23,9 +23,11 @@ func (l *Log) measureErrors(f *Fit, pooled model, seconds *table) {
 			requests, types = requests+n, types+1
 		}
 	}
+	// The sliver of a day at an end of the log says nothing of whole ones.
+	const sliver = 0.1
 	var s scatter
 	for _, date := range slices.Sorted(maps.Keys(expected)) {
-		if expected[date] > 0 {
+		if expected[date] > sliver*requests/float64(len(expected)) {
 			s.add(seen[date], expected[date])
 		}
 	}

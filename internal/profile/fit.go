@@ -90,6 +90,9 @@ func (l *Log) Fit(o Options) (*Fit, error) {
 		return nil, ErrShort
 	}
 	f := &Fit{Days: seen, Tested: seen >= leastDays && l.Covered() > 0 && (o.Closed || l.Covered() > (leastDays-1)*day) && !empty}
+	if !o.Closed {
+		f.Days = int(math.Round(l.Covered() / day))
+	}
 	c := &chooser{seconds: seconds, step: o.Step, classes: []classes{allAlike}, margin: margin}
 	if hasWeek && o.Period != Day {
 		c.classes = []classes{allAlike, weekendApart, allApart}

@@ -2,6 +2,7 @@ package profile
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -12,9 +13,12 @@ import (
 const (
 	// leastHeld is the fewest holding times that show their spread.
 	leastHeld = 50
-	// Another distribution must beat the exponential by sureGain in the log of the
-	// likelihood, and by usefulGain for each time, which is a cv of about 0.9 or 1.1.
-	sureGain, usefulGain = 6, 0.01
+	// Another distribution must lie nearer to the times than the exponential: by
+	// sureDistance over their number, which chance hardly gives, and by usefulDistance,
+	// which is a cv of about 0.9 or 1.1.
+	sureDistance, usefulDistance = 0.5, 0.0008
+	// The distance is taken at so many quantiles.
+	quantiles = 200
 	// A cv below leastCV is none, and the model takes none above mostCV.
 	leastCV, mostCV = 0.005, 10
 )
@@ -55,25 +59,33 @@ func holdingOf(times []float64) models.Holding {
 	if cv < leastCV {
 		return models.Holding{Distribution: models.Deterministic}
 	}
-	shortest := math.Inf(1)
-	for _, t := range times {
-		if t > 0 {
-			shortest = min(shortest, t)
-		}
-	}
+	slices.Sort(times)
 	variance := math.Log1p(cv * cv)
-	gamma, lognormal := distuv.Gamma{Alpha: 1 / (cv * cv), Beta: 1 / (cv * cv)}, distuv.LogNormal{Mu: -variance / 2, Sigma: math.Sqrt(variance)}
-	var gammaGain, lognormalGain float64
-	for _, t := range times {
-		t = max(t, shortest/2) // a 0 was rounded down
-		gammaGain, lognormalGain = gammaGain+gamma.LogProb(t)+t, lognormalGain+lognormal.LogProb(t)+t
-	}
+	exponential := distance(times, distuv.Exponential{Rate: 1}.CDF)
+	gamma := distance(times, distuv.Gamma{Alpha: 1 / (cv * cv), Beta: 1 / (cv * cv)}.CDF)
+	lognormal := distance(times, distuv.LogNormal{Mu: -variance / 2, Sigma: math.Sqrt(variance)}.CDF)
 	cv = math.Round(100*cv) / 100
-	switch gain := max(gammaGain, lognormalGain); {
-	case gain < sureGain || gain < usefulGain*float64(len(times)):
+	switch gain := exponential - min(gamma, lognormal); {
+	case gain*float64(len(times)) < sureDistance || gain < usefulDistance:
 		return models.Holding{}
-	case gammaGain > lognormalGain:
+	case gamma < lognormal:
 		return models.Holding{Distribution: models.Gamma, CV: cv}
 	}
 	return models.Holding{Distribution: models.Lognormal, CV: cv}
+}
+
+// distance is that of Cramér and von Mises, from sorted times to a distribution. Unlike a
+// likelihood, it is not ruled by a few times near 0. Times that were rounded alike count
+// at their middle rank.
+func distance(times []float64, cdf func(float64) float64) (mean float64) {
+	n := len(times)
+	for q := range quantiles {
+		t := times[(2*q+1)*n/(2*quantiles)]
+		below, _ := slices.BinarySearch(times, t)
+		through, _ := slices.BinarySearch(times, math.Nextafter(t, math.Inf(1)))
+		if gap := cdf(t) - float64(below+through)/float64(2*n); t > 0 {
+			mean += gap * gap / quantiles
+		}
+	}
+	return mean
 }
