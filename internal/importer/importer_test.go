@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"example.com/spillway/evaluate"
 )
 
 // load imports the tables whose texts stand in the request in place of paths.
@@ -84,18 +86,46 @@ func TestImportRefuses(t *testing.T) {
 	}
 }
 
-func BenchmarkMillionRowLog(b *testing.B) {
+func millionRows() string {
 	var log strings.Builder
 	log.WriteString("id,site,timestamp,duration (min)\n")
 	for i := range 1_000_000 {
 		fmt.Fprintf(&log, "%d,%c,%s,%.2f\n", i, 'A'+i%3, time.Unix(int64(1.7e9+30*i), 0).UTC().Format("01/02/2006 15:04:05"), float64(i%900)/100)
 	}
+	return log.String()
+}
+
+func BenchmarkMillionRowLog(b *testing.B) {
+	log := millionRows()
 	for b.Loop() {
-		o, err := load(b, Request{Groups: sites, Log: log.String()})
+		o, err := load(b, Request{Groups: sites, Log: log})
 		if err != nil || math.Abs(o.Problem.System.Traffic[0].Rate-960) > 0.01 {
 			b.Fatal(err)
 		}
 	}
+}
+
+// BenchmarkMillionRowReplay reports the time of reading and replaying a log, over that of importing it.
+func BenchmarkMillionRowReplay(b *testing.B) {
+	log := millionRows()
+	var importing, replaying time.Duration
+	for b.Loop() {
+		began := time.Now()
+		o, err := load(b, Request{Groups: sites, Log: log})
+		if err != nil {
+			b.Fatal(err)
+		}
+		imported := time.Now()
+		requests, _, err := replayOf(b, Request{Log: log}, o.Problem.System)
+		if err != nil {
+			b.Fatal(err)
+		}
+		if r, err := evaluate.Replay(b.Context(), o.Problem.System, requests, evaluate.Options{}); err != nil || r.Arrivals != 1_000_000 {
+			b.Fatal(r.Arrivals, err)
+		}
+		importing, replaying = importing+imported.Sub(began), replaying+time.Since(imported)
+	}
+	b.ReportMetric(replaying.Seconds()/importing.Seconds(), "replay/import")
 }
 
 func FuzzImport(f *testing.F) {
