@@ -98,7 +98,7 @@ func (l *Log) Fit(o Options) (*Fit, error) {
 		c.classes = []classes{allAlike, weekendApart, allApart}
 	}
 	if o.Step < day {
-		c.curves = [][]curve{append([]curve{flat}, hourly...), finer}
+		c.curves = [][]curve{{flat}, hourly, finer}
 	}
 	pooled := steady(counts)
 	if o.Period != None && o.Step < day {

@@ -108,6 +108,9 @@ func TestKnownShapesAreRecovered(t *testing.T) {
 		"opposed types": {source{types: 2, days: 14, perDay: 500, shape: func(kind int, at float64) float64 {
 			return wave(0, at+float64(kind)*day/2)
 		}}, Day, 2},
+		"one type steady": {source{types: 2, days: 14, perDay: 1500, shape: func(kind int, at float64) float64 {
+			return math.Pow(wave(0, at), float64(kind))
+		}}, Day, 1},
 		"late weekends": {source{types: 1, days: 28, perDay: 800, shape: func(_ int, at float64) float64 {
 			return wave(0, at-float64(weekendApart.of(int(at/day)))*6*hour)
 		}}, Week, 1},
