@@ -220,7 +220,7 @@ func changesByCustom(j *job, readings []reading) (changes clockChanges) {
 		return changes
 	}
 	if best > -noChange && byTimeOfDay[1]+byTimeOfDay[2]+byTimeOfDay[3] > 0 {
-		j.note("the times have no zone, and too few requests show whether the clocks changed, as they do in some countries (%s); they were taken not to", changes)
+		j.note("the times have no zone, and too few requests show whether the clocks changed, as they do in some countries (%s); they were taken not to", changes[:1])
 	}
 	return nil
 }

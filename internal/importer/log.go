@@ -57,7 +57,11 @@ func newLedger(s *sheet, given []*demand) *ledger {
 		l.kind = s.take("traffic", found)
 	}
 	if l.kind < 0 && !single {
-		s.job.fail(s.fault("name it with --column traffic=HEADING, or keep one group with --where", "no column gives the type of a request, and there are several groups; the headings are %.200q", s.Header))
+		remedy, several := "name it with --column traffic=HEADING", "types"
+		if !l.listed {
+			remedy, several = remedy+", or keep one group with --where", "groups"
+		}
+		s.job.fail(s.fault(remedy, "no column gives the type of a request, and there are several %s; the headings are %.200q", several, s.Header))
 	}
 	if !l.listed {
 		l.place, l.choices = s.place(), s.choices()

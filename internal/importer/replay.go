@@ -58,7 +58,7 @@ func (r *replayReader) read(ctx context.Context) ([]evaluate.Request, error) {
 	} else if start.date < 0 {
 		return nil, s.fault("name the column of dates with --column date=HEADING", "%q has times of day, and no column has their dates", s.Header[start.clock])
 	}
-	if err := r.matchTypes(s); err != nil {
+	if err := r.matchTypes(s, start); err != nil {
 		return nil, err
 	}
 	log, err := r.ledger.readArrivals(ctx, start, hours)
@@ -85,7 +85,7 @@ func (r *replayReader) read(ctx context.Context) ([]evaluate.Request, error) {
 
 // matchTypes refuses a log that names a type which the system lacks: without those
 // requests, the design would look better than it is.
-func (r *replayReader) matchTypes(s *sheet) error {
+func (r *replayReader) matchTypes(s *sheet, start stamp) error {
 	var given []*demand
 	for _, t := range r.job.system.Traffic {
 		given = append(given, &demand{name: t.Name})
@@ -101,6 +101,9 @@ func (r *replayReader) matchTypes(s *sheet) error {
 		name := row.Cell(l.kind)
 		if seen[name] || name == "" || len(row.Cells) > len(s.Header) {
 			continue
+		}
+		if _, err := start.read(s, row); err != nil {
+			continue // such as a footer; it is listed with the rows left out
 		}
 		if seen[name] = true; l.byName[fold(name)] == nil && !s.marksTotal(row, l.kind) {
 			strangers, line = append(strangers, name), cmp.Or(line, row.Line)

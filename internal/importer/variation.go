@@ -182,8 +182,8 @@ func (v *variation) adopt(fit *profile.Fit, keepRates bool) {
 	if own != nil {
 		j.note("%s had enough requests to show a shape unlike that of all together; any other types share one", some(own))
 	}
-	if v.Closed {
-		j.note("times that the log never covers have a factor of 0, and `rate` is the mean over the whole %s; if requests do come then, give --profile none", words.noun)
+	if v.Closed && slices.Contains(slots, 0) {
+		j.note("times that the log never covers have a factor of 0, so `rate` is instead the mean over the whole %s; if requests do come then, give --profile none", words.noun)
 	}
 }
 
@@ -196,7 +196,11 @@ func (v *variation) noteErrors(fit *profile.Fit, around string) {
 	}
 	if fit.Each > 0 {
 		j.uncertainty = fmt.Sprintf("uncertainty: {each: %s, all: %s}", twoDigits(fit.Each), twoDigits(fit.All))
-		j.note("by the counts, a type's rate is known to about %s %%, and by the days, their common level to %s %%; to design for that, uncomment `uncertainty` in the file", twoDigits(100*fit.Each), twoDigits(100*fit.All))
+		level := ""
+		if fit.All > 0 {
+			level = ", and by the days their common level to " + twoDigits(100*fit.All) + " %"
+		}
+		j.note("by the counts a type's rate is known to about %s %%%s; to design for that, uncomment `uncertainty` in the file", twoDigits(100*fit.Each), level)
 	}
 }
 

@@ -233,7 +233,7 @@ func typesNamed(names ...string) *models.System {
 }
 
 func TestReadReplay(t *testing.T) {
-	const log = "Queue,Start,Duration (s),Status\nsales ,2024-05-08 10:00:30,60,ok\nHelp,2024-05-07 09:00,5,abandoned\nHelp,soon,5,ok\nHelp,2024-05-13 23:00,,ok\n"
+	const log = "Queue,Start,Duration (s),Status\nsales ,2024-05-08 10:00:30,60,ok\nHelp,2024-05-07 09:00,5,abandoned\nPrinted by,soon,5,ok\nHelp,2024-05-13 23:00,,ok\n"
 	help, sales, late := evaluate.Request{Time: day + 9*hour, Holding: -1, Type: 1}, evaluate.Request{Time: 2*day + 10*hour + 30, Holding: 60}, evaluate.Request{Time: week + 23*hour, Holding: -1, Type: 1}
 	both := typesNamed("Sales", "Help")
 	for _, c := range []struct {
