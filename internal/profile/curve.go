@@ -34,7 +34,8 @@ type curve struct {
 }
 
 var (
-	flat = curve{1, 0, 1}
+	// One slot shows no scatter, so that of flat is measured by the hour.
+	flat = curve{1, 0, 24}
 	// hourly holds the curves that need no more than a factor an hour, and finer the rest.
 	hourly = []curve{{2, 0, 2}, {3, 0, 3}, {4, 0, 4}, {6, 0, 6}, {8, 0, 8}, {12, 0, 12}, {24, 24, 4}, {24, 8, 6}, {24, 3, 8}, {24, 1, 12}, {24, 0, 24}}
 	finer  = []curve{{48, 1, 24}, {48, 0, 48}, {96, 0, 96}}

@@ -121,7 +121,7 @@ func TestKnownShapesAreRecovered(t *testing.T) {
 	} {
 		f := c.fit(t, 1)
 		if f.Period != c.period || len(f.Shapes) != c.shapes {
-			t.Errorf("%s: got a period of %d days, and %d shapes", name, f.Period, len(f.Shapes))
+			t.Errorf("%s: got a period of %d days, and the shapes %v", name, f.Period, f.Shapes)
 			continue
 		}
 		for _, shape := range f.Shapes {
