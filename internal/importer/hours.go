@@ -55,13 +55,12 @@ func (h openHours) length() (sum float64) {
 	return sum
 }
 
-// elapsed returns the day of a moment, counted so that it starts with the first
-// window, and the open seconds of that day before it.
-func (h openHours) elapsed(at float64) (date, open float64) {
+// elapsed returns the open seconds before a moment, in a day that starts with the first window.
+func (h openHours) elapsed(at float64) (open float64) {
 	for _, w := range h {
 		open += min(max(intoDay(at-h[0].from)-intoDay(w.from-h[0].from), 0), w.length)
 	}
-	return math.Floor((at - h[0].from) / day), open
+	return open
 }
 
 const (
@@ -89,9 +88,7 @@ func (h openHours) span(times []float64) float64 {
 
 // unseen returns the open seconds before a first request on its day, and after a last on its.
 func (h openHours) unseen(first, last float64) float64 {
-	_, before := h.elapsed(first)
-	_, until := h.elapsed(last)
-	return before + h.length() - until
+	return h.elapsed(first) + h.length() - h.elapsed(last)
 }
 
 // dates returns the days that a log covers, and whether it covers its first and last whole.
