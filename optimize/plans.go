@@ -119,7 +119,7 @@ func (s *search) planRound() {
 		return
 	}
 	s.Round++
-	length := max(tuning.firstRound, b.Spent, tuning.leastProposals*s.scoreSeconds)
+	length := max(tuning.firstRound, b.Spent, tuning.leastProposals*b.scoreSeconds)
 	if s.constrained || s.front { // each round corrects the scorer for the next
 		length = min(length, max(b.searchEnd()/tuning.correctingRounds, b.Spent/2))
 	} else if s.lab.Space.PerGroup && s.Round == 1 {

@@ -32,8 +32,8 @@ type setting struct {
 	// lanes says that the search can go on in lanes, which measure only blocking, and too
 	// roughly to decide on constraints.
 	fixed, front, constrained, lanes bool
-	// steps counts those of all routes, and scoreSeconds is the nominal cost of a score.
-	steps, scoreSeconds float64
+	// steps counts those of all routes.
+	steps float64
 }
 
 const (
@@ -86,10 +86,10 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 // divide sets the terms on which the budget is divided.
 func (t *setting) divide(b *terms) {
 	p := t.problem
-	t.scoreSeconds = (t.steps + groupSteps*float64(len(p.System.Groups)) + otherSteps) * t.lab.Scenarios() * stepSeconds
+	b.scoreSeconds = (t.steps + groupSteps*float64(len(p.System.Groups)) + otherSteps) * t.lab.Scenarios() * stepSeconds
 	t.lanes = t.options.Strategy == Staged && t.lab.Effort.Width > 1 && !t.constrained && !t.front &&
 		!slices.ContainsFunc(slices.Concat(p.Minimize...), func(x models.Term) bool { return x.Metric == models.Overflow || x.Metric == models.Excess })
-	b.heldShare, b.longest, b.leastFinal, b.scoreSeconds, b.scorerShare = tuning.held, tuning.longRun, verify.Least(t.lab), t.scoreSeconds, tuning.scorerShare
+	b.heldShare, b.longest, b.leastFinal, b.scorerShare = tuning.held, tuning.longRun, verify.Least(t.lab), tuning.scorerShare
 	switch {
 	case t.constrained:
 		b.heldShare, b.longest = tuning.heldToDecide, math.Inf(1)

@@ -96,7 +96,7 @@ func beginScreening(s *search) {
 func stepScreening(s *search, ctx context.Context, t lab.Turn) (outcome, error) {
 	const scoringShare, fewestLooks, mostLooks, setupSeconds = 0.3, 2, 8, 5e-8
 	width := s.Screening.Width
-	looks := s.Budget.room(min(int(scoringShare*race.ScreenWork(t)/s.scoreSeconds), mostLooks*width))
+	looks := s.Budget.room(min(int(scoringShare*race.ScreenWork(t)/s.Budget.scoreSeconds), mostLooks*width))
 	if looks < fewestLooks*width {
 		looks = 0
 	}
