@@ -136,7 +136,7 @@ func (s *search) planRound() {
 		b.RoundEnd = b.searchEnd()
 	}
 	for i, t := range s.Agenda {
-		if s.Agenda[i].Weight *= b.scorerShare; stages[t.Stage].simulates {
+		if s.Agenda[i].Weight *= b.scorerShare; t.stage().simulates {
 			s.Agenda[i].Weight = t.Weight * (1 - b.scorerShare)
 		}
 	}

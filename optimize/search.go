@@ -104,7 +104,7 @@ func (s *search) run(ctx context.Context) error {
 func (s *search) advance(ctx context.Context) error {
 	stepCtx, cancel := within(ctx, s.Budget.deadline(s.Closing))
 	defer cancel()
-	current, turn := stages[s.Agenda[0].Stage], s.Budget.turn()
+	current, turn := s.Agenda[0].stage(), s.Budget.turn()
 	turn.Seed, turn.Unsolved = space.Mix(space.Mix(s.options.Seed, 1), s.Step<<8), s.Unsolved
 	if s.Proven {
 		turn.Solvable = lab.LongestSolve * s.lab.Scenarios()
@@ -145,7 +145,7 @@ func (s *search) beginStage() {
 	}
 	if len(s.Agenda) > 0 {
 		s.Budget.beginStage(s.Agenda[0].Weight / total)
-		stages[s.Agenda[0].Stage].begin(s)
+		s.Agenda[0].stage().begin(s)
 	}
 }
 

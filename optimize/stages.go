@@ -37,7 +37,7 @@ var stages map[string]stage
 
 func init() {
 	stages = map[string]stage{
-		enumeration:  {begin: beginEnumeration, step: stepEnumeration, end: endEnumeration, whole: true},
+		enumeration:  {begin: beginEnumeration, step: stepProposer, end: endEnumeration, whole: true},
 		sampling:     {begin: beginSampling, step: stepProposer, end: nominate},
 		evolution:    {begin: beginEvolution, step: stepProposer, end: nominate},
 		archiving:    {begin: beginArchive, step: stepProposer, end: nominate},
@@ -46,7 +46,19 @@ func init() {
 		screening:    {begin: beginScreening, step: stepScreening, end: endScreening, simulates: true},
 		survey:       {begin: func(*search) {}, step: stepSurvey, end: endSurvey, simulates: true},
 		verification: {begin: beginVerification, step: stepVerification, end: endVerification},
-		repair:       {begin: beginAnnealing, step: stepProposer, end: endRepair},
+		repair:       {begin: beginCorrection, step: stepProposer, end: endRepair},
 		headroom:     {begin: beginHeadroom, step: stepHeadroom, end: func(*search) {}, whole: true},
 	}
+}
+
+// stage returns what runs a task. A proof and a correction are stages of their own, which
+// users know by the name of their proposer.
+func (t task) stage() stage {
+	switch {
+	case t.Scorer == solver:
+		return stage{begin: beginProof, step: stepProof, end: endProof, whole: true}
+	case t.Stage == annealing && t.From == fromAnchor:
+		return stage{begin: beginCorrection, step: stepProposer, end: endAnnealing}
+	}
+	return stages[t.Stage]
 }

@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -151,19 +152,29 @@ func beginArchive(s *search) {
 	s.Proposer.Archive = &propose.Archive{Starts: append([]space.Design{from, s.start}, s.Population...)}
 }
 
-func beginAnnealing(s *search) {
-	const leastHeat, anchoredHeat, wildSteps, scarceWildShare = 1e-3, 0.05, 2, 0.7
+// annealingFrom is as hot as the stage has time to cool from, up to the given heat.
+func (s *search) annealingFrom(mostHeat float64, others []space.Design) *propose.Annealing {
+	const leastHeat, scarceWildShare = 1e-3, 0.7
 	from, _ := s.origin()
 	choices := s.steps + float64(len(s.problem.System.Groups))
-	a := &propose.Annealing{Starts: []space.Design{from}, Heat: leastHeat + min(s.Budget.proposals(s.Budget.Until-s.Budget.Began)/(tuning.proposalsPerChoice*choices), 1)}
-	if s.Agenda[0].From == fromAnchor { // stay where the correction holds
-		a.Heat = min(a.Heat, anchoredHeat)
-	} else {
-		a.Starts, a.WildSteps = append(a.Starts, s.Population...), wildSteps
-	}
-	if s.Proposer.Annealing = a; s.scarce() {
+	heat := leastHeat + min(s.Budget.proposals(s.Budget.Until-s.Budget.Began)/(tuning.proposalsPerChoice*choices), 1)
+	a := &propose.Annealing{Starts: append([]space.Design{from}, others...), Heat: min(heat, mostHeat)}
+	if s.scarce() {
 		a.WildUntil = scarceWildShare
 	}
+	return a
+}
+
+func beginAnnealing(s *search) {
+	const wildSteps = 2
+	s.Proposer.Annealing = s.annealingFrom(math.Inf(1), s.Population)
+	s.Proposer.Annealing.WildSteps = wildSteps
+}
+
+// beginCorrection stays near the anchor, where the scorer's correction holds.
+func beginCorrection(s *search) {
+	const anchoredHeat = 0.05
+	s.Proposer.Annealing = s.annealingFrom(anchoredHeat, nil)
 }
 
 func endAnnealing(s *search) {
@@ -172,22 +183,31 @@ func endAnnealing(s *search) {
 	}
 }
 
+const enumerationBatch = 64
+
 func beginEnumeration(s *search) {
-	const fewest, most, batchSeconds = 4, 64, 0.5
-	if s.Proposer.Enumeration = (&propose.Enumeration{Batch: most}); s.Agenda[0].Scorer == solver {
-		s.Proposer.Enumeration.Batch = min(max(int(batchSeconds/lab.ExactWork(s.lab.Systems(s.start))), fewest), most)
-	}
+	s.Proposer.Enumeration = &propose.Enumeration{Batch: enumerationBatch}
 }
 
-// stepEnumeration plans the run afresh if a chain does not converge, since the explorer's
+func beginProof(s *search) {
+	const fewest, batchSeconds = 4, 0.5
+	s.Proposer.Enumeration = &propose.Enumeration{Batch: min(max(int(batchSeconds/lab.ExactWork(s.lab.Systems(s.start))), fewest), enumerationBatch)}
+}
+
+// stepProof plans the run afresh if a chain does not converge, since the explorer's
 // scores cannot be ranked among exact ones.
-func stepEnumeration(s *search, ctx context.Context, t lab.Turn) (outcome, error) {
+func stepProof(s *search, ctx context.Context, t lab.Turn) (outcome, error) {
 	done, err := stepProposer(s, ctx, t)
-	if s.Agenda[0].Scorer != solver || !lab.Refused(err) {
+	if !lab.Refused(err) {
 		return done, err
 	}
 	s.Proposer, s.Agenda, s.Round, s.Settled, s.Scored, s.Budget.Proposals = proposer{}, s.Agenda[:1], 0, false, 0, 0
 	return outcome{Bill: lab.Bill{Unsolved: true}, over: true}, nil
+}
+
+func endProof(s *search) {
+	s.Proven = len(s.Proposer.get().Found()) == len(s.lab.Space.All())
+	endEnumeration(s)
 }
 
 func endEnumeration(s *search) {
@@ -195,7 +215,7 @@ func endEnumeration(s *search) {
 	if len(found) == 0 {
 		return
 	}
-	s.Proven, s.Survey = s.Agenda[0].Scorer == solver && len(found) == len(s.lab.Space.All()), race.NewSurvey(merit.Designs(found))
+	s.Survey = race.NewSurvey(merit.Designs(found))
 	s.record(found[0].Merit, s.Proven)
 	nominate(s)
 	// The scores over r and Ω* make a map, if they are all that varies.
