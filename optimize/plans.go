@@ -122,8 +122,6 @@ func (s *search) planRound() {
 	length := max(tuning.firstRound, b.Spent, tuning.leastProposals*b.scoreSeconds)
 	if s.constrained || s.front { // each round corrects the scorer for the next
 		length = min(length, max(b.searchEnd()/tuning.correctingRounds, b.Spent/2))
-	} else if s.lab.Space.PerGroup && s.Round == 1 {
-		length = min(length, tuning.uniformShare*left)
 	}
 	if mergedRounds*length > left {
 		length = left

@@ -70,7 +70,7 @@ func (s *search) margin(halfWidths float64) lab.Margin {
 
 // proposing returns what a proposer draws on. Moves favour the types that really lose most.
 func (s *search) proposing(t lab.Turn) propose.Step {
-	m := space.Mover{Rand: rand.New(rand.NewPCG(s.options.Seed, t.Seed)), Uniform: s.Round == 1 && !s.Closing && s.lab.Space.PerGroup && s.options.Strategy != Random}
+	m := space.Mover{Rand: rand.New(rand.NewPCG(s.options.Seed, t.Seed))}
 	if _, guide := s.origin(); guide != nil {
 		sum := 0.0
 		for i, x := range guide.Results[0].Traffic {

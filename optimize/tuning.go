@@ -25,9 +25,9 @@ var tuning = struct {
 	// The first round lasts firstRound seconds of the budget, or leastProposals; each
 	// later one as long as all before it. Constraints and fronts get about
 	// correctingRounds, of which one in exploringEvery starts afresh, up to exploringUntil
-	// of the search. A first round with one setting for all groups takes uniformShare.
-	firstRound, leastProposals, correctingRounds, exploringUntil, uniformShare float64
-	exploringEvery                                                             int
+	// of the search.
+	firstRound, leastProposals, correctingRounds, exploringUntil float64
+	exploringEvery                                               int
 	// The scorers' share of a round. In lanes it rises from laneShare at laneTypes, by
 	// laneSlope for each factor e in the types, to mostLaneShare: among many types one
 	// route's effect is lost in the noise, while the scorers are at their best.
@@ -51,7 +51,7 @@ var tuning = struct {
 	secondsPerEvaluation: 2e-4, leastBudget: 0.5, scoredShare: 0.9, firstPace: 0.7, longestStep: 3,
 	heldToDecide: 0.32, heldInLanes: 0.12, held: 0.24, longRun: 3600, slowMargin: 3, mostHeld: 0.8,
 	overrunShare: 0.3, closingShare: 0.92, closingGrowth: 1.5, firstCheck: 0.1,
-	firstRound: 45, leastProposals: 2000, correctingRounds: 8, exploringUntil: 0.6, uniformShare: 0.55, exploringEvery: 4,
+	firstRound: 45, leastProposals: 2000, correctingRounds: 8, exploringUntil: 0.6, exploringEvery: 4,
 	scorerShare: 0.35, laneShare: 0.4, laneTypes: 60, laneSlope: 0.1, mostLaneShare: 0.8,
 	startProposals: 3000, startProposalsPerStep: 2.5, proposalsPerChoice: 60,
 	mostListed: 50_000, mostListedGenes: 2e7, listingShare: 0.2, proofShare: 0.6, leastProof: 10,

@@ -68,8 +68,8 @@ func (l *settingLever) draw(m Mover) int {
 }
 
 func (l *settingLever) random(d *Design, m Mover) {
-	byKind := slices.Repeat([]int{l.draw(m)}, len(l.own))
-	for k := 1; k <= slices.Max(l.kinds) && !m.Uniform; k++ {
+	byKind := make([]int, slices.Max(l.kinds)+1)
+	for k := range byKind {
 		byKind[k] = l.draw(m)
 	}
 	values := d.editGenes(l.slot)
@@ -91,12 +91,12 @@ func (l *settingLever) mutate(d *Design, m Mover) {
 		target = l.draw(m)
 	}
 	u := m.Float64()
-	if !m.Uniform && u > wholeKind+m.Bold {
+	if u > wholeKind+m.Bold {
 		values[chosen] = target
 		return
 	}
 	for i, k := range l.kinds {
-		if m.Uniform || u < everyKind || k == l.kinds[chosen] {
+		if u < everyKind || k == l.kinds[chosen] {
 			values[i] = target
 		}
 	}
@@ -106,9 +106,6 @@ func (l *settingLever) mutate(d *Design, m Mover) {
 func (l *settingLever) cross(d *Design, other Design, m Mover) {
 	values, taken := d.editGenes(l.slot), m.Uint64()
 	for i, k := range l.kinds {
-		if m.Uniform {
-			k = 0
-		}
 		if taken>>(k%64)&1 == 1 {
 			values[i] = other.Genes[l.slot][i]
 		}

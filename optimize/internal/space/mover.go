@@ -11,8 +11,6 @@ type Mover struct {
 	*rand.Rand
 	// Bold is the probability of a move that changes much at once.
 	Bold float64
-	// Uniform keeps settings for each group all the same.
-	Uniform bool
 	// Losses is the running sum over the types of what each loses, or nil.
 	Losses []float64
 }
