@@ -137,7 +137,11 @@ func beginSampling(s *search) { s.Proposer.Sampling = &propose.Sampling{} }
 // scarce reports whether the budget allows less than one proposal for each choice. Only
 // moves that change much at once can then show a gain.
 func (s *search) scarce() bool {
-	return s.Budget.proposalsIn(s.Budget.Total, float64(s.Budget.evaluations)) < s.steps
+	choices := float64(len(s.problem.System.Groups))
+	if s.lab.Space.Reroutes {
+		choices = s.steps
+	}
+	return s.Budget.proposalsIn(s.Budget.Total, float64(s.Budget.evaluations)) < choices
 }
 
 func beginEvolution(s *search) {
