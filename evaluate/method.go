@@ -109,6 +109,9 @@ func (m Method) cannotRepresent(missing policy.Features) string {
 	if missing&m.taker.Partly&(policy.Bursts|policy.ShapedHolding) != 0 {
 		return "cannot represent " + missing.String() + " where no formula applies"
 	}
+	if missing == policy.Uncertain && m.taker.Partly&missing != 0 {
+		return "cannot represent uncertain rates where several types each have a factor of their own, or traffic may `exceed`"
+	}
 	return "cannot represent " + missing.String()
 }
 

@@ -29,7 +29,9 @@ var approximations = []struct {
 func bestSteady(s *models.System) (best steadySolver, gaps policy.Features) {
 	solvable := true
 	for shift := min(len(s.Shifts)-1, 0); shift < len(s.Shifts) && solvable; shift++ {
-		solvable = exact.SecondsAtAnyLoad(policy.Compile(mol.Steady(s, shift))) <= quickChain
+		steady := mol.Steady(s, shift)
+		steady.Uncertainty = models.Uncertainty{}
+		solvable = exact.SecondsAtAnyLoad(policy.Compile(steady)) <= quickChain
 	}
 	if solvable {
 		return solveExactly, 0

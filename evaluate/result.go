@@ -85,6 +85,9 @@ type GroupResult struct {
 func newResult(s *models.System, o *flow.Outcome) Result {
 	r := Result{Blocking: o.Blocking(s), Traffic: make([]TrafficResult, len(s.Traffic)), Groups: make([]GroupResult, len(o.Carried)),
 		Warnings: append([]string{}, o.Warnings...)}
+	if o.Slots != nil {
+		r.inSlot = o.InSlot
+	}
 	for m, t := range o.Types {
 		r.Traffic[m] = TrafficResult{Name: s.Traffic[m].Name, Blocking: t.Blocking, Carried: t.Carried, Overflow: t.Overflow, Excess: t.Excess}
 	}

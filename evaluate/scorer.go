@@ -22,7 +22,7 @@ type Scorer struct {
 // Scorer returns the method as a scorer for designs like s. The warning names
 // the features of s that it approximates, and is empty if there are none.
 func (m Method) Scorer(s *models.System) (scorer Scorer, warning string, err error) {
-	missing := m.taker.Lacks(policy.FeaturesOf(s))
+	missing := m.taker.Lacks(policy.FeaturesOf(s)) & policy.Omissible
 	canScore := func(other Method) bool {
 		_, objection := other.simplify(s)
 		return other.scores && objection == ""
@@ -48,7 +48,7 @@ func (sc Scorer) Score(ctx context.Context, s *models.System) (Result, error) {
 }
 
 // Solves returns the number of steady systems that one [Scorer.Score] solves: 1, unless
-// the system varies through a period or has uncertain rates.
+// the system varies through a period or has uncertain rates. For "exact" see [EffortOf] instead.
 func (sc Scorer) Solves(s *models.System) int {
 	if r := sc.reductions.of(s, true); r != nil {
 		return r.solves()

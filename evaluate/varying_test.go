@@ -186,7 +186,7 @@ func TestExpectationOnOneGroup(t *testing.T) {
 		s := oneGroup(t, servers, fmt.Sprint("rate: ", load))
 		s.Uncertainty.Each = 0.2
 		want := expected(0.2, func(f float64) float64 { return f * erlang.B(load*f, servers) })
-		for _, name := range []string{"mol", "iesa+"} {
+		for _, name := range []string{"mol", "iesa+", "exact"} {
 			r := run(t, name, s)
 			near(t, name, r.Blocking, want, 1e-6)
 			near(t, name+", carried", r.Groups[0].Carried, load*(1-want), 1e-6)
@@ -218,4 +218,10 @@ func BenchmarkWeeklyScore(b *testing.B) {
 			}
 		}
 	}
+}
+
+func TestModifiedLoadTakesAnyHoldingOnOneGroup(t *testing.T) {
+	s := weekly(oneGroup(t, 20, "rate: 12, holding: {distribution: gamma, cv: 0.6}"), 1)
+	s.Uncertainty.Each = 0.1
+	near(t, "blocking", run(t, "mol", s).Blocking, runWith(t, "simulate", s, evaluate.Options{Seed: 1, Arrivals: 1e6}).Blocking, 0.1)
 }

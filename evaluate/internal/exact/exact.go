@@ -1,5 +1,6 @@
 // Package exact solves a system part by part: by a formula where one holds, and
-// otherwise by the part's full Markov chain.
+// otherwise by the part's full Markov chain, which it integrates over the period if
+// the part varies.
 package exact
 
 import (
@@ -8,11 +9,10 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/markov"
 	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/uncertain"
 	"example.com/spillway/models"
 )
 
@@ -22,6 +22,10 @@ const (
 	MaxStates = 1_000_000
 	maxSize   = 20_000_000
 )
+
+// longest is the most nominal seconds for a period or for uncertain rates, whose work the
+// states do not bound.
+const longest = 120
 
 // formulaSeconds is the nominal time of a formula, for one type at one group.
 const formulaSeconds = 1e-6
@@ -40,15 +44,39 @@ func sizeOf(d *policy.Policy, parts []*part) (states, size, seconds float64) {
 			}
 		}
 	}
+	worlds, factor := worldsOf(d)
 	for i := 0; i < len(all) && states <= MaxStates; i++ {
 		p, perCount := all[i], 5e-7
 		if slices.ContainsFunc(p.counts, func(c count) bool { return c.holding != p.counts[0].holding }) {
 			perCount *= 3 // it takes more sweeps
 		}
 		n, counts := p.states(MaxStates), float64(len(p.counts))
-		states, size, seconds = states+n, size+n*counts, seconds+n*(counts*perCount+float64(len(p.types))*6e-8)
+		time := n * (counts*perCount + float64(len(p.types))*6e-8)
+		if p.varies() { // each shift keeps rates for each profile, and losses for each type
+			profiles, _ := p.profiles()
+			time, counts = p.periodicSeconds(n, time, factor), counts+float64(len(p.policies()))*(counts*float64(len(profiles))+float64(len(p.types)))/4
+		}
+		states, size, seconds = states+n, size+n*counts, seconds+time
 	}
-	return states, size, 2e-5 + seconds
+	return states, size, worlds * (2e-5 + seconds)
+}
+
+// leastStep is that of the quadrature over uncertain rates. It binds only above 100,000 servers.
+const leastStep = 0.002
+
+// worldsOf returns about how many worlds of uncertain rates are solved, and the plain
+// mean of their factors.
+func worldsOf(d *policy.Policy) (worlds, factor float64) {
+	if d.Features&policy.Uncertain == 0 {
+		return 1, 1
+	}
+	const solvedAbove = 1e-12
+	for _, w := range uncertain.Fine(d.System, leastStep) {
+		if w.Weight > solvedAbove {
+			worlds, factor = worlds+1, factor+w.Factor(0)
+		}
+	}
+	return worlds, factor / worlds
 }
 
 // Objection says why the chain cannot be solved, or returns "".
@@ -80,6 +108,9 @@ func costOf(d *policy.Policy, parts []*part) (states, seconds float64, objection
 			return 0, 0, fmt.Sprintf("cannot represent the route of %q, where a later step names a group of a hunt", d.System.Traffic[m].Name)
 		}
 	}
+	if d.Features&policy.Shifts != 0 && slices.ContainsFunc(parts, func(p *part) bool { return p.some(exceeds) && p.some(p.shifted) }) {
+		return 0, 0, "cannot represent `when_full: exceed` together with servers by shift"
+	}
 	states, size, seconds := sizeOf(d, parts)
 	switch {
 	case math.IsInf(states, 1):
@@ -88,12 +119,17 @@ func costOf(d *policy.Policy, parts []*part) (states, seconds float64, objection
 		objection = fmt.Sprintf("would need %.3g states, and its limit is %d", states, MaxStates)
 	case size > maxSize:
 		objection = fmt.Sprintf("would need %.3g states of %.0f counts each, and its limit is %d counts in all", states, size/states, maxSize)
+	case seconds > longest && d.Features&(policy.Profiles|policy.Shifts|policy.Uncertain) != 0:
+		objection = fmt.Sprintf("would need about %.2g s to follow these rates, and its limit is %d s", seconds, longest)
 	}
 	return states, seconds, objection
 }
 
 // Solve evaluates a system that has no gaps (see [GapsIn]).
 func Solve(ctx context.Context, s *models.System) (*flow.Outcome, error) {
+	if s.Uncertainty != (models.Uncertainty{}) {
+		return uncertain.Fine(s, leastStep).Over(Solve)(ctx, s)
+	}
 	parts := split(policy.Compile(s))
 	all, ok := chains(s, parts)
 	if !ok {
@@ -114,78 +150,4 @@ func Solve(ctx context.Context, s *models.System) (*flow.Outcome, error) {
 		}
 	}
 	return outcome, nil
-}
-
-func (p *model) solve(ctx context.Context, outcome *flow.Outcome) error {
-	w := newWalker(p)
-	rates := make([]float64, len(p.counts))
-	chain, err := markov.Explore(ctx, len(p.counts), MaxStates, func(state []int32, emit func(int, int32, float64)) {
-		w.enter(state)
-		clear(rates)
-		for i, m := range p.types {
-			rate := p.Traffic[m].Rate
-			if p.insensitive {
-				rate = p.Traffic[m].Load() * p.rules.Penalty(0)
-			}
-			countOf := w.countOf[i]
-			w.odds[i].Arrive(w.busy, func(choice int, chance float64, forced bool) {
-				if c := countOf[choice]; c != noCount && (!forced || !w.beyond(i, choice)) {
-					rates[c] += rate * chance
-				}
-			})
-		}
-		for c, rate := range rates {
-			if rate > 0 {
-				emit(c, 1, rate)
-			}
-			if state[c] > 0 {
-				emit(c, -1, float64(state[c])/p.counts[c].holding)
-			}
-		}
-	})
-	if err != nil {
-		return err
-	}
-	pi := slices.Repeat([]float64{1}, chain.Len())
-	solver, holdings := markov.NewSolver(chain), make([]float64, len(p.counts))
-	for c := range holdings {
-		holdings[c] = p.counts[c].holding
-	}
-	solver.SetScales(holdings)
-	if err := solver.Solve(ctx, pi, 1e-10); err != nil {
-		return err
-	}
-	// By group: the mean number above capacity, and the load forced in by each type.
-	excess, forced := map[int]float64{}, map[int][]float64{}
-	for state, probability := range pi {
-		w.enter(chain.State(state))
-		for _, g := range w.groups {
-			if over := int(w.busy[g]) - p.Groups[g].Servers; over > 0 {
-				excess[g] += probability * float64(over)
-			}
-		}
-		for i, m := range p.types {
-			outcome.Types[m].Blocking += probability * w.odds[i].Arrive(w.busy, func(choice int, chance float64, exceeds bool) {
-				if exceeds && w.beyond(i, choice) {
-					return
-				}
-				c := &w.odds[i].Choices[choice]
-				p.serve(outcome, m, c.Groups, c.Overflows, probability*chance)
-				if g := c.Groups[0]; c.Overflows == 0 && int(w.busy[g]) >= p.Groups[g].Servers {
-					if forced[g] == nil {
-						forced[g] = make([]float64, len(p.types))
-					}
-					forced[g][i] += probability * chance * p.Traffic[m].Load()
-				}
-			})
-		}
-	}
-	for _, g := range w.groups {
-		for i, load := range forced[g] {
-			if load > 0 {
-				outcome.Types[p.types[i]].Excess += excess[g] * load / floats.Sum(forced[g])
-			}
-		}
-	}
-	return nil
 }

@@ -154,7 +154,7 @@ func TestGaps(t *testing.T) {
 
 // byChainAlone uses no formula, and leaves out no group.
 func byChainAlone(t *rapid.T, s *models.System) *flow.Outcome {
-	whole := &part{layout: &layout{s, policy.Compile(s), make([]bool, len(s.Groups))}}
+	whole := &part{layout: &layout{System: s, rules: policy.Compile(s), endless: make([]bool, len(s.Groups))}}
 	for m := range s.Traffic {
 		whole.types = append(whole.types, m)
 	}

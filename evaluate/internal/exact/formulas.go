@@ -14,7 +14,7 @@ func (p *part) classify() {
 	first, poisson := &p.Traffic[p.types[0]], !p.some(policy.Bursty)
 	lossy := p.every(func(t *models.Traffic) bool { return !t.Exceed })
 	switch {
-	case !declaredFormulas.Accepts(p.rules.Features):
+	case !declaredFormulas.Accepts(p.features()):
 	case len(p.risky(first)) == 0:
 		p.formula = (*part).solveOrdered
 	case poisson && p.every(func(t *models.Traffic) bool { return t.Exceed && len(t.Route) == 1 && len(t.Route[0].Groups) == 0 }):

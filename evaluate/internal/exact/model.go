@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
@@ -67,13 +68,16 @@ func chains(s *models.System, parts []*part) (all []*model, ok bool) {
 			continue
 		}
 		chain := &model{part: p, index: map[countKey]int{}, top: top, latest: latest}
+		policies := p.policies()
 		for _, m := range p.types {
-			if chain.add(m); len(chain.counts) > mostCounts {
-				return nil, false
+			for _, rules := range policies {
+				if chain.add(m, rules); len(chain.counts) > mostCounts {
+					return nil, false
+				}
 			}
 			if t := &p.Traffic[m]; t.Exceed {
 				for _, g := range p.finite(t.Route[0].Members()) {
-					forced[g] += t.Load() * slices.Max(append([]float64{1}, s.OverflowPenalty...))
+					forced[g] += t.Load() * peakFactor(t) * slices.Max(append([]float64{1}, s.OverflowPenalty...))
 				}
 			}
 		}
@@ -87,12 +91,12 @@ func chains(s *models.System, parts []*part) (all []*model, ok bool) {
 	return all, true
 }
 
-// add makes the counts that type m needs.
-func (p *model) add(m int) {
+// add makes the counts that type m needs under the rules of one shift.
+func (p *model) add(m int, rules *policy.Policy) {
 	t := &p.Traffic[m]
-	p.rules.EachChoice(m, func(groups []int, overflows, _ int) {
+	rules.EachChoice(m, func(groups []int, overflows, _ int) {
 		groups = p.finite(groups)
-		shut := func(g int) bool { return p.rules.Limit(m, g, overflows) == 0 && (!t.Exceed || overflows > 0) }
+		shut := func(g int) bool { return rules.Limit(m, g, overflows) == 0 && (!t.Exceed || overflows > 0) }
 		if len(groups) == 0 || slices.ContainsFunc(groups, shut) {
 			return
 		}
@@ -105,7 +109,7 @@ func (p *model) add(m int) {
 			}
 		}
 		for _, g := range groups {
-			p.top[g] = max(p.top[g], p.rules.Limit(m, g, overflows))
+			p.top[g] = max(p.top[g], rules.Limit(m, g, overflows))
 		}
 	})
 }

@@ -6,6 +6,7 @@ import (
 
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/uncertain"
 	"example.com/spillway/models"
 )
 
@@ -20,6 +21,8 @@ type layout struct {
 	// endless marks the groups that are taken never to fill. Nothing then depends
 	// on what they hold, so they join no types and are in no state.
 	endless []bool
+	// byShift is compiled when it is first needed.
+	byShift []*policy.Policy
 }
 
 // part is some traffic types that meet no others at a group that can fill.
@@ -41,15 +44,24 @@ func GapsIn(d *policy.Policy) policy.Features {
 }
 
 func gapsOf(parts []*part) (gaps policy.Features) {
+	bounded := true // a chain with `exceed` grows with the load
 	for _, p := range parts {
 		if p.formula != nil {
 			gaps |= declaredFormulas.Lacks(p.features())
 		} else {
 			gaps |= declaredChain.Lacks(p.features())
+			bounded = bounded && !p.some(exceeds)
+		}
+	}
+	if gaps&policy.Uncertain != 0 && bounded {
+		if _, line := uncertain.Line(parts[0].System); line {
+			gaps &^= policy.Uncertain
 		}
 	}
 	return gaps
 }
+
+func exceeds(t *models.Traffic) bool { return t.Exceed }
 
 // features returns those of the system, less any that are sure not to act on the part.
 func (p *part) features() policy.Features {
@@ -62,6 +74,12 @@ func (p *part) features() policy.Features {
 	}
 	if p.insensitive || !p.some(policy.Shaped) {
 		f &^= policy.ShapedHolding
+	}
+	if f&policy.Profiles != 0 && !p.some(policy.Profiled) {
+		f &^= policy.Profiles
+	}
+	if f&policy.Shifts != 0 && !p.some(p.shifted) {
+		f &^= policy.Shifts
 	}
 	return f
 }
@@ -104,7 +122,7 @@ func splitAtAnyLoad(d *policy.Policy) (*layout, []*part) {
 			offered = append(offered, m)
 		}
 	}
-	whole := &layout{s, d, make([]bool, len(s.Groups))}
+	whole := &layout{System: s, rules: d, endless: make([]bool, len(s.Groups))}
 	return whole, whole.parts(offered)
 }
 

@@ -10,7 +10,8 @@ import (
 type walker struct {
 	*model
 	groups []int
-	busy   []int32
+	// busy and sizes are by group.
+	busy, sizes []int32
 	// odds is by the part's types. So is countOf, which gives each choice its place
 	// in the state, or noCount if none of its groups can fill.
 	odds    []policy.Odds
@@ -19,15 +20,15 @@ type walker struct {
 
 const noCount = -1
 
-func newWalker(p *model) *walker {
-	w := &walker{model: p, busy: make([]int32, len(p.Groups))}
+func newWalker(p *model, rules *policy.Policy) *walker {
+	w := &walker{model: p, busy: make([]int32, len(p.Groups)), sizes: rules.Servers}
 	for _, c := range p.counts {
 		w.groups = append(w.groups, c.groups...)
 	}
 	slices.Sort(w.groups)
 	w.groups = slices.Compact(w.groups)
 	for _, m := range p.types {
-		odds := p.rules.Odds(m, p.endless)
+		odds := rules.Odds(m, p.endless)
 		counts := slices.Repeat([]int{noCount}, len(odds.Choices))
 		for i, c := range odds.Choices {
 			if groups := p.finite(c.Groups); len(groups) > 0 {
@@ -48,6 +49,17 @@ func (w *walker) enter(state []int32) {
 			w.busy[g] += n
 		}
 	}
+}
+
+// arrive adds the arrivals of the part's type i to the rates at which the counts rise, and
+// returns the chance that one is lost.
+func (w *walker) arrive(i int, rate float64, rates []float64) float64 {
+	countOf := w.countOf[i]
+	return w.odds[i].Arrive(w.busy, func(choice int, chance float64, forced bool) {
+		if c := countOf[choice]; c != noCount && (!forced || !w.beyond(i, choice)) {
+			rates[c] += rate * chance
+		}
+	})
 }
 
 // beyond reports whether a request forced in by a choice of the part's type i would

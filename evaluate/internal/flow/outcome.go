@@ -12,7 +12,10 @@ import (
 type Outcome struct {
 	Types []TypeOutcome
 	// Carried is the mean number in service at each group.
-	Carried  []float64
+	Carried []float64
+	// Slots is the blocking by type and slot. It is nil, or nil for a type, where that
+	// is the same throughout.
+	Slots    [][]float64
 	Warnings []string
 }
 
@@ -29,6 +32,14 @@ type TypeOutcome struct {
 // NewOutcome returns an outcome of zeros.
 func NewOutcome(s *models.System) *Outcome {
 	return &Outcome{Types: make([]TypeOutcome, len(s.Traffic)), Carried: make([]float64, len(s.Groups))}
+}
+
+// InSlot returns the blocking of type m in a slot, of an outcome that has Slots.
+func (o *Outcome) InSlot(slot, m int) float64 {
+	if o.Slots[m] == nil {
+		return o.Types[m].Blocking
+	}
+	return o.Slots[m][slot]
 }
 
 // Blocking returns the share of all requests that is lost.

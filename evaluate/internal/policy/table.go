@@ -30,7 +30,7 @@ type Taker struct {
 // feature is refused by all until it is added to their rows.
 var Table = []Taker{
 	{Method, "simulate", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain, 0},
-	{Method, "exact", Reserves | Penalty | Paths | Exceed | Hunts, Omega | Bursts | ShapedHolding},
+	{Method, "exact", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts, Omega | Bursts | ShapedHolding | Uncertain},
 	{Method, "mol", Reserves | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain, Omega | Paths | Bursts | ShapedHolding},
 	{Method, "conditioned", Hunts | Profiles | Shifts | Uncertain, 0},
 	{Method, "iesa", Reserves | Omega | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain, 0},
@@ -50,9 +50,9 @@ var Table = []Taker{
 	{Engine, "counts", Reserves | Profiles | Shifts | Uncertain, 0},
 	{Engine, "lanes", Reserves | Profiles | Uncertain, 0},
 	{Engine, "splitting", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, 0},
-	{Engine, "exact chain", Reserves | Penalty | Paths | Exceed | Hunts, Omega | ShapedHolding},
+	{Engine, "exact chain", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts, Omega | ShapedHolding | Uncertain},
 
-	{Bound, "exact formulas", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, Omega},
+	{Bound, "exact formulas", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, Omega | Uncertain},
 	{Bound, "lower bound", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, 0},
 	{Bound, "never full", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, 0},
 }

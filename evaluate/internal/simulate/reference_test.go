@@ -128,7 +128,7 @@ func byParticles(_ *testing.T, s *models.System) func(int) []float64 {
 }
 
 func byChain(t *testing.T, s *models.System) func(int) []float64 {
-	if states, _, objection := exact.Cost(policy.Compile(s)); objection != "" || states > 5000 {
+	if states, seconds, objection := exact.Cost(policy.Compile(s)); objection != "" || states > 5000 || seconds > 0.1 {
 		return nil
 	}
 	o, err := exact.Solve(t.Context(), s)

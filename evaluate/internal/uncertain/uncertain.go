@@ -159,6 +159,15 @@ func (w World) add(sum, o *flow.Outcome) {
 		t.Carried += w.Weight * own.Carried
 		t.Excess += w.Weight * own.Excess
 	}
+	if sum.Slots == nil && o.Slots != nil {
+		sum.Slots = make([][]float64, len(o.Slots))
+	}
+	for m, slots := range o.Slots {
+		if sum.Slots[m] == nil && slots != nil {
+			sum.Slots[m] = make([]float64, len(slots))
+		}
+		floats.AddScaled(sum.Slots[m], w.Weight*w.Factor(m), slots)
+	}
 	floats.AddScaled(sum.Carried, w.Weight, o.Carried)
 	if w.Weight > unlikely {
 		sum.Warn(o.Warnings)
