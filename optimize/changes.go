@@ -14,7 +14,7 @@ type Change struct {
 	// Lever is "servers", "layer", "reserve", "omega", "route" or
 	// "traffic_reserve".
 	Lever string `json:"lever"`
-	// Subject names a group or a traffic type, or is empty for the whole system.
+	// Subject names a group, a group and a shift, or a traffic type, or is empty for the whole system.
 	Subject string `json:"subject,omitempty"`
 	From    string `json:"from"`
 	To      string `json:"to"`
@@ -38,6 +38,9 @@ func changes(before, after *models.System) []Change {
 	for g, was := range before.Groups {
 		now := after.Groups[g]
 		note("servers", was.Name, strconv.Itoa(was.Servers), strconv.Itoa(now.Servers))
+		for i := 0; i < len(before.Shifts) && was.Servers == now.Servers; i++ {
+			note("servers", was.Name+", "+before.Shifts[i].Name, strconv.Itoa(before.ServersIn(g, i)), strconv.Itoa(after.ServersIn(g, i)))
+		}
 		note("layer", was.Name, strconv.Itoa(was.Layer), strconv.Itoa(now.Layer))
 		// A group is listed where the change for the whole system does not tell.
 		a, b := before.AdmissionAt(g), after.AdmissionAt(g)

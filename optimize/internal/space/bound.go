@@ -66,7 +66,7 @@ func (r relaxation) least(term models.Term, sc models.Scenario) float64 {
 	switch term.Metric {
 	case models.Cost:
 		return r.leastCost(term.Traffic != "", types)
-	case models.Blocking:
+	case models.Blocking, models.PeakBlocking:
 		return r.leastBlocking(r.System.Under(sc), sc.Closed, types)
 	case models.WorstBlocking: // at least the mean, and at least each
 		s := r.System.Under(sc)
@@ -94,8 +94,11 @@ func (r relaxation) reach(m int) []int {
 // leastBlocking gives some types of a scenario's system all the servers that they
 // could have, to themselves: group by group, and as one pool.
 func (r relaxation) leastBlocking(s *models.System, closed, types []int) float64 {
-	apart := &models.System{Groups: slices.Clone(s.Groups), OverflowPenalty: s.OverflowPenalty}
-	pooled := &models.System{Groups: make([]models.Group, 1), OverflowPenalty: s.OverflowPenalty}
+	if s.Shifts != nil { // the argument needs sizes that stay
+		return 0
+	}
+	apart := &models.System{Groups: slices.Clone(s.Groups), OverflowPenalty: s.OverflowPenalty, Uncertainty: s.Uncertainty}
+	pooled := &models.System{Groups: make([]models.Group, 1), OverflowPenalty: s.OverflowPenalty, Uncertainty: s.Uncertainty}
 	usable, visited := make([]bool, len(s.Groups)), 0
 	for _, m := range types {
 		t := s.Traffic[m]
@@ -163,16 +166,21 @@ func (r relaxation) leastCost(patterned bool, types []int) float64 {
 		}
 	}
 	v, spare, sum := r.Vary.Servers, 0, 0.0
+	for i := 0; v != nil && !v.PerShift && i < len(r.System.Shifts); i++ {
+		for g := range r.System.Shifts[i].Servers { // the lever's bounds hold there only part of the time
+			costs[g] = 0
+		}
+	}
 	if v != nil && v.Total != nil {
 		spare = *v.Total - v.Min*len(groups)
 	}
 	for _, g := range slices.SortedFunc(slices.Values(allGroups(r.System)), func(g, h int) int { return cmp.Compare(costs[g], costs[h]) }) {
-		servers := groups[g].Servers
+		servers := r.System.MeanServers(g)
 		if v != nil {
 			more := min(spare, v.Max-v.Min)
-			servers, spare = v.Min+more, spare-more
+			servers, spare = float64(v.Min+more), spare-more
 		}
-		sum += costs[g] * float64(servers)
+		sum += costs[g] * servers
 	}
 	return sum
 }

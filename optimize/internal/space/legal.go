@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"reflect"
+	"slices"
 
 	"example.com/spillway/models"
 )
@@ -48,25 +50,39 @@ func sameOtherwise(own, s *models.System) error {
 		}
 	}
 	rest := *s
-	rest.Groups, rest.Traffic, rest.Admission = own.Groups, own.Traffic, own.Admission
-	if !reflect.DeepEqual(&rest, own) {
-		return errors.New("its name, time unit or overflow penalty differs, which no lever changes")
+	rest.Groups, rest.Traffic, rest.Admission, rest.Shifts = own.Groups, own.Traffic, own.Admission, own.Shifts
+	if !reflect.DeepEqual(&rest, own) || !slices.EqualFunc(s.Shifts, own.Shifts, func(a, b models.Shift) bool { return a.Name == b.Name && a.Start == b.Start }) {
+		return errors.New("its name, time unit, period, uncertainty or overflow penalty differs, which no lever changes")
 	}
 	return nil
 }
 
 func legalServers(p *models.Problem, s *models.System) error {
-	v := p.Vary.Servers
-	for g, group := range s.Groups {
-		switch was := p.System.Groups[g].Servers; {
-		case v == nil && group.Servers != was:
-			return fmt.Errorf("group %q has %d servers for %d, and `servers` is not a lever", group.Name, group.Servers, was)
-		case v != nil && (group.Servers < v.Min || group.Servers > v.Max):
-			return fmt.Errorf("group %q has %d servers, and `servers` allows %d to %d", group.Name, group.Servers, v.Min, v.Max)
+	v, free := p.Vary.Servers, staffed(p)
+	for shift := ownSize; shift < len(s.Shifts); shift++ {
+		when, total := "", 0
+		if shift != ownSize {
+			when = fmt.Sprintf(" in the shift %q", s.Shifts[shift].Name)
 		}
-	}
-	if v != nil && v.Total != nil && s.Servers() != *v.Total {
-		return fmt.Errorf("it has %d servers in all, and `total` asks for %d", s.Servers(), *v.Total)
+		if !slices.Contains(free, shift) && shift != ownSize {
+			if !maps.Equal(s.Shifts[shift].Servers, p.System.Shifts[shift].Servers) {
+				return fmt.Errorf("it has other servers%s, and they do not vary `per: shift`", when)
+			}
+			continue
+		}
+		for g, group := range s.Groups {
+			switch n, was := s.ServersIn(g, shift), p.System.Groups[g].Servers; {
+			case !slices.Contains(free, shift) && n != was:
+				return fmt.Errorf("group %q has %d servers for %d, and `servers` is not a lever", group.Name, n, was)
+			case slices.Contains(free, shift) && (n < v.Min || n > v.Max):
+				return fmt.Errorf("group %q has %d servers%s, and `servers` allows %d to %d", group.Name, n, when, v.Min, v.Max)
+			default:
+				total += n
+			}
+		}
+		if slices.Contains(free, shift) && v.Total != nil && total != *v.Total {
+			return fmt.Errorf("it has %d servers in all%s, and `total` asks for %d", total, when, *v.Total)
+		}
 	}
 	return nil
 }

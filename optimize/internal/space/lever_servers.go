@@ -1,17 +1,36 @@
 package space
 
 import (
+	"maps"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"example.com/spillway/models"
 )
 
-// serverLever chooses the number of servers in each group.
+// serverLever chooses the number of servers in each group: in one shift, or the
+// groups' own.
 type serverLever struct {
 	models.VaryServers
-	base *models.System
-	slot int
+	base        *models.System
+	shift, slot int
+}
+
+const ownSize = -1
+
+// staffed returns the shifts that each have a lever.
+func staffed(p *models.Problem) (shifts []int) {
+	switch v := p.Vary.Servers; {
+	case v == nil:
+	case v.PerShift:
+		for i := range p.System.Shifts {
+			shifts = append(shifts, i)
+		}
+	default:
+		shifts = []int{ownSize}
+	}
+	return shifts
 }
 
 func (l *serverLever) weight() float64 { return serverWeight }
@@ -19,7 +38,7 @@ func (l *serverLever) weight() float64 { return serverWeight }
 func (l *serverLever) start(d *Design) {
 	servers := make([]int, len(l.base.Groups))
 	for g := range servers {
-		servers[g] = l.base.Groups[g].Servers
+		servers[g] = l.base.ServersIn(g, l.shift)
 	}
 	d.Genes[l.slot] = l.fit(servers, rand.New(rand.NewPCG(0, 0)))
 }
@@ -172,6 +191,10 @@ func (l *serverLever) each(d Design, visit func(Design)) {
 }
 
 func (l *serverLever) apply(d Design, s *models.System) {
+	if l.PerShift {
+		s.Shifts[l.shift].Servers = maps.Collect(slices.All(d.Genes[l.slot]))
+		return
+	}
 	for g, n := range d.Genes[l.slot] {
 		s.Groups[g].Servers = n
 	}

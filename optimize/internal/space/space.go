@@ -37,8 +37,8 @@ func New(p *models.Problem) *Space {
 			highest: v.Layers.Max, layerSlot: sp.newSlot(), attemptSlot: sp.newSlot()})
 		sp.wholeSlots = sp.slots
 	}
-	if v.Servers != nil {
-		sp.levers = append(sp.levers, &serverLever{VaryServers: *v.Servers, base: p.System, slot: sp.newSlot()})
+	for _, shift := range staffed(p) {
+		sp.levers = append(sp.levers, &serverLever{VaryServers: *v.Servers, base: p.System, shift: shift, slot: sp.newSlot()})
 	}
 	if v.Reserve != nil {
 		sp.levers = append(sp.levers, newReserveLever(sp, *v.Reserve))
@@ -173,7 +173,7 @@ func (sp *Space) System(d Design) *models.System {
 }
 
 // Demanding returns the system of the start, with every admission setting that
-// varies switched on if its range allows.
+// varies switched on if its range allows, and with servers by shift if they may differ.
 func (sp *Space) Demanding() *models.System {
 	d := sp.Start()
 	for _, l := range sp.levers {
@@ -181,5 +181,9 @@ func (sp *Space) Demanding() *models.System {
 			d.Genes[setting.slot] = slices.Repeat([]int{min(max(setting.lo, 1), setting.hi)}, len(setting.own))
 		}
 	}
-	return sp.System(d)
+	s := sp.System(d)
+	if slices.ContainsFunc(sp.levers, func(l lever) bool { servers, ok := l.(*serverLever); return ok && servers.PerShift }) {
+		s.Groups[0].Servers = s.ServersIn(0, 0) + 1 // every shift overrides it
+	}
+	return s
 }

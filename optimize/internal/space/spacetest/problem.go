@@ -46,6 +46,10 @@ func Problem(t *rapid.T) *models.Problem {
 			if p.Vary.Servers = (&models.VaryServers{Min: 1, Max: 7}); rapid.Bool().Draw(t, "fixed total") {
 				p.Vary.Servers.Total = new(rapid.IntRange(n, 7*n).Draw(t, "total"))
 			}
+			if rapid.IntRange(0, 3).Draw(t, "shifts") == 0 {
+				s.Period, s.Shifts = 4, []models.Shift{{Name: "a", Servers: map[int]int{0: 8}}, {Name: "b", Start: 1}}
+				p.Vary.Servers.PerShift = rapid.Bool().Draw(t, "per shift")
+			}
 		},
 		func() { p.Vary.Reserve = new(span(1)) },
 		func() { p.Vary.Omega = new(span(2)) },
