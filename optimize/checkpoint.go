@@ -8,11 +8,14 @@ import (
 	"fmt"
 	"hash/crc32"
 	"hash/fnv"
+	"math"
 	"slices"
 	"time"
 
+	"example.com/spillway/evaluate"
 	"example.com/spillway/models"
 	"example.com/spillway/optimize/internal/race"
+	"example.com/spillway/optimize/internal/space"
 	"example.com/spillway/optimize/internal/verify"
 )
 
@@ -35,6 +38,8 @@ type savedRun struct {
 	Scorer   string   `json:"scorer"`
 	Strategy Strategy `json:"strategy"`
 	State    *state   `json:"state"`
+	// Log is the fingerprint of the log that is replayed, or 0.
+	Log uint64 `json:"log"`
 }
 
 // fingerprint identifies a problem apart from its run settings.
@@ -46,6 +51,13 @@ func fingerprint(p models.Problem) uint64 {
 	return h.Sum64()
 }
 
+func logFingerprint(log []evaluate.Request) (h uint64) {
+	for _, x := range log {
+		h = space.Mix(space.Mix(h+uint64(x.Type), math.Float64bits(x.Time)), math.Float64bits(x.Holding))
+	}
+	return h
+}
+
 func checksum(data []byte) uint32 {
 	return crc32.ChecksumIEEE(data[checkpointHeader:]) ^ crc32.ChecksumIEEE(data[:checkpointHeader-4])
 }
@@ -55,7 +67,7 @@ func (s *search) save() error {
 	if o.Save == nil {
 		return nil
 	}
-	text, err := json.Marshal(savedRun{o.Seed, o.Scorer, o.Strategy, &s.state})
+	text, err := json.Marshal(savedRun{o.Seed, o.Scorer, o.Strategy, &s.state, logFingerprint(o.Replay)})
 	if err != nil {
 		return fmt.Errorf("encoding the checkpoint: %w", err)
 	}
@@ -102,6 +114,8 @@ func (s *search) restore() error {
 		return refuse("is from a run with the scorer %s, not %s", saved.Scorer, o.Scorer)
 	case saved.Strategy != o.Strategy:
 		return refuse("is from a run with another strategy")
+	case saved.Log != logFingerprint(o.Replay):
+		return refuse("is from a run with another --replay")
 	}
 	s.rebudget()
 	return nil
@@ -121,7 +135,7 @@ func (s *search) rebudget() {
 		// The search goes on, and is verified again on fresh numbers.
 		s.keepVerified()
 		s.Closing, s.Settled, s.Cut, s.Retried, s.Agenda, s.Chosen, s.Stress = false, s.Proven, false, false, nil, nil, nil
-		s.Verification = verify.Verification{Looks: s.Verification.Looks}
+		s.Verification, s.Sensitivity = verify.Verification{Looks: s.Verification.Looks}, nil
 	case b.Total < before && b.Spent > b.searchEnd():
 		// What has been spent cannot be given back, and the result must be verified.
 		b.Total = min(before, b.Spent+b.held())

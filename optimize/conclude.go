@@ -45,6 +45,10 @@ func conclude(ctx context.Context, s *search, interrupted bool) *Result {
 	if !r.Best.Unverified && !r.Baseline.Unverified {
 		r.Gain = new(verify.Gain(s.lab, c.best, c.yours, s.outside == nil))
 	}
+	if x := s.Sensitivity; x != nil && r.Gain != nil {
+		gain := objectives.Figure{Name: r.Gain.Name, Value: x.Gain.Blocking, Interval: x.Gain.Interval, Doubt: x.Gain.Doubt}
+		r.RateError = &RateError{verify.RateError, Reading(x.Best), Reading(x.Baseline), gain}
+	}
 	c.addLoads()
 	c.addBounds()
 	r.Settle = c.settling()
@@ -107,6 +111,9 @@ func (c *conclusion) design(e verify.Subject) Design {
 	d := Design{Model: c.lab.Space.System(e.Design), Unverified: e.Results == nil, Feasible: !c.constrained}
 	if d.Unverified {
 		return d
+	}
+	if e.Replay != nil {
+		d.Replay = &e.Replay[0]
 	}
 	verified, t := e.Trial.Shown(e.Results, 0), e.Trial
 	verified.LowerBound, verified.Interval = evaluate.LowerBound(d.Model), new(verify.ReadingOf(verified).Interval)

@@ -74,7 +74,7 @@ func migrate(s *search, body io.Reader) (savedRun, error) {
 	if err := gob.NewDecoder(body).Decode(&saved); err != nil {
 		return savedRun{}, err
 	}
-	old, b := &saved.State, &s.Budget
+	old, b, settings := &saved.State, &s.Budget, savedRun{Seed: saved.Seed, Scorer: saved.Scorer, Strategy: saved.Strategy}
 	defer func() { b.Total = b.given() }()
 	designs, most := []space.Design{old.Polish.Leader}, tuning.finalists
 	if old.Standings != nil {
@@ -99,12 +99,12 @@ func migrate(s *search, body io.Reader) (savedRun, error) {
 	}
 	if old.Proven { // a proof is made again, over the space as the levers now reach it
 		b.Spent, b.Proposals, s.Scored, s.History = 0, 0, 0, nil
-		return savedRun{saved.Seed, saved.Scorer, saved.Strategy, nil}, nil
+		return settings, nil
 	}
 	const raceShare, rounding = 0.1, 1e-9
 	if old.Closing && b.Total <= old.Budget*(1+rounding) {
 		s.Round, s.Settled, b.Extra = 1, true, max(b.Spent-b.searchEnd(), 0)
-		return savedRun{saved.Seed, saved.Scorer, saved.Strategy, nil}, nil
+		return settings, nil
 	}
 	b.RoundEnd = b.Spent + raceShare*b.Total
 	if b.RoundEnd > b.searchEnd() { // the race and a verification get their time, whatever is left
@@ -112,5 +112,5 @@ func migrate(s *search, body io.Reader) (savedRun, error) {
 	}
 	s.Round, s.Agenda = min(old.Round, 1), []task{oneRace}
 	s.beginStage()
-	return savedRun{saved.Seed, saved.Scorer, saved.Strategy, nil}, nil
+	return settings, nil
 }

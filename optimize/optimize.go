@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"example.com/spillway/evaluate"
 	"example.com/spillway/models"
 	"example.com/spillway/optimize/internal/lab"
 	"example.com/spillway/optimize/internal/space"
@@ -25,6 +26,9 @@ type Options struct {
 	// if routes hold paths.
 	Scorer   string
 	Strategy Strategy
+	// Replay, if not nil, is a log that also goes through the designs, as in [evaluate.Replay].
+	// Where it does clearly worse than the model, it too must keep to the constraints.
+	Replay []evaluate.Request
 	// Progress, if not nil, is called after each step.
 	Progress func(Progress)
 	// Save, if not nil, is given the whole state of the run about every ten

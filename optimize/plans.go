@@ -100,10 +100,10 @@ func multistart(starts int) []task {
 	return agenda
 }
 
-// The closing stages. Under constraints, the weight of the last is held back for repairs.
+// The closing stages. Under constraints, most of the weight of headroom is held back for repairs.
 var (
-	closing        = []task{{Stage: verification, Weight: 0.7}, {Stage: headroom, Weight: 0.25}}
-	closingToLimit = []task{{Stage: verification, Weight: 0.7}, {Stage: headroom, Weight: 0.7}}
+	closing        = []task{{Stage: verification, Weight: 0.7}, {Stage: headroom, Weight: 0.19}, {Stage: sensitivity, Weight: 0.06}}
+	closingToLimit = []task{{Stage: verification, Weight: 0.7}, {Stage: headroom, Weight: 0.62}, {Stage: sensitivity, Weight: 0.08}}
 	repairing      = task{repair, 0.1, reviewer, fromAnchor}
 	verifyingAgain = task{Stage: verification, Weight: 0.7}
 	retrying       = task{Stage: verification, Weight: 2.5}
@@ -157,7 +157,7 @@ func (s *search) situation(length float64) situation {
 	if b.counted() {
 		allowed = max(allowed, tuning.leastProof)
 	}
-	n.provable = n.listed && s.Round == 1 && !s.Unsolved && sp.Complete() && b.room(len(sp.All())) == len(sp.All())
+	n.provable = n.listed && s.Round == 1 && !s.Unsolved && (s.options.Replay == nil || !s.constrained) && sp.Complete() && b.room(len(sp.All())) == len(sp.All())
 	for i := 0; n.provable && i < len(sp.All()); i++ {
 		work := lab.ExactWork(s.lab.Systems(sp.All()[i]))
 		allowed -= work

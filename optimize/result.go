@@ -48,6 +48,8 @@ type Result struct {
 	ObjectiveBound *float64  `json:"objective_bound,omitempty"`
 	LowerBound     float64   `json:"lower_bound"`
 	Headroom       *Headroom `json:"headroom,omitempty"`
+	// RateError is nil if the problem states its own uncertainty, or there was no time.
+	RateError *RateError `json:"rate_error,omitempty"`
 
 	Loads    []LoadPoint    `json:"loads,omitempty"`
 	History  []HistoryPoint `json:"history,omitempty"`
@@ -84,6 +86,8 @@ type Design struct {
 	// before it was found.
 	Estimate *evaluate.Result `json:"estimate"`
 	Verified *evaluate.Result `json:"verified"`
+	// Replay is what the log of [Options].Replay did in this design, or nil.
+	Replay *evaluate.Result `json:"replay,omitempty"`
 	// Unverified says that Verified is nil.
 	Unverified bool `json:"unverified,omitempty"`
 	// Feasible says that exact figures or a final verification showed every
@@ -136,6 +140,15 @@ type Headroom struct {
 	// says that every load was solved exactly.
 	AtLeast bool `json:"at_least,omitempty"`
 	Exact   bool `json:"exact,omitempty"`
+}
+
+// RateError is what the blockings and the gain can be expected to be if each rate is
+// known only to a standard deviation of Share of it, as under [models.Uncertainty].Each.
+type RateError struct {
+	Share    float64           `json:"share"`
+	Best     Reading           `json:"best"`
+	Baseline Reading           `json:"baseline"`
+	Gain     objectives.Figure `json:"gain"`
 }
 
 // LoadPoint is the blocking with all arrival rates multiplied by a factor.

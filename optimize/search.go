@@ -64,6 +64,7 @@ type state struct {
 	Cut          bool                `json:"cut"`
 	Retried      bool                `json:"retried"`
 	Stress       *verify.Stress      `json:"stress"`
+	Sensitivity  *verify.Sensitivity `json:"sensitivity"`
 
 	History []HistoryPoint `json:"history"`
 	Map     []MapPoint     `json:"map"`

@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"runtime"
@@ -61,6 +62,11 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 	case o.Time == 0 && o.Evaluations == 0:
 		o.Time = defaultTime
 	}
+	if o.Replay != nil { // a glance at its ends finds most that is wrong with a log
+		if _, err := evaluate.Replay(context.Background(), p.System, slices.Concat(o.Replay[:min(len(o.Replay), 1)], o.Replay[max(len(o.Replay)-1, 0):]), evaluate.Options{}); err != nil {
+			return nil, err
+		}
+	}
 	o.Threads = cmp.Or(max(o.Threads, 0), runtime.GOMAXPROCS(0))
 	t := &setting{problem: p, options: o, outside: space.Legal(p, p.System), fixed: p.Vary.IsZero(), front: len(p.Minimize) > 1, constrained: len(p.SubjectTo) > 0}
 	for _, traffic := range p.System.Traffic {
@@ -72,6 +78,7 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 		b.Pace = tuning.firstPace * float64(o.Threads)
 	}
 	t.lab = lab.New(p, o.Threads, b.Total*b.Pace)
+	t.lab.Log = lab.Log{Requests: o.Replay, Seed: o.Seed}
 	if t.start = t.lab.Space.Start(); len(changes(p.System, t.lab.Space.System(t.start))) == 0 {
 		t.baseline = t.start
 	}
@@ -88,7 +95,9 @@ func (t *setting) divide(b *terms) {
 	p := t.problem
 	b.scoreSeconds = (t.steps + groupSteps*float64(len(p.System.Groups)) + otherSteps) * t.lab.Scenarios() * stepSeconds
 	t.lanes = t.options.Strategy == Staged && t.lab.Effort.Width > 1 && !t.constrained && !t.front &&
-		!slices.ContainsFunc(slices.Concat(p.Minimize...), func(x models.Term) bool { return x.Metric == models.Overflow || x.Metric == models.Excess })
+		!slices.ContainsFunc(slices.Concat(p.Minimize...), func(x models.Term) bool {
+			return !slices.Contains([]models.Metric{models.Blocking, models.WorstBlocking, models.Cost}, x.Metric)
+		})
 	b.heldShare, b.longest, b.leastFinal, b.scorerShare = tuning.held, tuning.longRun, verify.Least(t.lab), tuning.scorerShare
 	switch {
 	case t.constrained:

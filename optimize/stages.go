@@ -19,6 +19,7 @@ const (
 	verification = "verification"
 	repair       = "repair"
 	headroom     = "headroom"
+	sensitivity  = "sensitivity"
 )
 
 // stage joins a part to the run. It begins by making the part from what is known, steps
@@ -48,6 +49,7 @@ func init() {
 		verification: {begin: beginVerification, step: stepVerification, end: endVerification},
 		repair:       {begin: beginCorrection, step: stepProposer, end: endRepair},
 		headroom:     {begin: beginHeadroom, step: stepHeadroom, end: func(*search) {}, whole: true},
+		sensitivity:  {begin: func(*search) {}, step: stepSensitivity, end: func(*search) {}},
 	}
 }
 

@@ -74,7 +74,7 @@ func (s *search) proposing(t lab.Turn) propose.Step {
 	if _, guide := s.origin(); guide != nil {
 		sum := 0.0
 		for i, x := range guide.Results[0].Traffic {
-			sum += x.Blocking * s.problem.System.Traffic[i].Rate
+			sum += x.Blocking * s.problem.System.Traffic[i].MeanRate()
 			m.Losses = append(m.Losses, sum)
 		}
 	}

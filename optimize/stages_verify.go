@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/spillway/models"
 	"example.com/spillway/optimize/internal/lab"
 	"example.com/spillway/optimize/internal/merit"
 	"example.com/spillway/optimize/internal/space"
@@ -145,16 +146,32 @@ func beginHeadroom(s *search) {
 	}
 }
 
-func stepHeadroom(s *search, ctx context.Context, t lab.Turn) (done outcome, err error) {
-	// A run with exact figures may be over in a moment, and its other loads should be too.
-	const briefArrivals, briefBudget, solvedShare = 2e7, 60, 0.1
-	best, most := s.best(), math.Inf(1)
-	if best.Results.Exact() {
-		most = briefArrivals * min(s.Budget.Total/briefBudget, 1) * s.lab.Effort.Arrival
+// brief returns the most work for one more simulation of the best design. A run with
+// exact figures may be over in a moment, and these should be too.
+func (s *search) brief() float64 {
+	const arrivals, budget = 2e7, 60
+	if !s.best().Results.Exact() {
+		return math.Inf(1)
 	}
+	return arrivals * min(s.Budget.Total/budget, 1) * s.lab.Effort.Arrival
+}
+
+func stepHeadroom(s *search, ctx context.Context, t lab.Turn) (done outcome, err error) {
+	const solvedShare = 0.1
 	t.Solvable = min(tuning.solvedLoad, solvedShare*s.Budget.Total) * s.lab.Scenarios()
 	if done.over = s.Stress == nil; !done.over {
-		done.over, done.Bill, err = s.Stress.Step(ctx, s.lab, t, best, s.evidence(s.baseline), most)
+		done.over, done.Bill, err = s.Stress.Step(ctx, s.lab, t, s.best(), s.evidence(s.baseline), s.brief())
+	}
+	return done, err
+}
+
+// stepSensitivity is for a problem that takes its rates as known.
+func stepSensitivity(s *search, ctx context.Context, t lab.Turn) (done outcome, err error) {
+	const safeShare, mostShare = 0.7, 0.02 // of the time left, and of the whole
+	best, yours := s.best(), s.evidence(s.baseline)
+	if done.over = true; best.Trial.Final && yours.Trial.Final && s.problem.System.Uncertainty == (models.Uncertainty{}) {
+		work := min(safeShare*t.Step(1), mostShare*s.Budget.Total*s.Budget.Pace, s.brief())
+		s.Sensitivity, done.Bill, err = verify.NewSensitivity(ctx, s.lab, t.Seed, best, yours, work)
 	}
 	return done, err
 }

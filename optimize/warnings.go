@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/spillway/objectives"
+	"example.com/spillway/optimize/internal/lab"
 	"example.com/spillway/optimize/internal/race"
 	"example.com/spillway/optimize/internal/verify"
 )
@@ -88,6 +89,10 @@ func (c *conclusion) warnOfResults(list *cautions, name string, r *Result, best 
 		}
 	}
 	e, v := r.Best.Estimate, r.Best.Verified
+	if log := r.Best.Replay; log != nil && !v.Describes(*log) {
+		list.add("the model does not describe the log: for %s it gives %.3g, and the replay %.3g (%.3g to %.3g); rely on the replay, and import the log again with its profile",
+			name, v.Blocking, log.Blocking, log.Interval[0], log.Interval[1])
+	}
 	if c.fixed || e == nil || scorerApart*e.Blocking >= v.Interval[0] && e.Blocking <= scorerApart*v.Interval[1]+1e-12 {
 		return
 	}
@@ -107,6 +112,8 @@ func warnOfConstraints(list *cautions, r *Result) {
 		}
 		switch {
 		case c.Met:
+		case c.Doubt == lab.Overruled:
+			list.add("%s holds in the model, but the log's replay gives %.3g (%.3g to %.3g); add servers, or import the log again with its profile", constraint, c.Value, c.Interval[0], c.Interval[1])
 		case c.Doubt == verify.TwoStates:
 			list.add("%s is not met in the long run: the figure is %.3g from a congested start and lower from an empty one, which no budget can settle; set a reserve or Ω*, or add servers", constraint, c.Value)
 		case c.Verdict == objectives.Missed && r.NoLevers:

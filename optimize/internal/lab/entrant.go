@@ -57,11 +57,13 @@ func (r *Results) UnmarshalJSON(data []byte) error {
 type Entrant struct {
 	merit.Scored
 	Results Results `json:"results"`
+	// Replay holds the result of the lab's log, once that has been replayed.
+	Replay Results `json:"replay,omitempty"`
 }
 
-// Assess takes an entrant's results as they are.
+// Assess takes an entrant's results, and its replay, as they are.
 func (l *Lab) Assess(e Entrant) objectives.Assessment {
-	return l.Goal.Assess(l.Systems(e.Design), e.Results)
+	return l.Overrule(e, l.Goal.Assess(l.Systems(e.Design), e.Results))
 }
 
 // Margin says how far below its limit a figure must lie, for a later verification to

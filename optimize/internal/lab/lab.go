@@ -21,6 +21,7 @@ type Lab struct {
 	Effort  evaluate.Effort
 	Foci    []evaluate.Focus
 	Threads int
+	Log     Log
 	// Collapsible says that some design can collapse.
 	Collapsible bool
 	// LeastRun is the fewest arrivals worth counting in a replication.
@@ -53,7 +54,7 @@ func (l *Lab) Cost(run int64) float64 {
 // Affordable returns how many designs can be compared for so much work.
 func (l *Lab) Affordable(work float64, most int) int {
 	const fewest, runsEach = 3, 6
-	return int(min(max(work/(runsEach*l.Cost(l.LeastRun)), fewest), float64(most)))
+	return int(min(max(work/(runsEach*l.Cost(l.LeastRun)+l.ReplayWork()), fewest), float64(most)))
 }
 
 // Turn is what a stage of a run is given for one step.

@@ -71,18 +71,23 @@ func (r *Race) Step(ctx context.Context, l *lab.Lab, t lab.Turn, margin lab.Marg
 // run spends so much work on the entrants that are running, and sorts them.
 func (r *Race) run(ctx context.Context, l *lab.Lab, t lab.Turn, work float64, margin lab.Margin) (lab.Bill, error) {
 	entrants := slices.Clone(r.Entrants)
-	var running []*Entrant
+	var running []*lab.Entrant
 	var systems [][]*models.System
 	for i := range entrants {
 		if e := &entrants[i]; (!e.Out || e.Anchor) && !e.Results.Exact() {
-			running, systems = append(running, e), append(systems, l.Systems(e.Design))
+			running, systems = append(running, &e.Entrant), append(systems, l.Systems(e.Design))
 		}
 	}
 	found, bill, err := l.Measure(ctx, t, systems, r.Steps == 0, lab.Ration{Work: work, Allowance: t.Work / float64(len(entrants)), Replications: 2, Run: l.LeastRun})
+	if err == nil {
+		var more lab.Bill
+		more, err = l.Replay(ctx, running)
+		bill.Add(more)
+	}
 	for i := 0; i < len(running) && err == nil; i++ {
 		e := running[i]
 		e.Results = e.Results.With(ctx, systems[i], found[i])
-		e.Merit = merit.New(l.Goal.Assess(systems[i], e.Results), e.Results[0].Blocking,
+		e.Merit = merit.New(l.Assess(*e), e.Results[0].Blocking,
 			func(_ int, part evaluate.Estimate) float64 { return margin.Allow(part, e.Results[0].Arrivals) })
 	}
 	if err = cmp.Or(err, ctx.Err()); err == nil {

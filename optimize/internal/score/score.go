@@ -93,7 +93,7 @@ func (s *Scorer) meritOf(ctx context.Context, d space.Design) (merit.Merit, erro
 	})
 	sum, squares := 0.0, math.SmallestNonzeroFloat64
 	for i := range results[0].Traffic {
-		lost := results[0].Traffic[i].Blocking * systems[0].Traffic[i].Rate
+		lost := results[0].Traffic[i].Blocking * systems[0].Traffic[i].MeanRate()
 		sum, squares = sum+lost, squares+lost*lost
 	}
 	m.Spread = max(sum*sum/squares, 1)

@@ -65,6 +65,9 @@ const (
 // bound.
 func Unseen(c objectives.Check) bool { return c.Interval[0] == 0 && c.Value < gapShare*c.Max }
 
+// byChance reports whether more arrivals could change what is known of a constraint.
+func byChance(c objectives.Check) bool { return c.Doubt != TwoStates && c.Doubt != lab.Overruled }
+
 // Shortfall returns how many times as many arrivals can be expected to settle a
 // constraint that is not shown, in a verification at the given risk.
 func Shortfall(c objectives.Check, risk float64) float64 {
@@ -85,14 +88,14 @@ func (v *Verification) Settling(l *lab.Lab, e Subject, designs int) (work float6
 	const turnovers = 500
 	rate, slowest := 0.0, 0.0
 	for _, t := range l.Space.System(e.Design).Traffic {
-		if rate += t.Rate; t.Rate > 0 {
+		if rate += t.MeanRate(); t.Rate > 0 {
 			slowest = max(slowest, t.Service)
 		}
 	}
 	_, risk := Divide(Risk(v.Looks+1), designs > 1, max(designs-1, 1))
 	spent := float64(e.Results[0].Arrivals) * l.Effort.Arrival
 	for _, c := range e.Judge(l).Constraints {
-		if c.Verdict != objectives.NotShown || c.Doubt == TwoStates || c.Max == 0 {
+		if c.Verdict != objectives.NotShown || !byChance(c) || c.Max == 0 {
 			continue
 		}
 		each := Shortfall(c, risk) * spent

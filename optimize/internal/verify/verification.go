@@ -23,7 +23,7 @@ type Subject struct {
 
 // Judge gives the verdicts that a reader may be shown.
 func (e Subject) Judge(l *lab.Lab) objectives.Assessment {
-	return e.Trial.Judge(l.Goal, l.Systems(e.Design), e.Results)
+	return l.Overrule(e.Entrant, e.Trial.Judge(l.Goal, l.Systems(e.Design), e.Results))
 }
 
 func (e Subject) simulated() bool { return !e.Out && !e.Results.Exact() }
@@ -102,6 +102,14 @@ func (v *Verification) Step(ctx context.Context, l *lab.Lab, t lab.Turn, room fl
 		return false, bill, err
 	}
 	if first {
+		var entrants []*lab.Entrant
+		for i := range subjects {
+			entrants = append(entrants, &subjects[i].Entrant)
+		}
+		more, err := l.Replay(ctx, entrants)
+		if bill.Add(more); err != nil {
+			return false, bill, err
+		}
 		v.allotRisk(subjects)
 	}
 	v.Subjects, v.Next, over = subjects, nil, true
@@ -211,7 +219,7 @@ func (v *Verification) End() (ran bool) {
 // of arrivals kept that from being shown, and so much work would give it far more.
 func (v *Verification) WorthRetrying(l *lab.Lab, work float64) (Subject, bool) {
 	nearest := slices.MinFunc(v.Failed, merit.Order)
-	hopeless := func(c objectives.Check) bool { return c.Verdict == objectives.Missed || c.Doubt == TwoStates }
+	hopeless := func(c objectives.Check) bool { return c.Verdict == objectives.Missed || !byChance(c) }
 	return nearest, work > 2*l.Cost(nearest.Results[0].Arrivals) && !slices.ContainsFunc(nearest.Judge(l).Constraints, hopeless)
 }
 
