@@ -82,10 +82,10 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 	if t.start = t.lab.Space.Start(); len(changes(p.System, t.lab.Space.System(t.start))) == 0 {
 		t.baseline = t.start
 	}
-	t.divide(&b.terms)
 	if err := t.chooseScorers(); err != nil {
 		return nil, err
 	}
+	t.divide(&b.terms)
 	s := &search{setting: t, state: state{Budget: b, Memory: score.Memory{}}, saved: began}
 	return s, s.restore()
 }
@@ -93,7 +93,8 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 // divide sets the terms on which the budget is divided.
 func (t *setting) divide(b *terms) {
 	p := t.problem
-	b.scoreSeconds = (t.steps + groupSteps*float64(len(p.System.Groups)) + otherSteps) * t.lab.Scenarios() * stepSeconds
+	b.scoreSeconds = (t.steps + groupSteps*float64(len(p.System.Groups)) + otherSteps) * t.lab.Scenarios() * stepSeconds *
+		float64(t.scorers[explorer].Solves(t.lab.Space.Demanding()))
 	t.lanes = t.options.Strategy == Staged && t.lab.Effort.Width > 1 && !t.constrained && !t.front &&
 		!slices.ContainsFunc(slices.Concat(p.Minimize...), func(x models.Term) bool {
 			return !slices.Contains([]models.Metric{models.Blocking, models.WorstBlocking, models.Cost}, x.Metric)

@@ -16,6 +16,7 @@ import (
 type optimizeFlags struct {
 	out                   string
 	resume, force, asJSON bool
+	replay                replayLog
 }
 
 func optimizeCommand() *cobra.Command {
@@ -28,10 +29,14 @@ best design and yours are then simulated on fresh random numbers. A file with
 constraints and no levers is only checked: does it meet them, and how much more
 load can it take?
 
+With --replay, a log's own requests go through the designs too. Where they do
+clearly worse than the model says, they too must keep to the constraints.
+
 With --out, the folder gets best.yaml (a problem file), result.json, report.html,
 tables as CSV and xlsx, and checkpoints. Ctrl-C keeps the best design so far.`,
 		Example: `  spillway optimize hospitals.yaml --time 2m --out results
   spillway optimize hospitals.yaml --time 8h --out results --resume
+  spillway optimize fleet.yaml --replay dispatches.csv
   spillway optimize hospitals.yaml --evaluations 50000 --seed 7 --json`,
 		Args: oneFile, ValidArgsFunction: completeProblemFiles,
 		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
@@ -41,6 +46,7 @@ tables as CSV and xlsx, and checkpoints. Ctrl-C keeps the best design so far.`,
 	cmd.Flags().BoolVar(&f.resume, "resume", false, "go on from the checkpoint in --out, if there is one; the budget includes what was spent")
 	cmd.Flags().BoolVar(&f.force, "force", false, "start afresh in a folder that holds an earlier run, and replace any files of the same names")
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print the result as JSON")
+	f.replay.addFlags(cmd)
 	cmd.MarkFlagsMutuallyExclusive("resume", "force")
 	completeMethods(cmd, "scorer")
 	return cmd
@@ -58,6 +64,9 @@ func (f *optimizeFlags) run(cmd *cobra.Command, path string) error {
 	}
 	if f.out = settings.text("out"); f.resume && f.out == "" {
 		return badUsage("--resume needs --out, the folder that holds the checkpoint")
+	}
+	if options.Replay, err = f.replay.read(cmd, p.System); err != nil {
+		return err
 	}
 	if err := optimize.Check(p, options); err != nil {
 		return inFile(path, err)

@@ -14,8 +14,8 @@ const RateError = 0.1
 
 // Sensitivity is what two designs can be expected to do if each rate is off by [RateError].
 type Sensitivity struct {
-	Best     Reading           `json:"best"`
-	Baseline Reading           `json:"baseline"`
+	Best     Reading `json:"best"`
+	Baseline Reading `json:"baseline"`
 	// Gain is the fall in the first objective, in the place of a blocking.
 	Gain Reading `json:"gain"`
 }

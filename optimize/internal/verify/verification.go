@@ -116,7 +116,7 @@ func (v *Verification) Step(ctx context.Context, l *lab.Lab, t lab.Turn, room fl
 	for i := range subjects {
 		if e := &subjects[i]; !e.Out {
 			e.rate(l)
-			over = over && Precise(l.Assess(e.Entrant))
+			over = over && Precise(l.Goal.Assess(l.Systems(e.Design), e.Results))
 		}
 	}
 	const lastShare = 0.1
