@@ -107,6 +107,9 @@ func (r *Result) ratio(s *models.System, types []int, totals interval.Totals, cl
 	if relapse > 0 || doubt == doubtBistable || doubt == doubtUnsettled {
 		totals.Sides = highStarts(r.replications)
 	}
+	if r.Method == replayMethod {
+		totals.Least = fewLogged
+	}
 	if r.replications[0].Worlds > 0 {
 		cluster = max(cluster, r.badWorld(s, types, totals.Bases))
 	}

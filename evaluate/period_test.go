@@ -114,6 +114,18 @@ traffic: [{name: x, rate: 1, service: 1h, route: [a]}, {name: unforeseen, rate: 
 	}
 }
 
+func TestAFewLossesOnManyDaysContradictAModel(t *testing.T) {
+	s := parse(t, "groups: [{name: a, servers: 3}]\ntraffic: [{name: x, rate: 4/day, service: 1h, route: [a]}]")
+	var log []evaluate.Request
+	for i := range 96 { // four at once, every day
+		log = append(log, evaluate.Request{Time: float64(i/4*86400 + i%4), Holding: 3600})
+	}
+	replay, err := evaluate.Replay(t.Context(), s, log, evaluate.Options{})
+	if model := run(t, "exact", s); err != nil || replay.Blocking != 0.25 || model.Describes(replay) {
+		t.Errorf("error %v; the model gives %v, and the replay %+v", err, model.Blocking, replay)
+	}
+}
+
 func BenchmarkWeeklyProfile(b *testing.B) {
 	county := generate(b, models.Layered{Groups: []int{50}, Attempts: []int{3}, Servers: 25, Types: 50, Load: 1000, Seed: 1})
 	fleet := parse(b, "groups: [{name: a, servers: 21}]\ntraffic: [{name: x, rate: 12, route: [a]}]")

@@ -63,14 +63,20 @@ func Replay(ctx context.Context, s *models.System, log []Request, o Options) (Re
 	}
 	spells := simulate.NewSpells(d, false)
 	clear(spells.Sure) // that is true of the model, which the log need not follow
-	r := summarize(s, tallies, spells, splitting{})
+	r := summarizeAs(replayMethod, s, tallies, spells, splitting{})
 	floats.Scale(1/span, replayer.Served)
 	for m, carried := range replayer.Served {
 		r.Traffic[m].Carried = carried
 	}
-	r.Method, r.Arrivals, r.Seconds, r.Warnings = "replay", int64(len(log)), time.Since(began).Seconds(), r.logWarnings(span, holding)
+	r.Seconds, r.Warnings = time.Since(began).Seconds(), r.logWarnings(span, holding)
 	return r, nil
 }
+
+const (
+	replayMethod = "replay"
+	// A log cannot be run on, so fewer losses than a simulation needs give it a lower end.
+	fewLogged = 10
+)
 
 // checkLog returns the mean holding time of a log that can be replayed.
 func checkLog(s *models.System, log []Request, unit float64) (holding float64, err error) {

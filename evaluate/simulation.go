@@ -210,6 +210,10 @@ func runSimulation(ctx context.Context, s *models.System, req request) (Result, 
 
 // summarize turns replications into a result.
 func summarize(s *models.System, tallies []*simulate.Tally, spells *simulate.Spells, split splitting) Result {
+	return summarizeAs("simulate", s, tallies, spells, split)
+}
+
+func summarizeAs(method string, s *models.System, tallies []*simulate.Tally, spells *simulate.Spells, split splitting) Result {
 	total := simulate.NewTally(s)
 	for _, t := range tallies {
 		total.Add(t)
@@ -223,7 +227,7 @@ func summarize(s *models.System, tallies []*simulate.Tally, spells *simulate.Spe
 	}
 	floats.ScaleTo(o.Carried, 1/total.Arrivals, total.Busy)
 	r := newResult(s, o)
-	r.Method, r.Arrivals, r.replications = "simulate", int64(math.Round(floats.Sum(total.Offered)))+split.Arrivals, tallies
+	r.Method, r.Arrivals, r.replications = method, int64(math.Round(floats.Sum(total.Offered)))+split.Arrivals, tallies
 	r.spells, r.split = spells, split
 	r.Bistable = r.startsDisagree(s)
 	all := s.Match("")
