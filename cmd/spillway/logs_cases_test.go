@@ -26,7 +26,7 @@ func fleetBlocking(t *testing.T, vehicles int, fitted, replayed string) (model, 
 	const start, end = "--column=time=Dispatch DtTm", "--column=end=Available DtTm"
 	spillway(t, "import", groups, "--log", fitted, start, end, "--out", problem)
 	var e evaluation
-	if err := json.Unmarshal(spillway(t, "evaluate", problem, "--method", "simulate", "--arrivals", "2000000", "--replay", replayed, start, end, "--dates", "mdy", "--where", "Available DtTm!=", "--json"), &e); err != nil {
+	if err := json.Unmarshal(spillway(t, "evaluate", problem, "--method", "simulate", "--arrivals", "2000000", "--replay", replayed, start, end, "--dates", "mdy", "--json"), &e); err != nil {
 		t.Fatal(err)
 	}
 	t.Logf("%d vehicles, fitted to %s: %.4f; %s replayed: %.4f in %.4f", vehicles, filepath.Base(fitted), e.Results[0].Blocking, filepath.Base(replayed), e.Results[1].Blocking, *e.Results[1].Interval)

@@ -72,6 +72,7 @@ func (r *replayReader) read(ctx context.Context) ([]evaluate.Request, error) {
 	}
 	slices.SortStableFunc(log.arrivals, func(a, b arrival) int { return cmp.Compare(a.at.Wall, b.at.Wall) })
 	r.thinRepeatedHours(log)
+	r.dropGaps(log)
 	r.job.note("%d requests%s are replayed", len(log.arrivals), dated(start, log.arrivals[0].at.Wall, log.arrivals[len(log.arrivals)-1].at.Wall))
 	if log.reader.service < 0 && !log.reader.end.found() {
 		r.job.warn("no column gives a holding time, so each is drawn from the problem's; if one does, name it with --column service=HEADING or --column end=HEADING")
@@ -133,6 +134,17 @@ func (r *replayReader) thinRepeatedHours(log *requestLog) {
 	})
 	if seen > 1 {
 		r.job.note("an hour that came twice is replayed once, with every other request; %d were left out", seen/2)
+	}
+}
+
+// dropGaps leaves out the requests with no holding time where they are too few to be how
+// the log records refusals. The replay then owes nothing to chance.
+func (r *replayReader) dropGaps(log *requestLog) {
+	const mostGaps = 0.001
+	timed := slices.DeleteFunc(slices.Clone(log.arrivals), func(a arrival) bool { return !a.served })
+	if gaps := len(log.arrivals) - len(timed); gaps > 0 && float64(gaps) <= mostGaps*float64(len(log.arrivals)) {
+		log.arrivals = timed
+		r.job.note("%d request(s) have no holding time, and are left out as gaps in the record", gaps)
 	}
 }
 
