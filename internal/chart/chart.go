@@ -92,7 +92,7 @@ func Stack(format string, width, height float64, charts ...Chart) ([]byte, error
 	area := draw.Crop(draw.New(canvas), 4, -vg.Length(legend)-6, 4, -6)
 	for i, tile := range plot.Align(plots, draw.Tiles{Rows: len(charts), Cols: 1, PadY: 10}, area) {
 		p := plots[i][0]
-		p.Legend.Top, p.Legend.XOffs, p.Legend.YOffs = true, vg.Length(legend), -14
+		p.Legend.Top, p.Legend.XOffs, p.Legend.YOffs, p.Legend.Padding = true, vg.Length(legend), -14, 2
 		p.Draw(tile[0])
 	}
 	var b bytes.Buffer

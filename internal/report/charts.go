@@ -39,7 +39,11 @@ func inline(charts ...chart.Chart) (template.HTML, error) {
 	if len(charts) == 0 || len(charts[0].Series) == 0 {
 		return "", nil
 	}
-	svg, err := chart.Stack("svg", 560, 110+120*float64(len(charts)), charts...)
+	width, height := 560.0, 230.0
+	if len(charts) > 1 {
+		width, height = 680, 190*float64(len(charts))
+	}
+	svg, err := chart.Stack("svg", width, height, charts...)
 	if err != nil {
 		return "", err
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 
@@ -107,7 +108,7 @@ func (c clock) axis() (label string, ticks []plot.Tick) {
 		return "", ticks
 	}
 	for day := 0; day < c.days; day += (c.days + mostLabels - 1) / mostLabels {
-		ticks = append(ticks, plot.Tick{Value: c.period * float64(day) / float64(c.days), Label: c.day(day) + "00:00"})
+		ticks = append(ticks, plot.Tick{Value: c.period * float64(day) / float64(c.days), Label: strings.TrimSpace(c.day(day)) + "\n00:00"})
 		if c.days <= mostLabels { // noon
 			ticks = append(ticks, plot.Tick{Value: c.period * (float64(day) + 0.5) / float64(c.days)})
 		}
