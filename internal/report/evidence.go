@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"example.com/spillway/models"
 	"example.com/spillway/objectives"
@@ -43,7 +44,11 @@ func evidence(r *optimize.Result) []string {
 		}
 	}
 	for i, doubt := range doubts(r) {
-		add("%s In doubt: %s. The range is widened to allow for that.", doubtMark(i), doubt)
+		if strings.HasSuffix(doubt, "replay") { // the figure and its range are the log's own
+			add("%s Here %s.", doubtMark(i), doubt)
+		} else {
+			add("%s In doubt: %s. The range is widened to allow for that.", doubtMark(i), doubt)
+		}
 	}
 	if why := r.Baseline.Outside; why != "" {
 		add("Your design lies outside the levers, so it cannot be kept: %s.", why)
@@ -57,7 +62,7 @@ func evidence(r *optimize.Result) []string {
 	if b := r.ObjectiveBound; b != nil && !r.Best.Unverified && *b > tellingBound*r.Best.Objectives[0].Value {
 		add("Lower bound: no design within the levers can have %s below %s.", r.Best.Objectives[0].Name, number(*b))
 	}
-	if r.Headroom != nil {
+	if r.Headroom != nil && len(undescribed(r)) == 0 { // it is the model's, and would mislead
 		add("Headroom: %s.", headroom(r.Headroom, subject(r)))
 	}
 	return lines

@@ -81,18 +81,21 @@ type page struct {
 	Rota                 [][]string
 	WholeRota, RotaDaily bool
 	// Uncertain says that the figures are expectations over the rates.
-	Uncertain bool
+	Uncertain                bool
+	Replay                   [][]string
+	ReplayFinding, RateError string
 }
 
 // Page returns the report as one HTML file that needs no network and no script.
 func Page(r *optimize.Result) ([]byte, error) {
 	p := page{Title: cmp.Or(r.Best.Model.Name, "Spillway design"), Verdict: verdict(r), Tally: tally(r.Changes), Command: command(r), Scorer: r.Scorer,
-		Trouble: r.Best.Unverified || !r.Best.Feasible || r.Best.Verified.Bistable, NoLevers: r.NoLevers, Comparisons: comparisons(r), HasConstraints: len(r.Best.Constraints) > 0,
+		Trouble: r.Best.Unverified || !r.Best.Feasible || r.Best.Verified.Bistable || len(undescribed(r)) > 0, NoLevers: r.NoLevers, Comparisons: comparisons(r), HasConstraints: len(r.Best.Constraints) > 0,
 		Evidence: evidence(r), Warnings: r.Warnings, Flows: flowPictures(r), Map: newAdmissionMap(r)}
 	s := r.Baseline.Model
 	p.Facts = fmt.Sprintf("%s; %s from %s", capacity(s), offered(s), count(len(s.Traffic), "traffic type", "traffic types"))
 	p.Period, p.RotaDaily, p.Uncertain = newClock(s).name(), recurDaily(s), Expectations(s) != ""
 	p.Rota, p.WholeRota = rotaRows(r, 4*openRows, pageColumns)
+	p.Replay, p.ReplayFinding, p.RateError = replayRows(r), replayFinding(r), rateError(r)
 	p.Actions = newList(actions(r))
 	if len(r.Front) > 0 {
 		p.Front = frontRows(r)
@@ -128,6 +131,9 @@ func command(r *optimize.Result) string {
 	}
 	if r.Strategy != optimize.Staged {
 		line += " --strategy " + string(r.Strategy)
+	}
+	if r.Best.Replay != nil {
+		line += " --replay LOG"
 	}
 	return line + " --out again"
 }

@@ -56,6 +56,16 @@ func awkwardProblem() *models.Problem {
 		Minimize: []models.Quantity{{{Metric: models.Cost, Weight: 1}}, {{Metric: models.Blocking, Traffic: awkwardNames[0], Weight: 1}}}}
 }
 
+// awkwardRota has shifts of awkward names through a week.
+func awkwardRota() *models.Problem {
+	week := &models.Profile{Name: "week", Factors: []float64{1, 1, 1.5, 1, 1, 1, 0.5}}
+	s := &models.System{TimeUnit: "h", Period: 168, Profiles: []*models.Profile{week},
+		Shifts:  []models.Shift{{Name: awkwardNames[0], Start: 8}, {Name: awkwardNames[5], Start: 20, Servers: map[int]int{0: 1}}},
+		Groups:  []models.Group{{Name: awkwardNames[2], Servers: 2, Layer: 1, Cost: 1}},
+		Traffic: []models.Traffic{{Name: "calls", Rate: 1, Profile: week, Service: 1, Route: models.Route(0)}}}
+	return &models.Problem{System: s, Vary: models.Vary{Servers: &models.VaryServers{Min: 1, Max: 3, PerShift: true}}}
+}
+
 func browser(t *testing.T) context.Context {
 	path, err := exec.LookPath("chromium")
 	if err != nil && os.Getenv("REQUIRE_BROWSER") != "" {
@@ -115,6 +125,7 @@ func TestPageInBrowser(t *testing.T) {
 		texts []string
 	}{
 		"small":     {awkwardProblem(), []string{"#front svg", "#flows circle", "#flows .arrow", "#load svg"}, append(slices.Clone(awkwardNames), "</title><img src=x>", "Pareto front")},
+		"rota":      {awkwardRota(), []string{"#period svg", "#rota td"}, []string{"Through the week", "Sun", awkwardNames[0] + " (08:00 to 20:00)", "1 → 3"}},
 		"large":     {&models.Problem{System: large, Vary: models.Vary{Routes: &models.VaryRoutes{}}}, []string{"#history svg", "details"}, []string{"cuts blocking", "largest of"}},
 		"admission": {&models.Problem{System: cells, Vary: models.Vary{Reserve: &models.Range{Max: 2}, Omega: &models.Range{Min: 2, Max: 30}}}, []string{"#map .best"}, []string{"Set the"}},
 	} {

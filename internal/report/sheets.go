@@ -71,6 +71,11 @@ func figureSheet(r *optimize.Result) tables.Sheet {
 	if hasSlots(r) {
 		add("peak blocking", "", peak, none)
 	}
+	if r.Best.Replay != nil && r.Baseline.Replay != nil {
+		add("replayed blocking", "", func(d optimize.Design) objectives.Figure {
+			return objectives.Figure{Value: d.Replay.Blocking, Interval: intervalOr(d.Replay.Blocking, d.Replay.Interval), Doubt: d.Replay.Doubt}
+		}, none)
+	}
 	for i, f := range r.Best.Objectives {
 		add("objective: "+f.Name, f.Scenario, func(d optimize.Design) objectives.Figure { return d.Objectives[i] }, none)
 	}

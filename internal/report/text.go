@@ -66,6 +66,11 @@ func Summary(w io.Writer, r *optimize.Result, folder string) error {
 		rows[i] = slices.Delete(rows[i], 2, 3)
 	}
 	t.Table(rows)
+	if rows := replayRows(r); rows != nil {
+		t.Line("")
+		t.Table(rows)
+		t.Line("%s", replayFinding(r))
+	}
 	if len(r.Front) > 0 {
 		t.Line("")
 		t.Line("Pareto front:")
@@ -92,6 +97,9 @@ func Summary(w io.Writer, r *optimize.Result, folder string) error {
 	}
 	t.Line("")
 	for _, line := range evidence(r) {
+		t.Line("%s", line)
+	}
+	if line := rateError(r); line != "" {
 		t.Line("%s", line)
 	}
 	if r.NoLevers {

@@ -110,6 +110,9 @@ func verdict(r *optimize.Result) string {
 			b.WriteString(" It meets every constraint, which yours is not shown to do.")
 		}
 	}
+	if len(undescribed(r)) > 0 {
+		b.WriteString(" The model does not describe your log: see the replay.")
+	}
 	return b.String()
 }
 

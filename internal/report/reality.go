@@ -1,0 +1,102 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"example.com/spillway/models"
+	"example.com/spillway/optimize"
+)
+
+// This file says how far the model's figures carry: to the user's own log, and to
+// rates that are not those given.
+
+// replayed returns the distinct designs that have both a prediction and a replay.
+func replayed(r *optimize.Result) []namedDesign {
+	designs := sides(r)
+	if len(r.Changes) == 0 {
+		designs = []namedDesign{{Design: r.Best, name: "your design"}}
+	}
+	return slices.DeleteFunc(designs, func(d namedDesign) bool { return d.Unverified || d.Replay == nil })
+}
+
+// undescribed returns the designs whose replay is not what the model predicts.
+func undescribed(r *optimize.Result) []namedDesign {
+	return slices.DeleteFunc(replayed(r), func(d namedDesign) bool { return d.Verified.Describes(*d.Replay) })
+}
+
+// replayFigure shows what the log lost, which is known exactly however wide its interval.
+func replayFigure(d optimize.Design) string {
+	if d.Replay == nil {
+		return "not replayed"
+	}
+	ends := intervalOr(d.Replay.Blocking, d.Replay.Interval)
+	return fmt.Sprintf("%s (%s to %s)", number(d.Replay.Blocking), number(ends[0]), number(ends[1]))
+}
+
+// replayRows sets replay beside prediction, under a heading, or is nil with no replay.
+func replayRows(r *optimize.Result) [][]string {
+	designs := replayed(r)
+	if len(designs) == 0 {
+		return nil
+	}
+	rows := [][]string{{"blocking in", "predicted", "replayed", "consistent"}}
+	for _, d := range designs {
+		agree := "yes"
+		if !d.Verified.Describes(*d.Replay) {
+			agree = "NO"
+		} else if d.Replay.Doubt != "" {
+			agree = "too few losses to tell"
+		}
+		rows = append(rows, []string{d.name, figure(overall(d.Design)), replayFigure(d.Design), agree})
+	}
+	return rows
+}
+
+// replayFinding says whether the model describes the log, or is empty with no replay.
+func replayFinding(r *optimize.Result) string {
+	designs := replayed(r)
+	if len(designs) == 0 {
+		return ""
+	}
+	text := fmt.Sprintf("The replay is of the log's %s requests, and its range is a 95 %% interval for another log like it. ", grouped(designs[0].Replay.Arrivals))
+	var gaps []string
+	for _, d := range undescribed(r) {
+		gaps = append(gaps, fmt.Sprintf("%s loses %s of the log where the model predicts %s", d.name, number(d.Replay.Blocking), number(d.Verified.Blocking)))
+	}
+	if gaps == nil && designs[len(designs)-1].Replay.Doubt != "" {
+		return text + "It does not contradict the model, but only a longer log could confirm it."
+	} else if gaps == nil {
+		return text + "It does not contradict the model."
+	}
+	return text + "The model does not describe this log: " + strings.Join(gaps, ", and ") + ". For days like these, trust the replay."
+}
+
+// rateError says what an error in the rates would do, or is empty if that is not known.
+func rateError(r *optimize.Result) string {
+	x := r.RateError
+	if x == nil {
+		return ""
+	}
+	reading := func(v optimize.Reading) string { return uncertain(v.Blocking, v.Interval) }
+	text := fmt.Sprintf("If each rate is known only to %.3g %%, expect blocking of %s in your design", 100*x.Share, reading(x.Baseline))
+	if len(r.Changes) > 0 {
+		text += ", and " + reading(x.Best) + " in the best"
+	}
+	switch g := x.Gain; {
+	case len(r.Changes) == 0 || r.Gain == nil:
+	case g.Name == string(models.Cost):
+		text += ". The costs stay as they are"
+	case g.Interval[0] > 0:
+		text += fmt.Sprintf(". The gain in %s is then %s, against %s at the rates given", g.Name, figure(g), number(r.Gain.Value))
+	case g.Interval[1] < 0:
+		text += fmt.Sprintf(". The best design is then worse than yours in %s, by %s", g.Name, number(-g.Value))
+	default:
+		text += fmt.Sprintf(". No gain in %s is then shown", g.Name)
+	}
+	if len(r.Best.Constraints) > 0 {
+		text += ". The constraints were judged only at the rates given"
+	}
+	return fmt.Sprintf("%s. To design for such errors, add `uncertainty: {each: %g}`.", text, x.Share)
+}

@@ -1,0 +1,39 @@
+package report
+
+import (
+	"strings"
+	"testing"
+
+	"example.com/spillway/evaluate"
+	"example.com/spillway/objectives"
+	"example.com/spillway/optimize"
+)
+
+func TestAnErrorInTheRatesMayUndoTheGain(t *testing.T) {
+	for want, gain := range map[string]objectives.Figure{
+		"The gain in blocking is then 0.0200 (0.0100 to 0.0300), against 0.0500 at": {Name: "blocking", Value: 0.02, Interval: [2]float64{0.01, 0.03}},
+		"No gain in blocking is then shown":                                         {Name: "blocking", Value: 0.01, Interval: [2]float64{-0.01, 0.03}},
+		"worse than yours in blocking, by 0.0200":                                   {Name: "blocking", Value: -0.02, Interval: [2]float64{-0.03, -0.01}},
+		"The costs stay as they are":                                                {Name: "cost", Value: -2, Interval: [2]float64{-2, -2}},
+	} {
+		r := &optimize.Result{Changes: make([]optimize.Change, 1), Gain: &objectives.Figure{Value: 0.05}, RateError: &optimize.RateError{Share: 0.1, Gain: gain}}
+		if got := rateError(r); !strings.Contains(got, want) {
+			t.Errorf("no %q in %q", want, got)
+		}
+	}
+}
+
+func TestAReplayThatDisagreesIsSaidTo(t *testing.T) {
+	result := func(blocking float64) *evaluate.Result {
+		return &evaluate.Result{Blocking: blocking, Interval: &[2]float64{0.9 * blocking, 1.1 * blocking}}
+	}
+	for lost, disagrees := range map[float64]bool{0.011: false, 0.04: true, 0.002: true} {
+		d := optimize.Design{Verified: result(0.01), Replay: result(lost), Feasible: true}
+		r := &optimize.Result{Best: d, Baseline: d}
+		for _, text := range []string{verdict(r), replayFinding(r)} {
+			if strings.Contains(text, "does not describe") != disagrees {
+				t.Errorf("a replay of %v: %s", lost, text)
+			}
+		}
+	}
+}
