@@ -56,15 +56,31 @@ func TestTutorial(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	log, err := os.ReadFile(filepath.Join("..", "..", "docs", "dispatches.csv"))
+	if err != nil {
+		t.Fatal(err)
+	}
 	t.Chdir(t.TempDir())
+	save := func(name, text string) {
+		if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	save("dispatches.csv", string(log))
 	t.Setenv("SPILLWAY_EVALUATIONS", "2000")
 	t.Setenv("SPILLWAY_ARRIVALS", "200000")
 	ran := 0
 	for _, block := range regexp.MustCompile("(?s)(?:`([\\w.]+)`:\n\n)?```(\\w+)\n(.*?)```").FindAllStringSubmatch(string(text), -1) {
-		if block[2] == "csv" {
-			if err := os.WriteFile(block[1], []byte(block[3]), 0o600); err != nil {
+		switch block[2] {
+		case "csv":
+			save(block[1], block[3])
+		case "yaml": // in place of a file's last section
+			old, err := os.ReadFile(block[1])
+			if err != nil {
 				t.Fatal(err)
 			}
+			system, _, _ := strings.Cut(string(old), "\noptimize:")
+			save(block[1], system+"\n"+block[3])
 		}
 		for line := range strings.Lines(block[3]) {
 			if args := strings.Fields(line); block[2] == "sh" {
