@@ -61,6 +61,14 @@ type Entrant struct {
 	Replay Results `json:"replay,omitempty"`
 }
 
+// Blocking decides between designs with the same objectives: the model's and the log's alike.
+func (e Entrant) Blocking() float64 {
+	if e.Replay == nil {
+		return e.Results[0].Blocking
+	}
+	return (e.Results[0].Blocking + e.Replay[0].Blocking) / 2
+}
+
 // Assess takes an entrant's results, and its replay, as they are.
 func (l *Lab) Assess(e Entrant) objectives.Assessment {
 	return l.Overrule(e, l.Goal.Assess(l.Systems(e.Design), e.Results))

@@ -87,7 +87,7 @@ func (r *Race) run(ctx context.Context, l *lab.Lab, t lab.Turn, work float64, ma
 	for i := 0; i < len(running) && err == nil; i++ {
 		e := running[i]
 		e.Results = e.Results.With(ctx, systems[i], found[i])
-		e.Merit = merit.New(l.Assess(*e), e.Results[0].Blocking,
+		e.Merit = merit.New(l.Assess(*e), e.Blocking(),
 			func(_ int, part evaluate.Estimate) float64 { return margin.Allow(part, e.Results[0].Arrivals) })
 	}
 	if err = cmp.Or(err, ctx.Err()); err == nil {

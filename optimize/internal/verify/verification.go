@@ -200,7 +200,7 @@ func (e *Subject) rate(l *lab.Lab) {
 	ended := *e
 	ended.Trial.Final = true
 	a := ended.Judge(l)
-	e.Merit = merit.New(a, e.Results[0].Blocking, func(_ int, part evaluate.Estimate) float64 { return e.Trial.Upper(part) })
+	e.Merit = merit.New(a, e.Blocking(), func(_ int, part evaluate.Estimate) float64 { return e.Trial.Upper(part) })
 	if e.Merit.Violation == 0 && !a.Feasible() { // its starts disagree
 		e.Merit.Violation = 1
 	}
