@@ -27,7 +27,7 @@ func quickRuns(f Family) int {
 		return 2
 	case kind == "rare" || kind == "long tails":
 		return 4
-	case kind == "slow beside fast":
+	case kind == "slow beside fast" || kind == "period" || kind == "uncertain":
 		return 6
 	}
 	return 20

@@ -18,9 +18,12 @@ type truth []evaluate.TrafficResult
 
 // measure returns a metric over the given types.
 func (t truth) measure(s *models.System, metric models.Metric, types []int) float64 {
+	if metric == models.PeakBlocking {
+		return slices.Max(t.bySlot(s, types))
+	}
 	var rate, lost, away, excess, worst float64
 	for _, m := range types {
-		weight := s.Traffic[m].Rate
+		weight := s.Traffic[m].MeanRate()
 		rate, lost, away = rate+weight, lost+weight*t[m].Blocking, away+weight*t[m].Overflow
 		excess, worst = excess+t[m].Excess, max(worst, t[m].Blocking)
 	}
