@@ -122,9 +122,10 @@ func (r *Result) ratio(s *models.System, types []int, totals interval.Totals, cl
 
 // badWorld returns what one draw of uncertain rates can add to a count, even if no such
 // draw was seen. A draw that overloads the system lies in the tail, and so overloads it
-// by a fraction of the rates' standard deviation.
+// by a fraction of the rates' standard deviation. Most losses fall in the worse of those
+// draws, which doubles that fraction.
 func (r *Result) badWorld(s *models.System, types []int, bases []float64) float64 {
-	const overload = 1.0 / 3
+	const overload = 2.0 / 3
 	var arrivals, worlds, sum, squares, total, largest float64
 	for i, t := range r.replications {
 		arrivals, worlds = arrivals+bases[i], worlds+t.Worlds
