@@ -17,7 +17,7 @@ import (
 var (
 	fullGrain           = mol.Grain{Nodes: 256, PerShift: 8, Steps: 64}
 	fullUncertainGrain  = mol.Grain{Nodes: 16, PerShift: 5, Steps: 32, Focus: 2}
-	quickGrain          = mol.Grain{Nodes: 8, PerShift: 2, Steps: 4, Focus: 3}
+	quickGrain          = mol.Grain{Nodes: 5, PerShift: 2, Steps: 4, Focus: 3}
 	quickUncertainGrain = mol.Grain{Nodes: 4, PerShift: 2, Steps: 4, Focus: 3}
 )
 

@@ -128,13 +128,13 @@ func TestQuickScoresFollowTheFullEvaluation(t *testing.T) {
 		solves    int
 		tolerance float64
 	}{
-		"fleet": {weekly(fleet, 1), 8, 0.03}, "fleet in shifts": {inShifts(weekly(fleet, 1)), 8, 0.1},
-		"county": {weekly(county(t), 1), 8, 0.05}, "county of three profiles, in shifts": {inShifts(weekly(county(t), 3)), 8, 0.2},
-		"uncertain": {busy, 16, 0.15}, "uncertain through a week": {weekly(busy, 1), 24, 0.15},
+		"fleet": {weekly(fleet, 1), 5, 0.03}, "fleet in shifts": {inShifts(weekly(fleet, 1)), 6, 0.1},
+		"county": {weekly(county(t), 1), 5, 0.05}, "county of three profiles": {weekly(county(t), 3), 5, 0.1},
+		"county of three profiles, in shifts": {inShifts(weekly(county(t), 3)), 6, 0.1},
+		"uncertain":                           {busy, 16, 0.15}, "uncertain through a week": {weekly(busy, 1), 24, 0.15},
 	} {
 		scorer := scorerOf(t, "iesa+", c.s)
 		full, quick := run(t, "iesa+", c.s), score(t, scorer, c.s)
-		t.Log(name, quick.Blocking, full.Blocking, peak(quick, c.s), peak(&full, c.s))
 		near(t, name, quick.Blocking, full.Blocking, c.tolerance)
 		near(t, name+", the peak", peak(quick, c.s), peak(&full, c.s), c.tolerance)
 		near(t, name+", carried", quick.Traffic[0].Carried, full.Traffic[0].Carried, 0.02)
