@@ -3,6 +3,7 @@ package evaluate_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"sync"
 	"testing"
@@ -224,4 +225,31 @@ func TestModifiedLoadTakesAnyHoldingOnOneGroup(t *testing.T) {
 	s := weekly(oneGroup(t, 20, "rate: 12, holding: {distribution: gamma, cv: 0.6}"), 1)
 	s.Uncertainty.Each = 0.1
 	near(t, "blocking", run(t, "mol", s).Blocking, runWith(t, "simulate", s, evaluate.Options{Seed: 1, Arrivals: 1e6}).Blocking, 0.1)
+}
+
+func TestEveryScorerStaysSaneAsDemandVaries(t *testing.T) {
+	for seed := range uint64(24) {
+		s, rng := smallSystem(seed), rand.New(rand.NewPCG(seed, 1))
+		s.Period = math.Pow(10, float64(rng.IntN(5)-2))
+		s.Profiles = []*models.Profile{{Name: "p", Factors: []float64{0, 1, 3}}, {Name: "q", Factors: []float64{1e-9, 2}}}
+		s.Shifts = []models.Shift{{Name: "a", Start: s.Period / 5, Servers: map[int]int{rng.IntN(3): rng.IntN(3)}}, {Name: "b", Start: s.Period / 2}}[:2*rng.IntN(2)]
+		s.Uncertainty = []models.Uncertainty{{}, {}, {All: 0.3}, {Each: 1}}[rng.IntN(4)]
+		for m := range s.Traffic {
+			s.Traffic[m].Profile = append(s.Profiles, nil)[rng.IntN(3)]
+			s.Traffic[m].Rate *= float64(min(rng.IntN(5), 1))
+		}
+		for _, name := range []string{"mol", "iesa+", "iesam", "fpa", "opca", "conditioned"} {
+			scorer, _, err := method(t, name).Scorer(s)
+			if err != nil {
+				continue
+			}
+			r := score(t, scorer, s)
+			for m, x := range r.Traffic {
+				worst := r.Measure(s, models.PeakBlocking, []int{m}).Value
+				if !(x.Blocking >= 0 && x.Blocking <= worst+1e-9 && worst <= 1 && x.Overflow >= 0 && x.Overflow <= 1 && x.Carried >= 0 && x.Excess >= 0) {
+					t.Errorf("seed %d, %s: %+v, with a peak of %v", seed, name, x, worst)
+				}
+			}
+		}
+	}
 }
