@@ -101,7 +101,7 @@ func occupancy(a, slope float64, servers int) (full, mean, variance float64) {
 // improve sets p.image to the next loads, and returns how far those would move
 // the blocking. A group's carried load grows with the logarithm of its load at
 // the rate of its variance, which gives the scale that carries the target;
-// if careful is set, bisection finds it instead.
+// if careful is set, it is solved for instead.
 func (p *part) improve(k *knot, target float64, careful bool) float64 {
 	idle, variance := p.measure(k)
 	p.offer(k.blocking)
@@ -117,7 +117,7 @@ func (p *part) improve(k *knot, target float64, careful bool) float64 {
 	}
 	logScale := min(max(gap/variance, -1), 1) - drift/variance
 	if careful {
-		logScale = p.scaleToCarry(target)
+		logScale = p.scaleToCarry(target, logScale)
 	}
 	sum, weight := 0.0, 1e-300
 	for g := range p.image {
@@ -128,18 +128,27 @@ func (p *part) improve(k *knot, target float64, careful bool) float64 {
 	return math.Sqrt(sum / weight)
 }
 
-func (p *part) scaleToCarry(target float64) float64 {
-	lo, hi := -60.0, 60.0
-	for hi-lo > 1e-9 {
-		mid, carried := (lo+hi)/2, float64(p.servers)
-		for g, size := range p.sizes {
-			_, idle, _ := occupancy(math.Exp(p.image[g]+mid), p.slope[g], size)
-			carried -= idle
+// scaleToCarry takes Newton's steps from a guess, and bisects where they leave the bracket.
+func (p *part) scaleToCarry(target, scale float64) float64 {
+	const widest, near, newtonSteps = 60.0, 1e-9, 12
+	lo, hi := -widest, widest
+	for step := 0; hi-lo > near; step++ {
+		if !(lo < scale && scale < hi) || step > newtonSteps {
+			scale = (lo + hi) / 2
 		}
-		if carried < target {
-			lo = mid
+		short, growth := target-float64(p.servers), 0.0
+		for g, size := range p.sizes {
+			_, idle, variance := occupancy(math.Exp(p.image[g]+scale), p.slope[g], size)
+			short, growth = short+idle, growth+variance
+		}
+		if short > 0 {
+			lo = scale
 		} else {
-			hi = mid
+			hi = scale
+		}
+		change := short / growth
+		if scale += change; change*change < near { // the next would be about its square
+			return scale
 		}
 	}
 	return lo
