@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/gob"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -22,8 +23,12 @@ const (
 )
 
 // MarshalBinary saves the result with its replications, so that a simulation
-// can be extended later. Equal results give equal bytes.
+// can be extended later. Equal results give equal bytes. A [Scorer.Score] of a system
+// that varies is refused, as its figures by slot are worked out only when asked for.
 func (r Result) MarshalBinary() ([]byte, error) {
+	if r.inSlot != nil {
+		return nil, errors.New("a quick score of a system that varies cannot be saved; save its estimate")
+	}
 	text, err := json.Marshal(r)
 	if err != nil {
 		return nil, err

@@ -38,6 +38,7 @@ func fill(t *testing.T, v reflect.Value, next *int) {
 		v.SetBool(true)
 	case reflect.String:
 		v.SetString(fmt.Sprint("text ", *next))
+	case reflect.Func: // saving refuses it: see TestOnlyAnEstimateOfAPeriodIsSaved
 	default:
 		t.Fatalf("no value for a %s", v.Type())
 	}

@@ -253,3 +253,18 @@ func TestEveryScorerStaysSaneAsDemandVaries(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyAnEstimateOfAPeriodIsSaved(t *testing.T) {
+	s := sinusoid(t, 10)
+	if _, err := score(t, scorerOf(t, "mol", s), s).MarshalBinary(); err == nil {
+		t.Error("a score was saved without its slots")
+	}
+	for _, name := range []string{"mol", "exact"} {
+		var got evaluate.Result
+		want, _ := scorerOf(t, name, s).Estimate(t.Context(), s)
+		data, err := want.MarshalBinary()
+		if err != nil || got.UnmarshalBinary(data) != nil || !reflect.DeepEqual(got, want) || len(got.Slots) != 10 {
+			t.Errorf("%s: error %v, and %+v", name, err, got)
+		}
+	}
+}
