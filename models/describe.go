@@ -40,7 +40,12 @@ func (s *System) DescribeRoute(m int) string {
 		} else if len(names) == oneLayer && oneLayer > 4 {
 			of = fmt.Sprintf("the %d groups of layer %d", oneLayer, head.Layer)
 		}
-		steps[i] = fmt.Sprintf("any %d of %s", step.Any, of)
+		switch steps[i] = fmt.Sprintf("any %d of %s", step.Any, of); {
+		case step.MostFree && step.Any == len(step.Groups):
+			steps[i] = "the most free of " + of
+		case step.MostFree:
+			steps[i] = "the most free of " + steps[i]
+		}
 	}
 	return strings.Join(steps, " → ")
 }

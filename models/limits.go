@@ -24,6 +24,7 @@ const (
 	maxShifts      = 168
 	maxSlotRates   = 5_000_000 // slots times types and groups
 	maxUncertainty = 1
+	maxDeadlines   = 16
 )
 
 // MaxSlotFigures is the most slots times traffic types for which results are kept by

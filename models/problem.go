@@ -46,6 +46,8 @@ type VaryRoutes struct {
 	// Length is the number of steps; zero keeps each route's own.
 	Length    int
 	KeepFirst bool
+	// MostFree lets a route become a step that picks the most free of its groups.
+	MostFree bool
 }
 
 // VaryLayers frees each group's layer, and the attempts that a route makes in
@@ -85,7 +87,7 @@ const (
 	Blocking Metric = "blocking"
 	// WorstBlocking is the highest blocking of any one traffic type.
 	WorstBlocking Metric = "worst_blocking"
-	// Cost is the cost of the servers, as a mean over the period.
+	// Cost is the cost of the servers, as a mean over the period, and of the open groups.
 	Cost Metric = "cost"
 	// Overflow is the share of requests served away from their first choice.
 	Overflow Metric = "overflow"
@@ -93,9 +95,14 @@ const (
 	Excess Metric = "excess"
 	// PeakBlocking is the highest blocking in any one slot of the period.
 	PeakBlocking Metric = "peak_blocking"
+	// Wait and Travel are the mean times of the requests that are served.
+	Wait   Metric = "wait"
+	Travel Metric = "travel"
+	// Late is the share of requests that are lost, or whose wait and travel exceed a time.
+	Late Metric = "late"
 )
 
-var metricNames = []string{string(Blocking), string(WorstBlocking), string(Cost), string(Overflow), string(Excess), string(PeakBlocking)}
+var metricNames = []string{string(Blocking), string(WorstBlocking), string(Cost), string(Overflow), string(Excess), string(PeakBlocking), string(Wait), string(Travel), string(Late)}
 
 // Term is a weighted metric over the traffic types that match a pattern, or
 // over all of them if Traffic is empty.
@@ -103,6 +110,8 @@ type Term struct {
 	Metric  Metric
 	Traffic string
 	Weight  float64
+	// Within is the time allowed, for [Late].
+	Within float64
 }
 
 // Quantity is a sum of terms.

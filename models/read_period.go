@@ -42,15 +42,15 @@ func (r *reader) times(f fields, s *System) {
 	for i, n := range f.list("shifts") {
 		entry := r.fields(n, "a shift", "name", "start")
 		start := entry.values["start"]
-		if r.err != nil || start.Value == "0" { // which needs no unit
-			continue
+		if r.err != nil {
+			return
 		}
 		if m := clockTime.FindStringSubmatch(start.Value); m != nil {
 			hours, _ := strconv.Atoi(m[1])
 			minutes, _ := strconv.Atoi(m[2])
 			entry.values["start"] = &yaml.Node{Kind: yaml.ScalarNode, Line: start.Line, Value: strconv.Itoa(60*hours+minutes) + "min"}
 		}
-		s.Shifts[i].Start = entry.timed("start", false)
+		s.Shifts[i].Start = entry.duration("start")
 	}
 }
 

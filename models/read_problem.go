@@ -12,10 +12,10 @@ func (r *reader) optimize(n *yaml.Node, p *Problem) {
 	f := r.fields(n, "optimize", "vary", "minimize", "subject_to", "scenarios", "across_scenarios")
 	p.Vary = r.vary(f.values["vary"])
 	for _, item := range r.oneOrMore(f.values["minimize"]) {
-		p.Minimize = append(p.Minimize, r.metric(item, "minimize", "metric", "traffic", "weight", "sum").quantity())
+		p.Minimize = append(p.Minimize, r.metric(item, "minimize", "metric", "traffic", "weight", "sum", "within").quantity())
 	}
 	for _, item := range f.list("subject_to") {
-		c := r.fields(item, "a constraint", "metric", "traffic", "weight", "sum", "max")
+		c := r.fields(item, "a constraint", "metric", "traffic", "weight", "sum", "max", "within")
 		c.require("max")
 		p.SubjectTo = append(p.SubjectTo, c.constraint())
 	}
@@ -32,10 +32,18 @@ func (r *reader) optimize(n *yaml.Node, p *Problem) {
 }
 
 // shareMetrics are those whose limit may be given in per cent.
-var shareMetrics = []Metric{Blocking, WorstBlocking, Overflow, PeakBlocking}
+var shareMetrics = []Metric{Blocking, WorstBlocking, Overflow, PeakBlocking, Late}
+
+// isTime reports whether a limit on the quantity may have a unit.
+func (q Quantity) isTime() bool {
+	return len(q) > 0 && !slices.ContainsFunc(q, func(t Term) bool { return t.Metric != Wait && t.Metric != Travel })
+}
 
 func (f fields) constraint() Constraint {
 	q := f.quantity()
+	if q.isTime() {
+		return Constraint{Quantity: q, Max: f.duration("max")}
+	}
 	for _, term := range q {
 		if !slices.Contains(shareMetrics, term.Metric) {
 			return Constraint{Quantity: q, Max: f.number("max", 0)}
@@ -60,27 +68,31 @@ func (f fields) quantity() Quantity {
 	if !f.has("sum") {
 		return Quantity{f.term()}
 	}
-	if f.has("metric") || f.has("traffic") || f.has("weight") {
-		f.r.fail(f.node, "move metric, traffic and weight into the items of the sum", "%s has both a sum and a metric", f.what)
+	if f.has("metric") || f.has("traffic") || f.has("weight") || f.has("within") {
+		f.r.fail(f.node, "move metric, traffic, weight and within into the items of the sum", "%s has both a sum and a metric", f.what)
 	}
 	var q Quantity
 	for _, item := range f.list("sum") {
-		q = append(q, f.r.metric(item, "an item of a sum", "metric", "traffic", "weight").term())
+		q = append(q, f.r.metric(item, "an item of a sum", "metric", "traffic", "weight", "within").term())
 	}
 	return q
 }
 
 func (f fields) term() Term {
 	f.require("metric")
-	return Term{Metric: Metric(f.choice("metric", metricNames...)), Traffic: f.text("traffic"), Weight: f.number("weight", 1)}
+	t := Term{Metric: Metric(f.choice("metric", metricNames...)), Traffic: f.text("traffic"), Weight: f.number("weight", 1), Within: f.duration("within")}
+	if t.Metric == Late && !f.has("within") {
+		f.r.fail(f.node, "write {metric: late, within: 8min}", "late needs `within`, the time that wait and travel may take")
+	}
+	return t
 }
 
 func (r *reader) vary(n *yaml.Node) Vary {
 	f := r.fields(n, "vary", "routes", "layers", "servers", "reserve", "omega", "traffic_reserve")
 	var v Vary
 	if f.has("routes") {
-		routes := r.fields(f.values["routes"], "routes", "length", "keep_first")
-		v.Routes = &VaryRoutes{Length: routes.positive("length"), KeepFirst: routes.flag("keep_first")}
+		routes := r.fields(f.values["routes"], "routes", "length", "keep_first", "most_free")
+		v.Routes = &VaryRoutes{Length: routes.positive("length"), KeepFirst: routes.flag("keep_first"), MostFree: routes.flag("most_free")}
 	}
 	if f.has("layers") {
 		layers := r.fields(f.values["layers"], "layers", "max")

@@ -2,6 +2,7 @@ package models
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -69,15 +70,13 @@ func (f fields) location() *Location {
 func memberName(pool string, i int) string { return fmt.Sprintf("%s-%d", pool, i+1) }
 
 func (r *reader) group(n *yaml.Node, entry int, s *System) {
-	f := r.fields(n, "a group", "name", "servers", "count", "pool", "layer", "cost", "reserve", "omega", "lat", "lon", "by_shift")
+	f := r.fields(n, "a group", "name", "servers", "count", "pool", "layer", "cost", "reserve", "omega", "lat", "lon", "by_shift", "min_servers", "max_servers", "open_cost")
 	f.require("name")
 	name := f.text("name")
 	f.what = fmt.Sprintf("group %q", name)
 	f.require("servers")
 	g := Group{Name: name, Servers: f.count("servers", 0), Layer: f.count("layer", 1), Cost: f.number("cost", 1), Location: f.location()}
-	if f.has("reserve") {
-		g.Reserve = new(f.count("reserve", 0))
-	}
+	g.Reserve, g.MinServers, g.MaxServers, g.OpenCost = f.optional("reserve"), f.optional("min_servers"), f.optional("max_servers"), f.number("open_cost", 0)
 	if f.has("omega") {
 		g.Omega = new(f.omega())
 	}
@@ -171,7 +170,8 @@ func (r *reader) groups(n *yaml.Node) []int {
 }
 
 func (r *reader) traffic(n *yaml.Node, s *System) Traffic {
-	f := r.fields(n, "a traffic type", "name", "rate", "service", "route", "allowed", "reserve", "when_full", "holding", "peakedness", "lat", "lon", "profile")
+	f := r.fields(n, "a traffic type", "name", "rate", "service", "route", "allowed", "reserve", "when_full", "holding", "peakedness", "lat", "lon", "profile",
+		"service_at", "travel", "patience")
 	f.require("name")
 	t := Traffic{Name: f.text("name")}
 	f.what = fmt.Sprintf("traffic %q", t.Name)
@@ -185,7 +185,12 @@ func (r *reader) traffic(n *yaml.Node, s *System) Traffic {
 		t.Route = append(t.Route, r.step(step))
 	}
 	t.Allowed = r.groups(f.values["allowed"])
-	t.Exceed = f.choice("when_full", "lose", "exceed") == "exceed"
+	whenFull := f.choice("when_full", "lose", "exceed", "wait")
+	t.Exceed, t.Waits = whenFull == "exceed", whenFull == "wait"
+	t.ServiceAt, t.Travel = f.groupTimes("service_at"), f.groupTimes("travel")
+	if t.Patience = f.duration("patience"); f.has("patience") && t.Patience == 0 {
+		r.fail(f.values["patience"], "remove it for requests that never give up, or write `when_full: lose`", "patience must not be 0")
+	}
 	if reserve := f.values["reserve"]; reserve != nil && reserve.Kind == yaml.MappingNode {
 		for i := 0; i+1 < len(reserve.Content); i += 2 {
 			value := r.count(resolve(reserve.Content[i+1]), "reserve")
@@ -197,6 +202,27 @@ func (r *reader) traffic(n *yaml.Node, s *System) Traffic {
 		t.Reserve = f.count("reserve", 0)
 	}
 	return t
+}
+
+// groupTimes reads a mapping from groups and pools to times.
+func (f fields) groupTimes(key string) (times []GroupTime) {
+	n := f.values[key]
+	if n == nil {
+		return nil
+	}
+	if n.Kind != yaml.MappingNode {
+		f.r.fail(n, "write a time for each group, such as {North: 6min, South: 11min}", "%s must be a mapping, but is %s", key, describe(n))
+		return nil
+	}
+	for i := 0; i+1 < len(n.Content) && f.r.err == nil; i += 2 {
+		value := resolve(n.Content[i+1])
+		time := f.r.duration(value, value, key)
+		for _, g := range f.r.named(resolve(n.Content[i])) {
+			times = append(times, GroupTime{g, time})
+		}
+	}
+	slices.SortStableFunc(times, func(a, b GroupTime) int { return a.Group - b.Group })
+	return times
 }
 
 func (r *reader) holding(n *yaml.Node) Holding {
@@ -228,7 +254,7 @@ func (r *reader) step(n *yaml.Node) Step {
 			"%q is a pool of %d groups, but a step of a route is one group", n.Value, len(groups))
 		return Step{}
 	}
-	f := r.fields(n, "a step of a route", "any", "of", "all")
+	f := r.fields(n, "a step of a route", "any", "of", "all", "pick")
 	var step Step
 	if f.has("all") {
 		if f.has("any") || f.has("of") {
@@ -239,7 +265,7 @@ func (r *reader) step(n *yaml.Node) Step {
 		f.require("any", "of")
 		step = Step{Any: f.positive("any"), Groups: r.groups(f.values["of"])}
 	}
-	if len(step.Groups) == 0 {
+	if step.MostFree = f.choice("pick", "random", "most_free") == "most_free"; len(step.Groups) == 0 {
 		r.fail(n, "name at least one", "a step of a route has no groups")
 	}
 	return step

@@ -116,6 +116,13 @@ func (f fields) count(key string, otherwise int) int {
 	return f.r.count(f.values[key], key)
 }
 
+func (f fields) optional(key string) *int {
+	if !f.has(key) {
+		return nil
+	}
+	return new(f.count(key, 0))
+}
+
 // positive reads a count for which the zero value means "absent".
 func (f fields) positive(key string) int {
 	v := f.count(key, 0)

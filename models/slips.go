@@ -9,16 +9,20 @@ import (
 
 // Slips describes what is legal in the system but probably not meant.
 func (s *System) Slips() []string {
-	var slips, unreached, stranded, overloaded, idle, barred []string
+	var slips, unreached, stranded, overloaded, idle, barred, near []string
 	reached := make([]bool, len(s.Groups))
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
-		reach := 0.0
+		reach, untimed := 0.0, false
 		for _, step := range t.Route {
 			for _, g := range step.Members() {
 				reached[g] = true
 				reach += s.MeanServers(g)
+				untimed = untimed || t.Travel != nil && timeAt(t.Travel, g, -1) < 0 && len(t.Route) > 1 && g != t.Route[0].Members()[0]
 			}
+		}
+		if untimed {
+			near = append(near, t.Name)
 		}
 		switch {
 		case t.Rate == 0:
@@ -53,7 +57,8 @@ func (s *System) Slips() []string {
 	}
 	note(overloaded, "the load of %s is over 3 times the servers on its route; "+units)
 	note(unreached, "no route reaches %s, whose servers stay idle; add it to a route, or let the search vary routes")
-	note(stranded, "there are no servers on the route of %s, so all of it is lost")
+	note(stranded, "there are no servers on the route of %s, so none of it is served")
+	note(near, "the travel of %s leaves out a group to which it overflows, and counts as 0 there; give every group on the route a time")
 	note(idle, "the rate of %s is 0")
 	note(barred, "the reserve at %s covers all its servers, so it takes no overflow")
 	unused, unscaled := s.doubtfulProfiles()

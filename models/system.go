@@ -19,6 +19,9 @@ type System struct {
 	Profiles    []*Profile
 	Shifts      []Shift
 	Uncertainty Uncertainty
+	// Deadlines are the times for which results give the share that is [Late]. They
+	// change nothing else, and a file does not hold them: see [Problem.Deadlines].
+	Deadlines []float64
 }
 
 // Admission is the control applied to requests that have overflowed.
@@ -41,8 +44,10 @@ type Group struct {
 	// Layer counts from 1. It describes the system and does not change its
 	// behaviour.
 	Layer int
-	// Cost is the cost of one server.
-	Cost float64
+	// Cost is the cost of one server, and OpenCost that of having any.
+	Cost, OpenCost float64
+	// MinServers and MaxServers bound a search here, unless they are nil.
+	MinServers, MaxServers *int
 	// Reserve and Omega override the system's Admission unless they are nil.
 	Reserve, Omega *int
 	Location       *Location
@@ -61,6 +66,9 @@ type Traffic struct {
 	// Service is the mean holding time.
 	Service float64
 	Holding Holding
+	// ServiceAt replaces Service at some groups. Travel is the time to reach some
+	// groups, and does not lengthen the holding time.
+	ServiceAt, Travel []GroupTime
 	// Peakedness is the variance over the mean of the number that this traffic
 	// would keep busy among unlimited servers. Zero and one both mean Poisson
 	// arrivals.
@@ -75,7 +83,12 @@ type Traffic struct {
 	ReserveAt []GroupReserve
 	// Exceed says that a request refused everywhere is served all the same, by
 	// an extra server at its first choice.
-	Exceed   bool
+	Exceed bool
+	// Waits says that such a request queues instead. A freed server takes the one that has
+	// waited longest of those that may use it. It gives up, and is lost, after an
+	// exponential time with the mean Patience, unless that is 0.
+	Waits    bool
+	Patience float64
 	Location *Location
 }
 
@@ -110,6 +123,9 @@ type Step struct {
 	Group  int
 	Any    int
 	Groups []int
+	// MostFree makes a hunt one attempt: it looks at Any of the groups, drawn at random,
+	// and takes the one with most servers free. With the whole list, a tie goes to the first.
+	MostFree bool
 }
 
 // IsHunt reports whether the step tries groups at random.
@@ -143,7 +159,9 @@ func (t *Traffic) Load() float64 { return t.MeanRate() * t.Service }
 func (t *Traffic) Attempts() int {
 	n := 0
 	for _, step := range t.Route {
-		n += max(step.Any, 1)
+		if n++; !step.MostFree {
+			n += max(step.Any-1, 0)
+		}
 	}
 	return n
 }

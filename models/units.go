@@ -28,10 +28,24 @@ type unitState struct {
 // withWord is a number followed by what may be meant for a unit.
 var withWord = regexp.MustCompile(`^` + decimalSyntax + `\s*(?:/|per\s)?\s*(.*\pL)$`)
 
+// duration reads a time that is 0 if it is absent.
+func (f fields) duration(key string) float64 { return f.r.duration(f.values[key], f.node, key) }
+
+func (r *reader) duration(n, owner *yaml.Node, key string) float64 {
+	if n == nil || n.Value == "0" { // which needs no unit
+		return 0
+	}
+	return r.timed(n, owner, key, false)
+}
+
 // timed reads a rate such as 12/day or 100 per 30 min, or a duration such as
 // 4.5min, in the file's unit. An absent duration is 1.
 func (f fields) timed(key string, isRate bool) float64 {
-	r, n, u := f.r, f.values[key], &f.r.units
+	return f.r.timed(f.values[key], f.node, key, isRate)
+}
+
+func (r *reader) timed(n, owner *yaml.Node, key string, isRate bool) float64 {
+	u := &r.units
 	var number string
 	var span units.Span
 	var per bool
@@ -49,9 +63,12 @@ func (f fields) timed(key string, isRate bool) float64 {
 			r.fail(n, "write one number and one unit, such as 12/day or 90min; "+unitRemedy, "unknown time unit %.60q in %s", m[1], key)
 		}
 		if u.bare == nil {
-			u.bare = f.node
+			u.bare = owner
 		}
-		return f.number(key, 1)
+		if n == nil {
+			return 1
+		}
+		return r.number(n, key)
 	}
 	switch {
 	case isRate && !per:

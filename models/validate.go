@@ -33,7 +33,7 @@ func (s *System) validate() *Error {
 			return err
 		}
 	}
-	return first(s.validateGroups(), s.Admission.validate(at("admission"), "admission"), s.validateTraffic(), s.validatePeriod())
+	return first(s.validateGroups(), s.Admission.validate(at("admission"), "admission"), s.validateTraffic(), s.validatePeriod(), s.validateDeadlines())
 }
 
 func first(errs ...*Error) *Error {
@@ -110,6 +110,7 @@ func (s *System) validateGroups() *Error {
 			s.Admission.validate(at("admission"), "admission"),
 			s.AdmissionAt(i).validate(p, owner),
 			g.Location.validate(p, owner),
+			g.validateSite(p, owner),
 		); err != nil {
 			return err
 		}
@@ -132,6 +133,7 @@ func (s *System) validateTraffic() *Error {
 			s.validateRoute(t, p, owner, &marks),
 			s.validateReserves(t, p, owner, &marks),
 			t.Location.validate(p, owner),
+			s.validateResponse(t, p, owner),
 		); err != nil {
 			return err
 		}
@@ -198,6 +200,8 @@ func (s *System) validateRoute(t *Traffic, p place, owner string, marks *groupMa
 		case step.Any < 0 || step.Any > len(step.Groups):
 			return route.item(i).fault(fmt.Sprintf("give any a value from 1 to %d", len(step.Groups)),
 				"%s asks for any %d of %d groups", where, step.Any, len(step.Groups))
+		case step.MostFree && !step.IsHunt():
+			return route.item(i).fault("write {any: 2, of: […], pick: most_free}", "%s picks the most free, but not among any of a list", where)
 		case len(step.Groups) == 0:
 			singles = append(singles, step.Group)
 		default:

@@ -17,7 +17,7 @@ func (p *Problem) validate() *Error {
 	if err := p.System.validate(); err != nil {
 		return err
 	}
-	err := first(p.validateRoutes(), p.validateServers(), p.validateAdmission(), p.validateScenarios())
+	err := first(p.validateRoutes(), p.validateServers(), p.validateAdmission(), p.validateScenarios(), (&System{Deadlines: p.Deadlines()}).validateDeadlines())
 	if l := p.Vary.Layers; l != nil {
 		err = first(err, within(at("optimize", "vary", "layers", "max"), "max of layers", l.Max, 1, maxLayers))
 	}
@@ -77,13 +77,13 @@ func (p *Problem) validateServers() *Error {
 		return where.key("per").fault("list them under `shifts`, and give a `period`", "servers vary per shift, but there are no shifts")
 	}
 	if v.Total == nil {
-		return within(where.key("max"), "max of servers", v.Max, 0, maxServers/n)
+		return first(within(where.key("max"), "max of servers", v.Max, 0, maxServers/n), p.validateSites(where))
 	}
 	if *v.Total < n*v.Min || *v.Total > n*v.Max {
 		return where.key("total").fault(fmt.Sprintf("give a total from %d to %d, or widen min and max", n*v.Min, n*v.Max),
 			"a total of %d servers is impossible with %d groups of %d to %d", *v.Total, n, v.Min, v.Max)
 	}
-	return within(where.key("total"), "total of servers", *v.Total, 0, maxServers)
+	return first(within(where.key("total"), "total of servers", *v.Total, 0, maxServers), p.validateSites(where))
 }
 
 func (r Range) validate(p place, what string, lo, hi int) *Error {
@@ -143,6 +143,11 @@ func (p *Problem) validateQuantity(q Quantity, where place) *Error {
 			return here.key("metric").fault(suggest(string(term.Metric), metricNames), "unknown metric %q", term.Metric)
 		}
 		if err := first(p.validatePattern(term.Traffic, here), within(here.key("weight"), "weight", term.Weight, minMagnitude, maxMagnitude)); err != nil {
+			return err
+		}
+		if term.Metric != Late && term.Within != 0 {
+			return here.key("within").fault("remove it, or use the metric late", "%s takes no `within`", term.Metric)
+		} else if err := within(here.key("within"), "within", term.Within, 0, maxMagnitude); err != nil {
 			return err
 		}
 		if s := p.System; term.Metric == PeakBlocking && len(s.Match(term.Traffic)) < len(s.Traffic) && len(s.Slots())*len(s.Traffic) > MaxSlotFigures {

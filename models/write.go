@@ -46,6 +46,13 @@ func (o object) putIf(wanted bool, key string, value *yaml.Node) object {
 	return o
 }
 
+func (o object) putOptional(key string, count *int) object {
+	if count != nil {
+		o.put(key, intNode(*count))
+	}
+	return o
+}
+
 // putFilled adds a mapping or a list unless it is empty.
 func (o object) putFilled(key string, value *yaml.Node) object {
 	return o.putIf(len(value.Content) > 0, key, value)
@@ -149,9 +156,8 @@ func (w writer) group(i int) *yaml.Node {
 		o.put("name", textNode(g.Name)).putIf(g.Pool != "", "pool", textNode(g.Pool))
 	}
 	o.put("servers", intNode(g.Servers)).putFilled("by_shift", w.byShift(i)).putIf(g.Layer != 1, "layer", intNode(g.Layer)).putIf(g.Cost != 1, "cost", floatNode(g.Cost))
-	if g.Reserve != nil {
-		o.put("reserve", intNode(*g.Reserve))
-	}
+	o.putIf(g.OpenCost > 0, "open_cost", floatNode(g.OpenCost)).
+		putOptional("min_servers", g.MinServers).putOptional("max_servers", g.MaxServers).putOptional("reserve", g.Reserve)
 	if g.Omega != nil {
 		o.put("omega", omegaNode(*g.Omega))
 	}
@@ -182,7 +188,7 @@ func (w writer) step(s Step) *yaml.Node {
 		if len(of.Content) == 1 {
 			of = of.Content[0]
 		}
-		return inline().put("any", intNode(s.Any)).put("of", of).Node
+		return inline().put("any", intNode(s.Any)).put("of", of).putIf(s.MostFree, "pick", textNode("most_free")).Node
 	case s.IsPath():
 		return inline().put("all", w.names(s.Groups)).Node
 	}
@@ -191,7 +197,7 @@ func (w writer) step(s Step) *yaml.Node {
 
 func (w writer) traffic(t Traffic) *yaml.Node {
 	o := inline()
-	if t.Allowed != nil || t.Location != nil {
+	if t.Allowed != nil || t.Location != nil || t.Travel != nil {
 		o = block()
 	}
 	reserves := inline()
@@ -213,5 +219,17 @@ func (w writer) traffic(t Traffic) *yaml.Node {
 		putIf(t.Reserve > 0, "reserve", intNode(t.Reserve)).
 		putFilled("reserve", reserves.Node).
 		putIf(t.Exceed, "when_full", textNode("exceed")).
+		putIf(t.Waits, "when_full", textNode("wait")).
+		putIf(t.Patience > 0, "patience", w.time(t.Patience)).
+		putFilled("service_at", w.groupTimes(t.ServiceAt)).
+		putFilled("travel", w.groupTimes(t.Travel)).
 		putLocation(t.Location).Node
+}
+
+func (w writer) groupTimes(times []GroupTime) *yaml.Node {
+	o := inline()
+	for _, at := range times {
+		o.put(w.Groups[at.Group].Name, w.time(at.Time))
+	}
+	return o.Node
 }

@@ -1,22 +1,27 @@
 package models
 
 import (
+	"math"
 	"strconv"
 
 	"go.yaml.in/yaml/v3"
 )
 
-// describeTime gives a time in the largest unit in which it is a whole number that
-// reads back the same, and otherwise in the system's own.
+// describeTime gives a time that reads back the same: in the largest unit in which it is
+// a whole number, or in minutes if that takes few digits, and otherwise in the system's own.
 func (s *System) describeTime(t float64) string {
 	if s.TimeUnit == "" {
 		return strconv.FormatFloat(t, 'f', -1, 64)
 	}
 	for _, unit := range []string{"week", "h", "min", "s"} {
-		count := float64(int64(t*unitSeconds[s.TimeUnit]/unitSeconds[unit] + 0.5))
+		count := math.Round(t * unitSeconds[s.TimeUnit] / unitSeconds[unit])
 		if (count > 0 || unit == "h") && inUnit(count, unitSeconds[unit], unitSeconds[s.TimeUnit]) == t {
 			return strconv.FormatFloat(count, 'f', -1, 64) + unit
 		}
+	}
+	const perMinute = 1e4
+	if count := math.Round(t*unitSeconds[s.TimeUnit]/unitSeconds["min"]*perMinute) / perMinute; inUnit(count, unitSeconds["min"], unitSeconds[s.TimeUnit]) == t {
+		return strconv.FormatFloat(count, 'f', -1, 64) + "min"
 	}
 	return strconv.FormatFloat(t, 'f', -1, 64) + s.TimeUnit
 }

@@ -9,10 +9,10 @@ import (
 func (w writer) optimize(p *Problem) *yaml.Node {
 	o := block().putFilled("vary", p.Vary.tree())
 	objectives := listOf(p.Minimize, 0, func(q Quantity) *yaml.Node {
-		if len(q) == 1 && q[0].Traffic == "" && q[0].Weight == 1 {
+		if len(q) == 1 && q[0].Traffic == "" && q[0].Weight == 1 && q[0].Metric != Late {
 			return textNode(string(q[0].Metric))
 		}
-		return q.tree().Node
+		return w.quantity(q).Node
 	})
 	if len(p.Minimize) == 1 {
 		o.put("minimize", objectives.Content[0])
@@ -21,7 +21,10 @@ func (w writer) optimize(p *Problem) *yaml.Node {
 	}
 	return o.
 		putFilled("subject_to", listOf(p.SubjectTo, 0, func(c Constraint) *yaml.Node {
-			return c.Quantity.tree().put("max", floatNode(c.Max)).Node
+			if c.Quantity.isTime() {
+				return w.quantity(c.Quantity).put("max", w.time(c.Max)).Node
+			}
+			return w.quantity(c.Quantity).put("max", floatNode(c.Max)).Node
 		})).
 		putFilled("scenarios", listOf(p.Scenarios, 0, func(sc Scenario) *yaml.Node {
 			return inline().put("name", textNode(sc.Name)).
@@ -33,16 +36,17 @@ func (w writer) optimize(p *Problem) *yaml.Node {
 		putIf(p.MeanOfScenarios, "across_scenarios", textNode("mean")).Node
 }
 
-func (q Quantity) tree() object {
+func (w writer) quantity(q Quantity) object {
 	if len(q) == 1 {
-		return object{q[0].tree()}
+		return object{w.term(q[0])}
 	}
-	return inline().put("sum", listOf(q, yaml.FlowStyle, Term.tree))
+	return inline().put("sum", listOf(q, yaml.FlowStyle, w.term))
 }
 
-func (t Term) tree() *yaml.Node {
+func (w writer) term(t Term) *yaml.Node {
 	return inline().put("metric", textNode(string(t.Metric))).
 		putIf(t.Traffic != "", "traffic", textNode(t.Traffic)).
+		putIf(t.Metric == Late, "within", w.time(t.Within)).
 		putIf(t.Weight != 1, "weight", floatNode(t.Weight)).Node
 }
 
@@ -53,7 +57,8 @@ func (o object) putRange(r Range) *yaml.Node {
 func (v *Vary) tree() *yaml.Node {
 	o := block()
 	if r := v.Routes; r != nil {
-		o.put("routes", inline().putIf(r.Length > 0, "length", intNode(r.Length)).putIf(r.KeepFirst, "keep_first", literal("true")).Node)
+		o.put("routes", inline().putIf(r.Length > 0, "length", intNode(r.Length)).putIf(r.KeepFirst, "keep_first", literal("true")).
+			putIf(r.MostFree, "most_free", literal("true")).Node)
 	}
 	if v.Layers != nil {
 		o.put("layers", inline().put("max", intNode(v.Layers.Max)).Node)
