@@ -54,7 +54,7 @@ func (r *reader) timed(n, owner *yaml.Node, key string, isRate bool) float64 {
 	}
 	defer func() {
 		if u.bare != nil && u.unit != "" && !u.declared {
-			r.fail(u.bare, "give every rate and time a unit, or declare `time_unit: "+u.unit+"` at the top",
+			r.fail(u.bare, "give every rate and time a unit, or declare at the top the unit of those without, as in `time_unit: day`",
 				"a rate or time here has no unit, while others have one")
 		}
 	}()

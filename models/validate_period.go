@@ -92,7 +92,7 @@ func (s *System) validateShifts() *Error {
 		}
 		if !(shift.Start >= 0 && shift.Start < s.Period*(1-sameTime)) {
 			return where.key("start").fault("give a start from 0 to just under the period; the last shift runs on into the next period",
-				"shift %q starts at %s, outside the period of %s", shift.Name, s.describeTime(shift.Start), s.describeTime(s.Period))
+				"shift %q starts at %s, outside the period of %s", shift.Name, s.DescribeTime(shift.Start), s.DescribeTime(s.Period))
 		}
 		for _, other := range s.Shifts[:i] {
 			if math.Abs(other.Start-shift.Start) <= 2*sameTime*s.Period {

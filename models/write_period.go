@@ -7,9 +7,9 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-// describeTime gives a time that reads back the same: in the largest unit in which it is
+// DescribeTime gives a time that reads back the same: in the largest unit in which it is
 // a whole number, or in minutes if that takes few digits, and otherwise in the system's own.
-func (s *System) describeTime(t float64) string {
+func (s *System) DescribeTime(t float64) string {
 	if s.TimeUnit == "" {
 		return strconv.FormatFloat(t, 'f', -1, 64)
 	}
@@ -30,7 +30,7 @@ func (w writer) time(t float64) *yaml.Node {
 	if w.TimeUnit == "" {
 		return floatNode(t)
 	}
-	return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: w.describeTime(t)}
+	return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: w.DescribeTime(t)}
 }
 
 func (w writer) putPeriod(o object) object {
