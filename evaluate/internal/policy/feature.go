@@ -25,6 +25,10 @@ const (
 	Profiles
 	Shifts
 	Uncertain
+	Travel
+	ServiceAt
+	Waits
+	MostFree
 )
 
 // Feature describes one of the [Features].
@@ -67,13 +71,20 @@ var Known = []Feature{
 	{Profiles, "demand that varies (`profile`)", "profile", func(s *models.System, _ Outline) bool { return anyType(s, Profiled) }, nil},
 	{Shifts, "servers by shift", "by_shift", hasShifts, nil},
 	{Uncertain, "uncertain rates", "uncertainty", func(s *models.System, _ Outline) bool { return s.Uncertainty != models.Uncertainty{} }, nil},
+	{Travel, "travel", "travel", func(s *models.System, _ Outline) bool { return anyType(s, travels) }, nil},
+	{ServiceAt, "holding times by group (`service_at`)", "service_at", func(s *models.System, _ Outline) bool { return anyType(s, Placed) }, nil},
+	{Waits, "`when_full: wait`", "wait",
+		func(s *models.System, _ Outline) bool {
+			return anyType(s, func(t *models.Traffic) bool { return t.Waits })
+		}, nil},
+	{MostFree, "`pick: most_free`", "most_free", func(_ *models.System, o Outline) bool { return o.picks }, nil},
 }
 
 // Outline is what one pass over the routes tells of them.
 type Outline struct {
 	// attempts is the most that a request can make, and steps the total of all routes.
-	attempts, steps int
-	paths, hunts    bool
+	attempts, steps     int
+	paths, hunts, picks bool
 }
 
 func outlineOf(s *models.System) Outline {
@@ -82,7 +93,9 @@ func outlineOf(s *models.System) Outline {
 		route := s.Traffic[m].Route
 		attempts := len(route)
 		for i := range route {
-			if step := &route[i]; len(step.Groups) > 0 {
+			if step := &route[i]; step.MostFree {
+				o.picks = true
+			} else if len(step.Groups) > 0 {
 				o.paths, o.hunts, attempts = o.paths || step.IsPath(), o.hunts || step.IsHunt(), attempts+max(step.Any-1, 0)
 			}
 		}
@@ -109,6 +122,19 @@ func Bursty(t *models.Traffic) bool { return t.Peakedness > 1 }
 
 // Shaped reports whether a type has [ShapedHolding].
 func Shaped(t *models.Traffic) bool { return t.Holding.Distribution != models.Exponential }
+
+func travels(t *models.Traffic) bool { return len(t.Travel) > 0 }
+
+// Placed reports whether a type has [ServiceAt].
+func Placed(t *models.Traffic) bool {
+	return slices.ContainsFunc(t.ServiceAt, func(at models.GroupTime) bool { return at.Time != t.Service })
+}
+
+// Delayed reports whether a type may be served later than at once.
+func Delayed(t *models.Traffic) bool { return t.Waits || travels(t) }
+
+// Responds reports whether a system's results say how soon it serves.
+func Responds(s *models.System) bool { return s.Deadlines != nil || anyType(s, Delayed) }
 
 func reserving(t *models.Traffic) bool {
 	return t.Reserve > 0 || slices.ContainsFunc(t.ReserveAt, func(at models.GroupReserve) bool { return at.Reserve > 0 })

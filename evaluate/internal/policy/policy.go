@@ -46,27 +46,29 @@ type Attempt struct {
 // Admits reports whether the attempt succeeds, given the number busy in each group.
 func (at Attempt) Admits(busy []int32) bool { return busy[at.Group] < at.Limit }
 
-// Take occupies a server at the first of the attempts that succeeds, and reports
-// whether one did. It is the whole rule for a fixed route without Ω* or `exceed`.
-func Take(attempts []Attempt, busy []int32) bool {
-	for _, at := range attempts {
+// Take occupies a server at the first of the attempts that succeeds, and returns its
+// number or [Lost]. It is the whole rule for a fixed route without Ω* or `exceed`.
+func Take(attempts []Attempt, busy []int32) int {
+	for i, at := range attempts {
 		if at.Admits(busy) {
 			busy[at.Group]++
-			return true
+			return i
 		}
 	}
-	return false
+	return Lost
 }
 
 // StepKind says what a step does with its groups.
 type StepKind int8
 
 // A request tries a single group, or some of a hunt's in random order, or needs all
-// of a path's at once. Outside paths it never tries a group twice.
+// of a path's at once, or looks at some and takes the freest. Outside paths it never tries
+// a group twice.
 const (
 	Single StepKind = iota
 	Hunt
 	Path
+	Freest
 )
 
 // Step is one entry of a route.
@@ -74,6 +76,8 @@ type Step struct {
 	Kind StepKind
 	// Attempts is the most that it makes, which is 1 but for a hunt.
 	Attempts int32
+	// Looks is the most groups that it tries, or looks at.
+	Looks int32
 	// Groups lists those that it may use, and places where it may serve a request.
 	Groups, places []int
 }
@@ -97,7 +101,7 @@ func Compile(s *models.System) *Policy {
 		t, r := &s.Traffic[m], &p.Routes[m]
 		n := len(t.Route)
 		r.Exceeds, r.reserving, r.Attempts = t.Exceed, reserving(t), n
-		if (outline.paths || outline.hunts) && !onlySingles(t.Route) {
+		if (outline.paths || outline.hunts || outline.picks) && !onlySingles(t.Route) {
 			r.steps, r.Attempts = p.compileSteps(t.Route), t.Attempts()
 			continue
 		}
@@ -128,10 +132,12 @@ func (p *Policy) compileSteps(route []models.Step) []Step {
 	steps := make([]Step, len(route))
 	for i, step := range route {
 		switch {
+		case step.MostFree:
+			steps[i] = Step{Freest, 1, int32(step.Any), step.Groups, step.Groups}
 		case step.IsHunt():
-			steps[i] = Step{Hunt, int32(step.Any), step.Groups, step.Groups}
+			steps[i] = Step{Hunt, int32(step.Any), int32(step.Any), step.Groups, step.Groups}
 		case step.IsPath():
-			steps[i], p.Places = Step{Path, 1, step.Groups, []int{len(p.Places)}}, append(p.Places, step.Groups)
+			steps[i], p.Places = Step{Path, 1, int32(len(step.Groups)), step.Groups, []int{len(p.Places)}}, append(p.Places, step.Groups)
 		default:
 			steps[i] = p.single(step.Group)
 		}
@@ -139,7 +145,7 @@ func (p *Policy) compileSteps(route []models.Step) []Step {
 	return steps
 }
 
-func (p *Policy) single(g int) Step { return Step{Single, 1, p.Places[g], p.Places[g]} }
+func (p *Policy) single(g int) Step { return Step{Single, 1, 1, p.Places[g], p.Places[g]} }
 
 // Steps returns the number of steps on the route of type m.
 func (p *Policy) Steps(m int) int { return len(p.Routes[m].Fixed) + len(p.Routes[m].steps) }

@@ -13,8 +13,10 @@ type Router struct {
 	*Policy
 	// Busy is by group. Without Ω* its owner may change or replace it.
 	Busy []int32
-	// Overflows is that of the latest request.
+	// Overflows is that of the latest request. Diverted says that a pick of the freest
+	// group sent it away from its first choice, which is no overflow.
 	Overflows int
+	Diverted  bool
 	// estimates holds Ω for each request in service at each group, or is nil if
 	// no group has a threshold.
 	estimates [][]int32
@@ -50,7 +52,7 @@ const (
 // Admit returns the place that takes a request of type m, or [Lost]. The seed
 // decides its hunts. It occupies nothing.
 func (r *Router) Admit(m int, seed uint64) int {
-	r.estimate, r.Overflows = 0, 0
+	r.estimate, r.Overflows, r.Diverted = 0, 0, false
 	route := &r.Routes[m]
 	if route.Fixed != nil {
 		for _, at := range route.Fixed {
@@ -108,6 +110,8 @@ func (r *Router) walk(m int) int {
 			outcome = r.steerHunt(m, step)
 		case step.Kind == Hunt:
 			outcome = r.hunt(m, step)
+		case step.Kind == Freest:
+			outcome = r.pickFreest(m, step)
 		case step.Kind == Path:
 			outcome = r.tryPath(m, step)
 		case r.tried[step.Groups[0]] != r.request:

@@ -29,7 +29,7 @@ type Taker struct {
 // Table declares who takes what. Each row spells its features out, so that a new
 // feature is refused by all until it is added to their rows.
 var Table = []Taker{
-	{Method, "simulate", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain, 0},
+	{Method, "simulate", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Waits | MostFree, 0},
 	{Method, "exact", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts, Omega | Bursts | ShapedHolding | Uncertain},
 	{Method, "mol", Reserves | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain, Omega | Paths | Bursts | ShapedHolding},
 	{Method, "conditioned", Hunts | Profiles | Shifts | Uncertain, 0},
@@ -45,16 +45,16 @@ var Table = []Taker{
 	{Method, "packing", 0, 0},
 	{Method, "bounds", 0, 0},
 
-	{Engine, "events", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain, 0},
-	{Engine, "slots", Reserves | Omega | Penalty | Hunts | Profiles | Shifts | Uncertain, 0},
-	{Engine, "counts", Reserves | Profiles | Shifts | Uncertain, 0},
-	{Engine, "lanes", Reserves | Profiles | Uncertain, 0},
-	{Engine, "splitting", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, 0},
+	{Engine, "events", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Waits | MostFree, 0},
+	{Engine, "slots", Reserves | Omega | Penalty | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | MostFree, 0},
+	{Engine, "counts", Reserves | Profiles | Shifts | Uncertain | Travel, 0},
+	{Engine, "lanes", Reserves | Profiles | Uncertain | Travel, 0},
+	{Engine, "splitting", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel, 0},
 	{Engine, "exact chain", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts, Omega | ShapedHolding | Uncertain},
 
 	{Bound, "exact formulas", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, Omega | Uncertain},
-	{Bound, "lower bound", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, 0},
-	{Bound, "never full", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts, 0},
+	{Bound, "lower bound", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel | MostFree, 0},
+	{Bound, "never full", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel, 0},
 }
 
 // Omissible holds the features that a method may leave out, with a warning, when it

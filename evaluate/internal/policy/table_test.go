@@ -100,6 +100,10 @@ func TestEachFeatureIsFoundAndRemoved(t *testing.T) {
 		Hunts:         {"route: [{any: 1, of: [a, b]}]"},
 		Profiles:      {"profile: p, route: [a]", "period: 1\nprofiles: [{name: p, factors: [2]}]"},
 		Uncertain:     {"route: [a]", "uncertainty: {all: 0.1}"},
+		Travel:        {"travel: {a: 1}, route: [a]"},
+		ServiceAt:     {"service_at: {a: 2}, route: [a]"},
+		Waits:         {"when_full: wait, route: [a]"},
+		MostFree:      {"route: [{any: 2, of: [a, b], pick: most_free}]", "admission: {reserve: 1}"},
 	} {
 		p := compile(t, text[0], text[1])
 		if left := FeaturesOf(Without(p.System, want)); p.Features != want || left != want&^Omissible || FeaturesOf(p.System) != want {
@@ -111,16 +115,16 @@ func TestEachFeatureIsFoundAndRemoved(t *testing.T) {
 // A field that is added to a system and not to Known would be ignored by every method.
 func TestEveryFieldOfASystemIsAccountedFor(t *testing.T) {
 	for value, fields := range map[reflect.Type]struct{ plain, features string }{
-		reflect.TypeFor[models.System]():       {"Name TimeUnit Groups Traffic", "OverflowPenalty Admission Period Profiles Shifts Uncertainty"},
+		reflect.TypeFor[models.System]():       {"Name TimeUnit Groups Traffic Deadlines", "OverflowPenalty Admission Period Profiles Shifts Uncertainty"},
 		reflect.TypeFor[models.Profile]():      {"Name", "Factors"},
 		reflect.TypeFor[models.Shift]():        {"Name", "Start Servers"},
 		reflect.TypeFor[models.Uncertainty]():  {"", "Each All"},
 		reflect.TypeFor[models.Admission]():    {"", "Reserve Omega"},
-		reflect.TypeFor[models.Group]():        {"Name Pool Servers Layer Cost Location", "Reserve Omega"},
-		reflect.TypeFor[models.Traffic]():      {"Name Rate Service Route Allowed Location", "Profile Holding Peakedness Reserve ReserveAt Exceed"},
+		reflect.TypeFor[models.Group]():        {"Name Pool Servers Layer Cost OpenCost MinServers MaxServers Location", "Reserve Omega"},
+		reflect.TypeFor[models.Traffic]():      {"Name Rate Service Route Allowed Location", "Profile Holding Peakedness Reserve ReserveAt Exceed Waits Patience Travel ServiceAt"},
 		reflect.TypeFor[models.GroupReserve](): {"", "Group Reserve"},
 		reflect.TypeFor[models.Holding]():      {"", "Distribution CV"},
-		reflect.TypeFor[models.Step]():         {"Group", "Any Groups"},
+		reflect.TypeFor[models.Step]():         {"Group", "Any Groups MostFree"},
 	} {
 		for _, field := range reflect.VisibleFields(value) {
 			if !slices.Contains(strings.Fields(fields.plain+" "+fields.features), field.Name) {
