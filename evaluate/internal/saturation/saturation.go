@@ -1,0 +1,118 @@
+// Package saturation says whether the requests that wait can be served in the long run,
+// and how slowly their queues settle.
+//
+// A freed server takes a waiting request before any other can have it, so only those
+// that never give up can keep a queue growing. They do if some set of them brings at
+// least as much work as all the groups that it may use can do: Hall's condition, which a
+// maximum flow checks.
+package saturation
+
+import (
+	"math"
+	"slices"
+
+	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/models"
+)
+
+// Overload is the part of a system whose queues grow without end.
+type Overload struct {
+	// Types and Groups mark the traffic that is too much, and what it keeps full.
+	Types, Groups []bool
+	// Ratio is the least load of those types over the most that those groups can carry.
+	Ratio float64
+}
+
+// rounding lets a load that equals its capacity count as too much.
+const rounding = 1 + 1e-9
+
+// Endless reports whether a type waits, and never gives up.
+func Endless(t *models.Traffic) bool { return t.Waits && t.Patience == 0 && t.Rate > 0 }
+
+// Of returns the overload that is certain, or nil. It gives each type its shortest
+// holding time, so where those differ by group a queue may grow all the same.
+func Of(s *models.System) *Overload {
+	if !slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return Endless(&t) }) {
+		return nil
+	}
+	n := newNetwork(s, Endless, math.Min)
+	set := n.overloaded(rounding)
+	if set == nil {
+		return nil
+	}
+	const greatest = 1e6
+	o := &Overload{Types: make([]bool, len(s.Traffic)), Groups: n.reach(set)}
+	for _, i := range set {
+		o.Types[n.types[i]] = true
+	}
+	load, capacity := n.totals(set)
+	o.Ratio = min(max(load/capacity, 1), greatest)
+	return o
+}
+
+// Rest returns the system as the other traffic finds it in the long run: without the
+// servers that the overload keeps. With drop, it is also without the overload's traffic.
+func (o *Overload) Rest(s *models.System, drop bool) *models.System {
+	if o == nil {
+		return s
+	}
+	rest, rules := s.Clone(), policy.NewRules(s)
+	for i := range rest.Shifts {
+		rest.Shifts[i].Servers = map[int]int{}
+	}
+	reserves := leastReserves(s, &rules, func(m int) bool { return o.Types[m] })
+	for g := range s.Groups {
+		left := func(n int) int {
+			if o.Groups[g] {
+				return min(n, reserves[g])
+			}
+			return n
+		}
+		rest.Groups[g].Servers = left(s.Groups[g].Servers)
+		for i := range rest.Shifts {
+			rest.Shifts[i].Servers[g] = left(s.ServersIn(g, i))
+		}
+	}
+	for m := 0; m < len(s.Traffic) && drop; m++ {
+		if o.Types[m] {
+			rest.Traffic[m].Rate = 0
+		}
+	}
+	return rest
+}
+
+// Relaxation returns about the time in which the slowest queue forgets its state. It is
+// 0 if nothing waits, and may be infinite.
+func Relaxation(s *models.System) float64 {
+	waits, patience := func(t *models.Traffic) bool { return t.Waits && t.Rate > 0 }, 0.0
+	for m := range s.Traffic {
+		if waits(&s.Traffic[m]) {
+			patience = max(patience, s.Traffic[m].Patience)
+		}
+	}
+	return max(newNetwork(s, Endless, math.Max).relaxation(), min(newNetwork(s, waits, math.Max).relaxation(), patience))
+}
+
+// relaxation takes the tightest set of types as one M/M/s queue. It finds that set by
+// Dinkelbach's method: each set that does not fit at the last one's ratio is tighter.
+func (n *network) relaxation() float64 {
+	const tighter = 1.001
+	set := make([]int, len(n.types))
+	for i := range set {
+		set[i] = i
+	}
+	var load, capacity, rate float64
+	for ; len(set) > 0; set = n.overloaded(capacity / load / tighter) {
+		if load, capacity = n.totals(set); load >= capacity {
+			return math.Inf(1)
+		}
+		rate = 0
+		for _, i := range set {
+			rate += n.rates[i]
+		}
+	}
+	if rate == 0 {
+		return 0
+	}
+	return load / rate / math.Pow(math.Sqrt(capacity)-math.Sqrt(load), 2)
+}
