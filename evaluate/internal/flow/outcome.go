@@ -15,8 +15,12 @@ type Outcome struct {
 	Carried []float64
 	// Slots is the blocking by type and slot. It is nil, or nil for a type, where that
 	// is the same throughout.
-	Slots    [][]float64
-	Warnings []string
+	Slots [][]float64
+	// Wait and Travel are means over those served, by type. Late is the share lost or too
+	// late, by deadline and type. All are nil unless some type waits or travels.
+	Wait, Travel []float64
+	Late         [][]float64
+	Warnings     []string
 }
 
 // TypeOutcome is what becomes of one traffic type.

@@ -16,6 +16,8 @@ type counts struct {
 	events []countEvent
 	busy   []int32
 	rng    wyrand.Rand
+	// later counts those served at each later attempt of each type, if any type travels.
+	later [][]int64
 }
 
 // countEvent lets one piece of code serve arrivals and departures, since a
@@ -37,6 +39,9 @@ func newCounts(p *Plan, r *policy.Policy, table aliasTable, rng wyrand.Rand) *co
 		c.events[m] = countEvent{group: int32(r.Routes[m].Fixed[0].Group), up: 1, slotOffset: math.MaxInt32}
 	}
 	c.staff(r)
+	for m := 0; m < len(r.Routes) && r.Features&policy.Travel != 0; m++ {
+		c.later = append(c.later, make([]int64, len(r.Routes[m].Fixed)-1))
+	}
 	for g, n := range p.slots {
 		c.events[len(r.Routes)+g] = countEvent{group: int32(g), limit: math.MaxInt32, slots: uint32(n)}
 	}
@@ -75,6 +80,14 @@ func (c *counts) flush(tally *Tally) {
 		tally.Lost[m] += float64(e.lost)
 		tally.Overflowed[m] += float64(e.overflow - e.lost)
 		tally.Held[m] += float64(e.drawn - e.lost)
+		if c.later != nil {
+			route := c.Routes[m].Fixed
+			tally.respond(c.System, m, int(route[0].Group), 0, float64(e.drawn-e.overflow))
+			for i, n := range c.later[m] {
+				tally.respond(c.System, m, int(route[i+1].Group), 0, float64(n))
+			}
+			clear(c.later[m])
+		}
 		e.drawn, e.overflow, e.lost = 0, 0, 0
 	}
 }
@@ -94,8 +107,10 @@ func (c *counts) step(steps int, left int64) int64 {
 			continue
 		}
 		e.overflow++
-		if !policy.Take(c.Routes[i].Fixed[1:], busy) {
+		if at := policy.Take(c.Routes[i].Fixed[1:], busy); at == policy.Lost {
 			e.lost++
+		} else if c.later != nil {
+			c.later[i][at]++
 		}
 	}
 	c.rng = rng
@@ -121,9 +136,11 @@ func (c *counts) stepIn(table aliasTable, steps int, row slotRow, _ *Tally) {
 			continue
 		}
 		e.overflow++
-		if !policy.Take(c.Routes[i].Fixed[1:], busy) {
+		if at := policy.Take(c.Routes[i].Fixed[1:], busy); at == policy.Lost {
 			e.lost++
 			row.lost[min(i, last)]++
+		} else if c.later != nil {
+			c.later[i][at]++
 		}
 	}
 	if c.rng = rng; last == 0 {

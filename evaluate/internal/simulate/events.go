@@ -17,10 +17,16 @@ type events struct {
 	policy.Router
 	now float64
 	// The run that began at this time counts in the tally, and in the row of its slot.
-	began float64
-	tally *Tally
-	row   slotRow
-	slot  models.Slot
+	began     float64
+	tally     *Tally
+	row       slotRow
+	slot      models.Slot
+	slotIndex int
+	// unit is the system's unit of time on this clock.
+	unit float64
+	// room is nil unless some type waits. served, unless it is nil, sums the holding times by type.
+	room   *waitingRoom
+	served []float64
 	// agenda holds departures by the index of their call, and the next arrival
 	// of bursty type m as −m−1.
 	agenda agenda
@@ -57,11 +63,14 @@ type forcing struct {
 	since   float64
 }
 
-func newEvents(r *policy.Policy, rng wyrand.Rand) *events {
+// newEvents is given the types whose queue is known to grow without end, if any.
+func newEvents(r *policy.Policy, endless []bool, rng wyrand.Rand) *events {
 	s, groups := r.System, len(r.Servers)
 	e := &events{Router: policy.NewRouter(r), stream: rng, bursts: make([]bursts, len(s.Traffic)), holders: make([][]int, groups),
 		busyArea: padded.Slice[float64](groups), excessArea: make([]float64, groups), since: padded.Slice[float64](groups), forcedArea: map[[2]int]float64{}, forcedAt: make([]int32, groups)}
-	e.random = rand.New(&e.stream)
+	if e.random, e.unit = rand.New(&e.stream), 1; r.Features&policy.Waits != 0 {
+		e.room = newWaitingRoom(r, endless)
+	}
 	rates, total := make([]float64, len(s.Traffic)), 0.0
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
@@ -128,7 +137,9 @@ func (e *events) staff(r *policy.Policy) {
 	for g := range e.Busy {
 		e.account(g)
 	}
-	e.Policy = r
+	if e.Policy = r; e.room != nil && e.tally != nil {
+		e.callAll()
+	}
 }
 
 // poissonOnly weighs the types that arrive as one stream.
@@ -143,7 +154,7 @@ func poissonOnly(t *models.Traffic) float64 {
 func (e *events) runSlot(ctx context.Context, slot *slotPlan, row slotRow) error {
 	length := slot.End - slot.Start
 	e.slot, e.row, e.poisson, e.meanGap = slot.Slot, row, slot.table, length/slot.count.mean
-	e.nextDue = e.now + e.meanGap*e.random.ExpFloat64()
+	e.slotIndex, e.nextDue = slot.index, e.now+e.meanGap*e.random.ExpFloat64()
 	for end, done := e.now+length, 1; ; done++ {
 		m := e.next(end)
 		if m == noArrival {
@@ -184,20 +195,25 @@ func (e *events) next(until float64) int {
 // arrive draws the holding time whatever becomes of the request, to keep designs in step.
 func (e *events) arrive(m int) { e.offer(m, e.System.Traffic[m].Service*e.holding[m]()) }
 
-// offer counts a request, and reports whether it is served.
-func (e *events) offer(m int, holding float64) bool {
-	place := e.Admit(m, e.stream.Uint64())
-	served := place != policy.Lost
-	e.row.count(m, served)
-	if e.tally.count(&e.Router, m, served); served {
+func (e *events) offer(m int, holding float64) {
+	seed := e.stream.Uint64()
+	if e.room != nil && e.room.Of[m] >= 0 {
+		e.offerOrWait(m, holding, seed)
+		return
+	}
+	place := e.Admit(m, seed)
+	e.row.count(m, place != policy.Lost)
+	if e.tally.count(&e.Router, m, place, 0); place != policy.Lost {
 		e.serve(m, place, holding)
 	}
-	return served
 }
 
 // serve starts the request that has just been admitted.
 func (e *events) serve(m, place int, holding float64) {
-	id := e.start(place, holding*e.Penalty(e.Overflows))
+	if holding *= e.Stretch(m, place, e.Overflows); e.served != nil {
+		e.served[m] += holding
+	}
+	id := e.start(place, holding)
 	if place < len(e.Busy) && e.Busy[place] > e.Servers[place] {
 		for len(e.forced) <= id {
 			e.forced = append(e.forced, forcing{})
@@ -255,7 +271,11 @@ func (e *events) finish(id int) {
 		holders[i] = holders[last]
 		e.holders[g] = holders[:last]
 	}
-	e.free = append(e.free, id)
+	if e.free = append(e.free, id); e.room != nil && e.room.waiting > 0 {
+		for _, g := range e.Places[e.calls[id]] {
+			e.callNext(g, true)
+		}
+	}
 }
 
 func (e *events) account(g int) {

@@ -21,8 +21,10 @@ func (f *laneFeed) play(arrivals int64) (err error) {
 	if f.timetable != nil {
 		return f.playPeriods(f.plan.periods(float64(arrivals)))
 	}
-	for n := 0; arrivals > 0 && err == nil; err = f.apply(f.buffer[:n]) {
+	for arrivals > 0 && err == nil {
+		var n int
 		n, arrivals = f.draw(f.table, f.buffer, arrivals)
+		err = f.apply(f.buffer[:n])
 	}
 	return err
 }

@@ -51,6 +51,23 @@ var givers = []struct {
 		s.Period, s.Shifts = 6, []models.Shift{{Name: "a", Start: 1, Servers: map[int]int{rng.IntN(4): 0}}, {Name: "b", Start: 3.5, Servers: map[int]int{rng.IntN(4): 4}}}
 	}},
 	{policy.Uncertain, func(s *models.System, _ *rand.Rand) { s.Uncertainty = models.Uncertainty{Each: 0.3, All: 0.2} }},
+	{policy.MostFree, func(s *models.System, rng *rand.Rand) {
+		order := rng.Perm(4)
+		s.Traffic[2].Route = [][]models.Step{{{Any: 3, Groups: order[:3], MostFree: true}}, {{Group: order[0]}, {Any: 2, Groups: order[1:], MostFree: true}},
+			{{Any: 2, Groups: order[:3], MostFree: true}, {Group: order[3]}}}[rng.IntN(3)]
+	}},
+	{policy.Travel, func(s *models.System, rng *rand.Rand) {
+		s.Deadlines, s.Traffic[0].Travel = []float64{0.4}, []models.GroupTime{{Group: 0, Time: 0.1}, {Group: 1, Time: 0.5}, {Group: 2 + rng.IntN(2), Time: 0.3}}
+	}},
+	{policy.ServiceAt, func(s *models.System, rng *rand.Rand) {
+		s.Traffic[0].ServiceAt = []models.GroupTime{{Group: s.Traffic[0].Route[0].Members()[0], Time: 0.5 + rng.Float64()}}
+	}},
+	{policy.Waits, func(s *models.System, rng *rand.Rand) {
+		t := &s.Traffic[2*rng.IntN(2)]
+		if s.Deadlines, t.Exceed, t.Waits, t.Patience = []float64{0.4}, false, true, 0.5; rng.IntN(3) == 0 && s.Uncertainty.All == 0 && s.Period == 0 {
+			t.Rate, t.Patience = t.Rate/8, 0
+		}
+	}},
 }
 
 // generated draws a system with about half of the given features.
@@ -84,6 +101,10 @@ func figures(t *Tally) (x []float64) {
 	}
 	for _, busy := range t.Busy {
 		x = append(x, busy/t.Arrivals)
+	}
+	for m := range t.Wait {
+		served := max(t.Offered[m]-t.Lost[m], 1)
+		x = append(x, t.Wait[m]/served, t.Travel[m]/served, (t.Lost[m]+t.Late[m])/t.Offered[m])
 	}
 	return x
 }
@@ -139,7 +160,11 @@ func byChain(t *testing.T, s *models.System) func(int) []float64 {
 	for m, got := range o.Types {
 		x[m], x[3+m], x[6+m] = got.Blocking, got.Overflow, got.Carried/s.Traffic[m].Load()
 	}
-	return func(int) []float64 { return append(x, o.Carried...) }
+	x = append(x, o.Carried...)
+	for m := range o.Wait {
+		x = append(x, o.Wait[m], o.Travel[m], o.Late[0][m])
+	}
+	return func(int) []float64 { return x }
 }
 
 // Each is given the features that it declares, so a row that claims too much fails.
@@ -167,7 +192,7 @@ func TestAllAgreeWithTheEventEngine(t *testing.T) {
 // agree allows five standard errors, as there are over a thousand figures.
 func agree(t *testing.T, seed uint64, run, reference func(int) []float64) {
 	t.Helper()
-	var got, want [13][]float64
+	var got, want [22][]float64
 	for stream := range referenceRuns {
 		x, y := run(stream), reference(referenceRuns+stream)
 		for i := range x {

@@ -32,8 +32,8 @@ func NewReplayer(s *models.System, unit, now float64, seed uint64) *Replayer {
 		s.Traffic[m].Peakedness = 0
 	}
 	d := policy.Compile(s)
-	r := &Replayer{engine: newEvents(d, wyrand.Stream(seed, 0)), shifts: d.ByShift(), unit: unit, slots: s.Slots(), Served: make([]float64, len(s.Traffic))}
-	r.engine.now, r.engine.began, r.engine.nextDue = now, now, math.Inf(1)
+	r := &Replayer{engine: newEvents(d, nil, wyrand.Stream(seed, 0)), shifts: d.ByShift(), unit: unit, slots: s.Slots(), Served: make([]float64, len(s.Traffic))}
+	r.engine.now, r.engine.began, r.engine.nextDue, r.engine.unit, r.engine.served = now, now, math.Inf(1), unit, r.Served
 	if r.slots != nil {
 		length := r.seconds(s.Period)
 		r.period = length * math.Floor(now/length)
@@ -71,14 +71,28 @@ func (r *Replayer) advance(ctx context.Context, to float64) error {
 				return ctx.Err()
 			}
 		}
+		r.enterSlot()
 		r.staff()
 	}
 	r.engine.next(to)
 	return nil
 }
 
+// Count makes the tally the one in which to count from now on.
+func (r *Replayer) Count(tally *Tally) {
+	if r.engine.tally = tally; r.slots != nil {
+		tally.divide(len(r.slots))
+		r.enterSlot()
+	}
+}
+
+func (r *Replayer) enterSlot() {
+	e := r.engine
+	e.slotIndex, e.row = r.slot, e.tally.row(r.slot, len(e.tally.SlotOffered)/len(r.slots))
+}
+
 // Offer counts a request that comes no earlier than the last. A negative holding time is drawn.
-func (r *Replayer) Offer(ctx context.Context, at, holding float64, m int, tally *Tally) error {
+func (r *Replayer) Offer(ctx context.Context, at, holding float64, m int) error {
 	e := r.engine
 	if err := r.advance(ctx, at); err != nil {
 		return err
@@ -86,22 +100,29 @@ func (r *Replayer) Offer(ctx context.Context, at, holding float64, m int, tally 
 	if holding < 0 {
 		holding = e.System.Traffic[m].Service * r.unit * e.holding[m]()
 	}
-	if e.tally = tally; r.slots != nil {
-		tally.divide(len(r.slots))
-		e.row = tally.row(r.slot, len(tally.SlotOffered)/len(r.slots))
-	}
-	if e.offer(m, holding) {
-		r.Served[m] += holding * e.Penalty(e.Overflows)
-	}
+	e.offer(m, holding)
 	return nil
 }
 
 // Close ends a batch at a second, and books its means over time as so many arrivals.
-func (r *Replayer) Close(ctx context.Context, at, arrivals float64, tally *Tally) error {
+func (r *Replayer) Close(ctx context.Context, at, arrivals float64) error {
 	err := r.advance(ctx, at)
-	if r.engine.tally = tally; r.slots != nil {
-		tally.divide(len(r.slots))
-	}
 	r.engine.end(arrivals)
+	return err
+}
+
+// Drain settles the fate of those still waiting, by going on for up to so many seconds.
+func (r *Replayer) Drain(ctx context.Context, seconds float64) error {
+	e := r.engine
+	if e.room == nil || e.room.waiting == 0 {
+		return nil
+	}
+	err := r.advance(ctx, e.now+seconds)
+	for i := range e.room.queues {
+		q := &e.room.queues[i]
+		for e.dropAbandoned(q); q.length > 0; e.dropAbandoned(q) {
+			e.tally.countEndless(int(e.room.pop(q).traffic), len(e.System.Deadlines))
+		}
+	}
 	return err
 }

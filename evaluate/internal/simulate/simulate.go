@@ -13,6 +13,7 @@ import (
 
 	"example.com/spillway/evaluate/internal/draws"
 	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/saturation"
 	"example.com/spillway/evaluate/internal/wyrand"
 	"example.com/spillway/models"
 )
@@ -133,6 +134,11 @@ func NewPlan(designs ...*policy.Policy) (*Plan, error) {
 	p.Seconds = (cost[p.Engine] + min(float64(attempts), 40)/2) * 1e-9
 	p.stretch = highest * rate
 	p.planWarmup(designs, servers)
+	if features&policy.Waits != 0 {
+		const queueSeconds, mostGrowth = 1.5e-8, 2 // a search cannot afford to wait for a queue that is nearly unstable
+		p.Seconds += queueSeconds
+		p.Warmup += min(Settling(s), mostGrowth*p.Warmup)
+	}
 	if features&policy.Profiles != 0 || s.Shifts != nil { // so that all designs of a system count alike
 		const slotSeconds = 2e-8
 		p.period, p.perPeriod = s.Slots(), rate*s.Period
@@ -189,11 +195,15 @@ func (p *Plan) Begin(d *policy.Policy) Starter {
 
 // prepare returns a function that makes replications of one design, empty.
 func (p *Plan) prepare(d *policy.Policy) func(seed uint64, stream int) Replication {
+	var endless []bool
+	if overload := saturation.Of(d.System); overload != nil {
+		endless, d = overload.Types, policy.Compile(overload.Rest(d.System, false))
+	}
 	if p.period != nil {
-		return p.prepareCycles(d)
+		return p.prepareCycles(d, endless)
 	}
 	if p.Engine == Events {
-		return func(seed uint64, stream int) Replication { return newEvents(d, wyrand.Stream(seed, stream)) }
+		return func(seed uint64, stream int) Replication { return newEvents(d, endless, wyrand.Stream(seed, stream)) }
 	}
 	table := p.eventTable(func(t *models.Traffic) float64 { return t.Rate * p.shortest })
 	if p.Engine == Slots {
@@ -206,7 +216,7 @@ func (p *Plan) prepare(d *policy.Policy) func(seed uint64, stream int) Replicati
 	}
 }
 
-func (p *Plan) prepareCycles(d *policy.Policy) func(seed uint64, stream int) Replication {
+func (p *Plan) prepareCycles(d *policy.Policy, endless []bool) func(seed uint64, stream int) Replication {
 	if p.timetable == nil && p.Engine == Events {
 		p.timetable = newTimetable(p.demand, p.period, poissonOnly, nil)
 	} else if p.timetable == nil {
@@ -218,7 +228,7 @@ func (p *Plan) prepareCycles(d *policy.Policy) func(seed uint64, stream int) Rep
 		u := &stepped{rng: wyrand.Rand(rng.Uint64())}
 		switch p.Engine {
 		case Events:
-			return newCycle(p, shifts, newEvents(d, rng))
+			return newCycle(p, shifts, newEvents(d, endless, rng))
 		case Slots:
 			engine := newSlots(p, d, nil, rng)
 			u.uniformized, u.busy = engine, engine.Busy

@@ -59,7 +59,7 @@ func (s *slots) congest(p *Plan) {
 
 func (s *slots) place(m int, seed uint64, firstOnly bool) {
 	if g := s.Admit(m, seed); g != policy.Lost && (s.Overflows == 0 || !firstOnly) {
-		s.leave[s.first[g]+uint32(s.Occupy(g))] = s.chance(s.System.Traffic[m].Service * s.Penalty(s.Overflows))
+		s.leave[s.first[g]+uint32(s.Occupy(g))] = s.chance(s.System.Traffic[m].Service * s.Stretch(m, g, s.Overflows))
 	}
 }
 
@@ -103,14 +103,14 @@ func (s *slots) step(steps int, left int64) int64 {
 
 func (s *slots) arrive(m int, seed uint64) {
 	g := s.Admit(m, seed)
-	s.tally.count(&s.Router, m, g != policy.Lost)
+	s.tally.count(&s.Router, m, g, 0)
 	s.row.count(m, g != policy.Lost)
 	if g == policy.Lost {
 		return
 	}
 	chance := s.leaveFresh[m]
-	if s.Overflows > 0 {
-		chance = s.chance(s.System.Traffic[m].Service * s.Penalty(s.Overflows))
+	if s.Overflows > 0 || s.Placed {
+		chance = s.chance(s.System.Traffic[m].Service * s.Stretch(m, g, s.Overflows))
 	}
 	s.leave[s.first[g]+uint32(s.Occupy(g))] = chance
 }

@@ -22,12 +22,18 @@ type Spells struct {
 	Groups       int
 	// Sure marks the types whose chance of being refused is under [Negligible].
 	Sure []bool
+	// Queueing is the arrivals during a spell in which requests wait, or 0 if none does.
+	Queueing float64
 }
 
 // NewSpells returns the spells of whole routes, which end in losses, or of first
 // choices only, which end in overflow.
 func NewSpells(d *policy.Policy, firstOnly bool) *Spells {
 	bounds, varies := newReach(d), d.Features&(policy.Profiles|policy.Shifts) != 0
+	queueing := 0.0
+	if d.Features&policy.Waits != 0 {
+		queueing = queueArrivals(d.System) / 4
+	}
 	if varies {
 		d = policy.Compile(envelope(d.System))
 	}
@@ -36,7 +42,7 @@ func NewSpells(d *policy.Policy, firstOnly bool) *Spells {
 		steps += d.Steps(m)
 	}
 	sp := &Spells{Start: make([]int32, 1, len(s.Traffic)+1), Group: make([]int32, 0, steps), Size: make([]float64, 0, steps),
-		Groups: len(s.Groups), Sure: make([]bool, len(s.Traffic))}
+		Groups: len(s.Groups), Sure: make([]bool, len(s.Traffic)), Queueing: queueing}
 	// A group's crowd is its share of whole routes, or all that tries it first.
 	shared, first := make([]crowd, len(s.Groups)), make([]crowd, len(s.Groups))
 	for m := range s.Traffic {
@@ -47,7 +53,7 @@ func NewSpells(d *policy.Policy, firstOnly bool) *Spells {
 			shared[sp.Group[i]].add(t, sp.Size[i])
 			sp.Size[i] *= t.Rate * dispersion(t)
 		}
-		if step := d.Step(m, 0); step.Kind != policy.Hunt && t.Rate > 0 {
+		if step := d.Step(m, 0); step.Kind != policy.Hunt && step.Kind != policy.Freest && t.Rate > 0 {
 			for _, g := range step.Groups {
 				first[g].add(t, 1)
 			}
@@ -125,7 +131,7 @@ func (sp *Spells) spread(d *policy.Policy, m int, firstOnly bool) {
 		step := d.Step(m, i)
 		if step.Kind != policy.Path {
 			for _, g := range step.Groups {
-				weight := float64(d.Servers[g]) * float64(step.Attempts) / float64(len(step.Groups))
+				weight := float64(d.Servers[g]) * float64(step.Looks) / float64(len(step.Groups))
 				add(g, weight)
 				total += weight
 			}
@@ -173,6 +179,13 @@ func (sp *Spells) Cluster(s *models.System, types []int) float64 {
 				largest = size
 			}
 		}
+	}
+	if sp.Queueing > 0 {
+		rate := 0.0
+		for _, m := range types {
+			rate += s.Traffic[m].MeanRate()
+		}
+		largest = max(largest, sp.Queueing*rate/totalRate(s))
 	}
 	return own + 2*largest
 }

@@ -1,6 +1,8 @@
 package simulate
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 
 	"example.com/spillway/evaluate/internal/padded"
@@ -27,12 +29,21 @@ type Tally struct {
 	SlotOffered, SlotLost []float64
 	// Worlds counts the draws of uncertain rates.
 	Worlds float64
+	// These are nil unless the system responds (see [policy.Responds]). By type, Wait and
+	// Travel sum the times of those served, Waited counts those of them that waited, and
+	// Endless those that joined a queue without end. Late has a row for each deadline,
+	// which counts those served too late, and the endless.
+	Wait, Travel, Waited, Endless, Late []float64
 }
 
 // NewTally returns a tally of zeros.
 func NewTally(s *models.System) *Tally {
 	byType := func() []float64 { return padded.Slice[float64](len(s.Traffic)) }
-	return &Tally{Offered: byType(), Lost: byType(), Overflowed: byType(), Held: byType(), Excess: byType(), Busy: make([]float64, len(s.Groups))}
+	t := &Tally{Offered: byType(), Lost: byType(), Overflowed: byType(), Held: byType(), Excess: byType(), Busy: make([]float64, len(s.Groups))}
+	if policy.Responds(s) {
+		t.Wait, t.Travel, t.Waited, t.Endless, t.Late = byType(), byType(), byType(), byType(), padded.Slice[float64](len(s.Deadlines)*len(s.Traffic))
+	}
+	return t
 }
 
 // Add adds another tally's counts.
@@ -41,27 +52,53 @@ func (t *Tally) Add(other *Tally) {
 	others := other.counts()
 	for i, sum := range t.counts() {
 		if more := *others[i]; *sum == nil {
-			*sum = append(*sum, more...)
+			*sum = slices.Clone(more)
 		} else if more != nil {
 			floats.Add(*sum, more)
 		}
 	}
 }
 
-func (t *Tally) counts() [8]*[]float64 {
-	return [...]*[]float64{&t.Offered, &t.Lost, &t.Overflowed, &t.Held, &t.Excess, &t.Busy, &t.SlotOffered, &t.SlotLost}
+func (t *Tally) counts() [13]*[]float64 {
+	return [...]*[]float64{&t.Offered, &t.Lost, &t.Overflowed, &t.Held, &t.Excess, &t.Busy, &t.SlotOffered, &t.SlotLost,
+		&t.Wait, &t.Travel, &t.Waited, &t.Endless, &t.Late}
 }
 
 // count records the request that the router has just dealt with.
-func (t *Tally) count(r *policy.Router, m int, served bool) {
+func (t *Tally) count(r *policy.Router, m, place int, wait float64) {
 	t.Offered[m]++
-	if !served {
+	if place == policy.Lost {
 		t.Lost[m]++
 		return
 	}
-	t.Held[m] += r.Penalty(r.Overflows)
-	if r.Overflows > 0 {
+	t.Held[m] += r.Stretch(m, place, r.Overflows)
+	if r.Overflows > 0 || r.Diverted {
 		t.Overflowed[m]++
+	}
+	if t.Wait != nil {
+		t.respond(r.System, m, place, wait, 1)
+	}
+}
+
+// respond records so many requests that a place served after a wait.
+func (t *Tally) respond(s *models.System, m, place int, wait, requests float64) {
+	travel := s.Traffic[m].TravelTo(place)
+	if t.Travel[m] += requests * travel; wait > 0 {
+		t.Wait[m] += requests * wait
+		t.Waited[m] += requests
+	}
+	for k, deadline := range s.Deadlines {
+		if policy.TooLate(wait+travel, deadline) {
+			t.Late[k*len(t.Wait)+m] += requests
+		}
+	}
+}
+
+func (t *Tally) countEndless(m, deadlines int) {
+	t.Offered[m]++
+	t.Endless[m]++
+	for k := range deadlines {
+		t.Late[k*len(t.Wait)+m]++
 	}
 }
 

@@ -15,6 +15,7 @@ type timetable []slotPlan
 
 type slotPlan struct {
 	models.Slot
+	index int
 	// table draws the events of the slot, of which there are count.
 	table aliasTable
 	count poisson
@@ -29,7 +30,7 @@ func newTimetable(s *models.System, slots []models.Slot, weight func(*models.Tra
 		for m := range s.Traffic {
 			rates[m] = s.RateIn(m, slot) * weight(&s.Traffic[m])
 		}
-		all[i] = slotPlan{Slot: slot, count: newPoisson(floats.Sum(rates) * (slot.End - slot.Start))}
+		all[i] = slotPlan{Slot: slot, index: i, count: newPoisson(floats.Sum(rates) * (slot.End - slot.Start))}
 		if all[i].count.mean > 0 {
 			all[i].table = newAliasTable(rates)
 		}

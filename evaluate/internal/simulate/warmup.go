@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/saturation"
 	"example.com/spillway/evaluate/internal/wyrand"
 	"example.com/spillway/models"
 )
@@ -202,7 +203,7 @@ func (p *Plan) congesting(r *policy.Policy) iter.Seq[[]choice] {
 				}
 				for _, place := range r.Step(m, last).Places() {
 					if !slices.ContainsFunc(r.Places[place], endless) {
-						choices = append(choices, choice{t, place, t.Service * r.Penalty(attempts-1)})
+						choices = append(choices, choice{t, place, t.Service * r.Stretch(m, place, attempts-1)})
 					}
 				}
 			}
@@ -211,4 +212,14 @@ func (p *Plan) congesting(r *policy.Policy) iter.Seq[[]choice] {
 			}
 		}
 	}
+}
+
+// Settling returns the arrivals in which a system's queues settle, up to a limit.
+func Settling(s *models.System) int64 {
+	return int64(min(settlingHoldings*queueArrivals(s), mostWarmup))
+}
+
+// queueArrivals returns the arrivals in which the slowest queue that settles at all forgets its state.
+func queueArrivals(s *models.System) float64 {
+	return min(saturation.Relaxation(saturation.Of(s).Rest(s, true))*totalRate(s), mostArrivals)
 }
