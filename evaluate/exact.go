@@ -5,6 +5,7 @@ import (
 
 	"example.com/spillway/evaluate/internal/exact"
 	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/saturation"
 	"example.com/spillway/models"
 )
 
@@ -15,6 +16,9 @@ const mostVerifiedStates = 250_000
 var exactMethod = policy.Named("exact")
 
 func exactSeconds(d *policy.Policy) float64 {
+	if rest := saturation.Of(d.System).Rest(d.System, true); rest != d.System {
+		d = policy.Compile(rest)
+	}
 	if !exactMethod.Accepts(d.Features) || exactMethod.Lacks(d.Features) != 0 && exact.GapsIn(d) != 0 {
 		return math.Inf(1)
 	}

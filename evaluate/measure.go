@@ -11,11 +11,15 @@ import (
 	"example.com/spillway/models"
 )
 
-// Measure returns [models.Blocking], [models.PeakBlocking], [models.Overflow] or
-// [models.Excess] over the given traffic types of the system that was evaluated.
+// Measure returns a metric over the given traffic types of the system that was evaluated.
+// The metric is any but [models.Cost], [models.WorstBlocking] and [models.Late], for which
+// see [Result.LateAfter].
 func (r *Result) Measure(s *models.System, metric models.Metric, types []int) Estimate {
-	if metric == models.PeakBlocking {
+	switch metric {
+	case models.PeakBlocking:
 		return Greatest(r.BySlot(s, types))
+	case models.Wait, models.Travel:
+		return r.measureTime(s, metric, types)
 	}
 	if r.replications != nil {
 		e := r.measureCounted(s, metric, types)
@@ -47,9 +51,9 @@ func (r *Result) Measure(s *models.System, metric models.Metric, types []int) Es
 func possible(t *models.Traffic, metric models.Metric) bool {
 	switch metric {
 	case models.Blocking:
-		return t.Rate > 0 && !t.Exceed
+		return t.Rate > 0 && t.CanBeLost()
 	case models.Overflow:
-		return t.Rate > 0 && t.Attempts() > 1
+		return t.Rate > 0 && (t.Attempts() > 1 || t.Route[0].Any > 1)
 	}
 	return t.Rate > 0 && t.Exceed
 }

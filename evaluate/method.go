@@ -100,7 +100,7 @@ func (e *RefusalError) Error() string {
 func (m Method) missing(s *models.System) policy.Features {
 	missing := m.taker.Lacks(policy.FeaturesOf(s))
 	if missing&m.taker.Partly != 0 {
-		missing &= m.gaps(s) | ^m.taker.Partly
+		missing &= m.gaps(m.part(s)) | ^m.taker.Partly
 	}
 	return missing
 }
@@ -121,7 +121,7 @@ func (m Method) objection(s *models.System) string {
 		return m.cannotRepresent(missing)
 	}
 	if m.requires != nil {
-		return m.requires(s)
+		return m.requires(m.part(s))
 	}
 	return ""
 }
@@ -155,7 +155,7 @@ func (m Method) Evaluate(ctx context.Context, s *models.System, o Options) (Resu
 		return Result{}, &models.Error{Cause: "the arrivals are negative, or the precision is not from 0 to 1", Remedy: "correct the options"}
 	}
 	start := time.Now()
-	r, err := m.run(ctx, s, request{Options: o})
+	r, err := m.solve(ctx, s, request{Options: o})
 	if _, refused := errors.AsType[*RefusalError](err); refused {
 		return Result{}, err
 	} else if err != nil {
@@ -164,5 +164,6 @@ func (m Method) Evaluate(ctx context.Context, s *models.System, o Options) (Resu
 	r.Method, r.Seconds = m.name, time.Since(start).Seconds()
 	r.bound(s)
 	r.addSlots(s)
+	r.addResponses(s)
 	return r, nil
 }

@@ -48,14 +48,17 @@ func Replay(ctx context.Context, s *models.System, log []Request, o Options) (Re
 	for i, tally := range tallies {
 		from, to := float64(i)*length, float64(i+1)*length
 		last := i == len(tallies)-1
-		for ; len(rest) > 0 && (last || rest[0].Time-first < to) && err == nil; rest = rest[1:] {
-			err = replayer.Offer(ctx, rest[0].Time, rest[0].Holding, rest[0].Type, tally)
+		for replayer.Count(tally); len(rest) > 0 && (last || rest[0].Time-first < to) && err == nil; rest = rest[1:] {
+			err = replayer.Offer(ctx, rest[0].Time, rest[0].Holding, rest[0].Type)
 		}
 		if last {
 			to = span
 		}
 		if err == nil {
-			err = replayer.Close(ctx, first+to, float64(len(log))*(to-from)/span, tally)
+			err = replayer.Close(ctx, first+to, float64(len(log))*(to-from)/span)
+		}
+		if last && err == nil {
+			err = replayer.Drain(ctx, span+batchHoldings*holding)
 		}
 		if err != nil || ctx.Err() != nil {
 			return Result{}, ctx.Err()
@@ -122,6 +125,9 @@ func batchesOf(s *models.System, span, holding float64) (tallies []*simulate.Tal
 
 func (r *Result) logWarnings(span, holding float64) []string {
 	warnings := []string{}
+	if r.Unstable {
+		warnings = append(warnings, r.Warnings[len(r.Warnings)-1])
+	}
 	if span < fewestBatches*batchHoldings*holding {
 		warnings = append(warnings, fmt.Sprintf("the log lasts only %.2g holding times and the replay starts empty, so it loses too few, and its interval is too narrow; give a longer log", span/holding))
 	}

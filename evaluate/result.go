@@ -9,7 +9,7 @@ import (
 // Result is a system's performance by one method.
 type Result struct {
 	Method string `json:"method"`
-	// Blocking is the share of all requests that is lost.
+	// Blocking is the share of all requests that is lost, or gives up waiting.
 	Blocking float64 `json:"blocking"`
 	// Interval is the 95 % confidence interval of a simulation, which counted so
 	// many Arrivals. UpperBoundOnly says that it saw too few losses for anything
@@ -40,6 +40,13 @@ type Result struct {
 	Slots        []SlotResult `json:"slots,omitempty"`
 	PeakBlocking *float64     `json:"peak_blocking,omitempty"`
 	PeakInterval *[2]float64  `json:"peak_blocking_interval,omitempty"`
+	Response
+	// Within is the deadline to which Late refers.
+	Within *float64 `json:"within,omitempty"`
+	// Unstable says that some queue grows without end, its load being at least Overload
+	// times what its servers can carry. The other figures are then those of the long run.
+	Unstable bool    `json:"unstable,omitempty"`
+	Overload float64 `json:"overload,omitempty"`
 	// Seconds is the time that the method took.
 	Seconds  float64         `json:"seconds"`
 	Traffic  []TrafficResult `json:"traffic"`
@@ -48,8 +55,9 @@ type Result struct {
 
 	replications []*simulate.Tally
 	// spells is nil in a result that was saved without it.
-	spells *simulate.Spells
-	split  splitting
+	spells    *simulate.Spells
+	split     splitting
+	responses responses
 	// inSlot gives the blocking of type m in a slot, where a varying system was solved.
 	inSlot func(slot, m int) float64
 }
@@ -71,6 +79,9 @@ type TrafficResult struct {
 	// Slots is nil with no period, or past [models.MaxSlotFigures]. It is a pointer so
 	// that these results can be compared with ==.
 	Slots *[]SlotResult `json:"slots,omitempty"`
+	Response
+	// Unstable says that its queue grows without end.
+	Unstable bool `json:"unstable,omitempty"`
 }
 
 // GroupResult is the use of one group.
@@ -84,7 +95,7 @@ type GroupResult struct {
 
 func newResult(s *models.System, o *flow.Outcome) Result {
 	r := Result{Blocking: o.Blocking(s), Traffic: make([]TrafficResult, len(s.Traffic)), Groups: make([]GroupResult, len(o.Carried)),
-		Warnings: append([]string{}, o.Warnings...)}
+		Warnings: append([]string{}, o.Warnings...), responses: responsesOf(o)}
 	if o.Slots != nil {
 		r.inSlot = o.InSlot
 	}

@@ -15,8 +15,8 @@ import (
 
 // A saved result is savedMark, its version, the result's JSON, and then what the
 // JSON leaves out, in the order of [Result.layOut]. A change to that order is a new
-// version. Version 1 is a gob, which never begins with a zero. Version 3 adds to each
-// tally, and is written only where that is needed.
+// version. Version 1 is a gob, which never begins with a zero. Version 3 adds slots,
+// worlds and responses, and is written only where that is needed.
 const (
 	savedMark                  = "\x00R"
 	plainVersion, savedVersion = 2, 3
@@ -34,7 +34,7 @@ func (r Result) MarshalBinary() ([]byte, error) {
 		return nil, err
 	}
 	version := byte(plainVersion)
-	if slices.ContainsFunc(r.replications, func(t *simulate.Tally) bool { return t.SlotOffered != nil || t.Worlds > 0 }) {
+	if r.responses.wait != nil || slices.ContainsFunc(r.replications, func(t *simulate.Tally) bool { return t.SlotOffered != nil || t.Worlds > 0 || t.Wait != nil }) {
 		version = savedVersion
 	}
 	c := wire.NewWriter(append([]byte(savedMark), version))
@@ -68,13 +68,25 @@ func (r *Result) layOut(c *wire.Codec, version byte) {
 	wire.Optional(c, &r.spells, layOutSpells)
 	wire.List(c, &r.split.Findings, layOutFinding)
 	wire.Int(c, &r.split.Arrivals)
+	if version == plainVersion {
+		return
+	}
+	floats := func(c *wire.Codec, list *[]float64) { wire.List(c, list, wire.Float) }
 	for _, t := range r.replications {
-		if t != nil && version > plainVersion {
-			wire.Float(c, &t.Worlds)
-			wire.List(c, &t.SlotOffered, wire.Float)
-			wire.List(c, &t.SlotLost, wire.Float)
+		if t == nil { // the data are damaged
+			return
+		}
+		wire.Float(c, &t.Worlds)
+		for _, counts := range []*[]float64{&t.SlotOffered, &t.SlotLost, &t.Wait, &t.Travel, &t.Waited, &t.Endless, &t.Late} {
+			floats(c, counts)
 		}
 	}
+	if r.spells != nil {
+		wire.Float(c, &r.spells.Queueing)
+	}
+	floats(c, &r.responses.wait)
+	floats(c, &r.responses.travel)
+	wire.List(c, &r.responses.late, floats)
 }
 
 func layOutTally(c *wire.Codec, t *simulate.Tally) {

@@ -72,6 +72,8 @@ func TestVersion3StaysAsItIs(t *testing.T) {
 	want := sampleVersion2()
 	tally := want.replications[0]
 	tally.Worlds, tally.SlotOffered, tally.SlotLost = 3, []float64{900, 99}, []float64{100, 0}
+	tally.Wait, tally.Travel, tally.Waited, tally.Endless, tally.Late = []float64{1.5}, []float64{2.5}, []float64{3}, []float64{4}, []float64{5, 6}
+	want.spells.Queueing, want.responses = 7, responses{[]float64{0.1}, []float64{0.2}, [][]float64{{0.3}}}
 	data, _ := want.MarshalBinary()
 	var got Result
 	sample, err := os.ReadFile("testdata/result-v3.bin")

@@ -67,6 +67,7 @@ func (sc Scorer) Estimate(ctx context.Context, s *models.System) (Result, error)
 	r.Method, r.Seconds = sc.method.name, time.Since(start).Seconds()
 	r.bound(s)
 	r.addSlots(s)
+	r.addResponses(s)
 	if missing := sc.method.missing(s); missing != 0 {
 		if r.Method == "exact" {
 			r.Method = "simplified"
@@ -85,7 +86,7 @@ func (sc Scorer) run(ctx context.Context, s *models.System, req request) (Result
 		}
 		return Result{}, &RefusalError{sc.method.name, "cannot score every design that the levers allow: for one of them it " + objection, names(general)}
 	}
-	return sc.method.run(ctx, s, req)
+	return sc.method.solve(ctx, s, req)
 }
 
 // simplify leaves out the features that the method cannot represent, and says why
@@ -96,7 +97,7 @@ func (m Method) simplify(s *models.System) (simpler *models.System, objection st
 		return s, m.cannotRepresent(kept)
 	}
 	if s = policy.Without(s, missing); m.requires != nil {
-		objection = m.requires(s)
+		objection = m.requires(m.part(s))
 	}
 	return s, objection
 }

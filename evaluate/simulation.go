@@ -14,6 +14,7 @@ import (
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/interval"
 	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/saturation"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
 )
@@ -73,6 +74,8 @@ type simulation struct {
 	// It has counted done arrivals, and ends at limit or at the precision, if any.
 	done, limit int64
 	precision   float64
+	// waits says that the precision is that of the mean wait too.
+	waits bool
 }
 
 func newSimulation(s *models.System, req request) (*simulation, error) {
@@ -86,12 +89,15 @@ func newSimulation(s *models.System, req request) (*simulation, error) {
 		plan.Warmup *= 2 // a search cannot afford this, but one evaluation can
 		sim.start = simulate.BothStarts
 	}
+	if sim.waits = d.Features&policy.Waits != 0; sim.waits {
+		plan.Warmup = max(plan.Warmup, simulate.Settling(s))
+	}
 	if req.Congested {
 		sim.start = simulate.CongestedStart
 	}
 	switch {
 	case req.Arrivals > 0:
-	case sim.cannotLose():
+	case sim.cannotLose() && !sim.waits, saturation.Of(s) != nil:
 		sim.limit = surveyArrivals
 	case req.Precision == 0:
 		sim.limit, sim.precision = int64(defaultPatience/plan.Seconds), defaultPrecision
@@ -139,14 +145,33 @@ func (sim *simulation) advance(ctx context.Context, target int64) (Result, error
 // is judged by the upper end, which allows for episodes that the run has missed,
 // so that a run which was quiet by chance does not stop for that.
 func (sim *simulation) needed(r *Result) float64 {
-	done := float64(sim.done)
-	switch {
-	case sim.req.Arrivals == 0 && (r.Blocking == 0 || r.Bistable):
-		return min(float64(sim.limit), fruitlessArrivals)
-	case sim.precision == 0 || r.UpperBoundOnly:
-		return float64(sim.limit)
+	if r.Unstable && sim.req.Arrivals == 0 {
+		return float64(sim.done)
 	}
-	return min(float64(sim.limit), done*math.Pow((r.Interval[1]-r.Blocking)/max(sim.precision*r.Blocking, 1e-300), 2))
+	needed := 0.0
+	for _, e := range sim.figures(r) {
+		switch {
+		case sim.req.Arrivals == 0 && (e.Value == 0 || r.Bistable):
+			needed = max(needed, fruitlessArrivals)
+		case sim.precision == 0 || e.UpperBoundOnly:
+			needed = math.Inf(1)
+		default:
+			needed = max(needed, float64(sim.done)*math.Pow((e.High-e.Value)/max(sim.precision*e.Value, 1e-300), 2))
+		}
+	}
+	return min(float64(sim.limit), needed)
+}
+
+// figures returns those to which the precision applies: the mean wait if any traffic
+// waits, and the blocking unless none can be lost.
+func (sim *simulation) figures(r *Result) (all []Estimate) {
+	if sim.waits {
+		all = append(all, r.Measure(sim.system, models.Wait, sim.system.Match("")))
+	}
+	if !sim.waits || !sim.cannotLose() {
+		all = append(all, Estimate{Value: r.Blocking, High: r.Interval[1], UpperBoundOnly: r.UpperBoundOnly})
+	}
+	return all
 }
 
 // longestWarmup is the most nominal seconds that one replication may take to begin.
@@ -176,7 +201,7 @@ func runSimulation(ctx context.Context, s *models.System, req request) (Result, 
 	if err != nil {
 		return Result{}, err
 	}
-	early := r.Measure(s, models.Blocking, all).Samples
+	early, earlyWait := r.Measure(s, models.Blocking, all).Samples, r.Measure(s, models.Wait, all).Samples
 	for first, tried := true, false; sim.done < sim.limit; first = false {
 		done, needed := float64(sim.done), sim.needed(&r)
 		if !first && needed <= done {
@@ -197,8 +222,14 @@ func runSimulation(ctx context.Context, s *models.System, req request) (Result, 
 			return Result{}, err
 		}
 	}
-	if reached := reached(&r); sim.precision > 0 && !r.UpperBoundOnly && !r.Bistable && reached > sim.precision {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("stopped at a precision of %.2g %%, short of %.2g %%; give more arrivals", 100*reached, 100*sim.precision))
+	if sim.waits && !r.Unstable && interval.Drifts(earlyWait, r.Measure(s, models.Wait, all).Samples) {
+		r.markGrowing(s)
+	}
+	for _, e := range sim.figures(&r) {
+		if reached := (e.High - e.Value) / e.Value; sim.precision > 0 && !e.UpperBoundOnly && !r.Bistable && !r.Unstable && reached > sim.precision {
+			r.Warnings = append(r.Warnings, fmt.Sprintf("stopped at a precision of %.2g %%, short of %.2g %%; give more arrivals", 100*reached, 100*sim.precision))
+			break
+		}
 	}
 	if r.bias() == "" && !r.Rare && interval.Drifts(early, r.Measure(s, models.Blocking, all).Samples) {
 		r.Doubt = doubtDrift
@@ -250,6 +281,7 @@ func summarizeAs(method string, s *models.System, tallies []*simulate.Tally, spe
 	default:
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the losses came in too few spells of congestion to rely on more than an upper bound of %.2g; give more arrivals", overall.High))
 	}
+	r.markEndless(s, total)
 	for m := 0; m < len(all) && tallies[0].Busy != nil; m++ {
 		e := r.Measure(s, models.Blocking, all[m:m+1])
 		if split.Findings.Has(m) {
@@ -259,6 +291,7 @@ func summarizeAs(method string, s *models.System, tallies []*simulate.Tally, spe
 	}
 	if tallies[0].Busy != nil {
 		r.addSlots(s)
+		r.addResponses(s)
 	}
 	return r
 }

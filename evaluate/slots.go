@@ -72,7 +72,7 @@ func (r *Result) countBySlot(s *models.System, slots []models.Slot, types []int,
 		totals := interval.Totals{Events: store[:n], Bases: store[n : 2*n], Least: fewEvents, Share: true}
 		expected, counted := 0.0, 0.0
 		for _, m := range types {
-			if t := &s.Traffic[m]; !t.Exceed {
+			if t := &s.Traffic[m]; t.CanBeLost() {
 				expected += s.RateIn(m, slot) * (slot.End - slot.Start) * dispersion(t)
 			}
 		}
