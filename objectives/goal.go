@@ -14,6 +14,7 @@ type Goal struct {
 	objectives  []quantity
 	constraints []quantity
 	limits      []float64
+	deadlines   []float64
 }
 
 // New returns the goal of a valid problem.
@@ -21,7 +22,7 @@ type Goal struct {
 // The system as it is always counts as the first scenario, named "normal" and
 // with weight 1, unless the problem lists a scenario that changes nothing.
 func New(p *models.Problem) *Goal {
-	g := &Goal{mean: p.MeanOfScenarios, scenarios: []models.Scenario{{Name: "normal", Load: 1, Weight: 1}}}
+	g := &Goal{mean: p.MeanOfScenarios, deadlines: p.Deadlines(), scenarios: []models.Scenario{{Name: "normal", Load: 1, Weight: 1}}}
 	normal := slices.IndexFunc(p.Scenarios, func(sc models.Scenario) bool { return sc.Load == 1 && len(sc.Closed) == 0 })
 	for i, sc := range p.Scenarios {
 		if i == normal {
@@ -53,8 +54,12 @@ func (g *Goal) Scenarios() []string {
 }
 
 // Systems returns a design as it is in each scenario. The first is the design
-// itself.
+// itself, or a copy with the deadlines that the goal needs.
 func (g *Goal) Systems(design *models.System) []*models.System {
+	if g.deadlines != nil {
+		timed := *design
+		timed.Deadlines, design = g.deadlines, &timed
+	}
 	systems := []*models.System{design}
 	for _, sc := range g.scenarios[1:] {
 		systems = append(systems, design.Under(sc))
@@ -86,7 +91,16 @@ func (a Assessment) Feasible() bool {
 	return !slices.ContainsFunc(a.Constraints, func(c Check) bool { return !c.Met })
 }
 
-// Assess judges a design by its [Goal.Systems] and a result for each.
+// overloaded is the constraint that no problem need state: every queue must settle.
+func (g *Goal) overloaded(scenario int, ratio float64) Check {
+	const atTheLimit = 1e-6 // which is too much already
+	q, over := quantity{name: "load over capacity of the traffic that waits", terms: []term{{}}}, ratio+atTheLimit
+	return Check{Figure: g.figure(q, scenario, evaluate.Estimate{Value: ratio, Low: ratio, High: ratio}), Max: 1, Verdict: Missed,
+		Parts: []evaluate.Estimate{{Value: over, Low: over, High: over}}}
+}
+
+// Assess judges a design by its [Goal.Systems] and a result for each. After the problem's
+// own constraints, it lists one that is missed for each scenario with a queue without end.
 func (g *Goal) Assess(systems []*models.System, results []evaluate.Result) Assessment {
 	var a Assessment
 	for _, q := range g.objectives {
@@ -101,6 +115,11 @@ func (g *Goal) Assess(systems []*models.System, results []evaluate.Result) Asses
 				check.Met, check.Verdict = false, Missed
 			}
 			a.Constraints = append(a.Constraints, check)
+		}
+	}
+	for i := range results {
+		if results[i].Unstable {
+			a.Constraints = append(a.Constraints, g.overloaded(i, results[i].Overload))
 		}
 	}
 	return a

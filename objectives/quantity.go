@@ -25,6 +25,9 @@ func newQuantity(s *models.System, q models.Quantity) quantity {
 	var names []string
 	for _, t := range q {
 		name := string(t.Metric)
+		if t.Metric == models.Late {
+			name += " within " + s.DescribeTime(t.Within)
+		}
 		if t.Traffic != "" {
 			name += " of " + t.Traffic
 		}
@@ -49,8 +52,8 @@ func (q quantity) scenariosThatMatter(all int) int {
 // be lost.
 func (q quantity) countsLosses(s *models.System) bool {
 	return slices.ContainsFunc(q.terms, func(t term) bool {
-		return t.Weight > 0 && (t.Metric == models.Blocking || t.Metric == models.WorstBlocking || t.Metric == models.PeakBlocking) &&
-			slices.ContainsFunc(t.types, func(m int) bool { return s.Traffic[m].Rate > 0 && !s.Traffic[m].Exceed })
+		return t.Weight > 0 && (t.Metric == models.Blocking || t.Metric == models.WorstBlocking || t.Metric == models.PeakBlocking || t.Metric == models.Late) &&
+			slices.ContainsFunc(t.types, func(m int) bool { return s.Traffic[m].Rate > 0 && s.Traffic[m].CanBeLost() })
 	})
 }
 
@@ -85,6 +88,8 @@ func (t *term) value(design, scenario *models.System, r *evaluate.Result) evalua
 	switch {
 	case t.Metric == models.Cost:
 		point = t.cost(design)
+	case t.Metric == models.Late:
+		return r.LateAfter(scenario, t.Within, t.types)
 	case t.Metric != models.WorstBlocking:
 		return r.Measure(scenario, t.Metric, t.types)
 	case r.Interval != nil:
@@ -110,7 +115,7 @@ func (t *term) byType(scenario *models.System, r *evaluate.Result) []evaluate.Es
 	return parts
 }
 
-// cost is that of all servers or, given a pattern, of the groups on the routes
+// cost is that of all open groups and their servers or, given a pattern, of the groups on the routes
 // of the types that match.
 func (t *term) cost(s *models.System) float64 {
 	var reached []bool
@@ -126,8 +131,8 @@ func (t *term) cost(s *models.System) float64 {
 	}
 	sum := 0.0
 	for g := range s.Groups {
-		if reached == nil || reached[g] {
-			sum += s.Groups[g].Cost * s.MeanServers(g)
+		if servers := s.MeanServers(g); servers > 0 && (reached == nil || reached[g]) {
+			sum += s.Groups[g].Cost*servers + s.Groups[g].OpenCost
 		}
 	}
 	return sum

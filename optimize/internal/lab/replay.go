@@ -24,7 +24,7 @@ func (l *Lab) ReplayWork() float64 {
 func (l *Lab) Replay(ctx context.Context, entrants []*Entrant) (Bill, error) {
 	entrants = slices.DeleteFunc(slices.Clone(entrants), func(e *Entrant) bool { return e.Replay != nil || l.Log.Requests == nil })
 	return Bill{Work: float64(len(entrants)) * l.ReplayWork()}, ForEach(ctx, l.Threads, len(entrants), func(i int) error {
-		r, err := evaluate.Replay(ctx, l.Space.System(entrants[i].Design), l.Log.Requests, evaluate.Options{Seed: l.Log.Seed})
+		r, err := evaluate.Replay(ctx, l.Systems(entrants[i].Design)[0], l.Log.Requests, evaluate.Options{Seed: l.Log.Seed})
 		if err == nil {
 			entrants[i].Replay = Results{r}
 		}
@@ -43,9 +43,9 @@ func (l *Lab) Overrule(e Entrant, a objectives.Assessment) objectives.Assessment
 		return a
 	}
 	replayed := l.Goal.Assess(l.Systems(e.Design), slices.Concat(e.Replay, e.Results[1:]))
-	for i, byLog := range replayed.Constraints {
+	for i, byLog := range replayed.Constraints[:min(len(replayed.Constraints), len(a.Constraints))] {
 		c := &a.Constraints[i]
-		if byLog.Scenario != "" && byLog.Scenario != l.Goal.Scenarios()[0] || byLog.Interval[0] <= min(c.Interval[1], c.Max) || byLog.Value <= c.Value {
+		if byLog.Name != c.Name || byLog.Scenario != "" && byLog.Scenario != l.Goal.Scenarios()[0] || byLog.Interval[0] <= min(c.Interval[1], c.Max) || byLog.Value <= c.Value {
 			continue
 		}
 		for j, part := range byLog.Parts {

@@ -86,7 +86,7 @@ func (s *Scorer) meritOf(ctx context.Context, d space.Design) (merit.Merit, erro
 		return merit.Merit{}, err
 	}
 	m := merit.New(s.Lab.Goal.Assess(systems, results), results[0].Blocking, func(i int, part evaluate.Estimate) float64 {
-		if s.margins == nil {
+		if i >= len(s.margins) {
 			return part.Value
 		}
 		return part.Value * s.margins[i]
@@ -121,6 +121,9 @@ func (s *Scorer) Calibrate(ctx context.Context, anchor lab.Entrant, margin lab.M
 	}
 	scored := s.Lab.Goal.Assess(systems, results).Constraints
 	for i, check := range s.Lab.Assess(anchor).Constraints {
+		if i >= len(scored) { // a queue that only the simulation finds to have no end
+			break
+		}
 		for j, part := range check.Parts {
 			factor := 1.0
 			switch estimate := scored[i].Parts[j].Value; {
