@@ -1,4 +1,4 @@
-// Package erlang computes Erlang's loss formula and its inverse.
+// Package erlang computes Erlang's loss formula and its inverse, and the delay formulas C and A.
 package erlang
 
 import "math"
