@@ -20,17 +20,17 @@ import (
 // methods says how each method runs. [policy.Table] says which features it takes.
 var methods = declared([]Method{
 	{name: "iesa", summary: "information exchange surrogate approximation (Chan and others, 2016)",
-		scores: true, run: surrogate(iesa.Solve, false).run},
+		scores: true, run: surrogate(flow.Compile, iesa.Solve, false).run},
 	{name: "iesa+", summary: "IESA with the estimate independent of the groups tried",
 		scores: true, run: solveIESAPlus.run},
 	{name: "iesam", summary: "iesa with moment matching",
-		scores: true, run: surrogate(iesa.SolveMatched, false).run},
+		scores: true, run: surrogate(flow.Apart, iesa.SolveMatched, false).run},
 	{name: "iesam+", summary: "iesa+ with moment matching",
 		scores: true, run: solveIESAmPlus.run},
 	{name: "fpa", summary: "Erlang's fixed point, from a calm and from a congested start",
 		scores: true, run: runFPA},
 	{name: "fpam", summary: "fpa with moment matching",
-		scores: true, run: onNetwork(fixedpoint.FPAm).run},
+		scores: true, run: compiledBy(flow.Apart, fixedpoint.FPAm).run},
 	{name: "opca", summary: "overflow priority classification (Wong and others, 2007)",
 		scores: true, run: onNetwork(fixedpoint.OPCA).run},
 	{name: "conditioned", summary: "the fixed point given the total number busy; usually the nearest",
@@ -72,8 +72,8 @@ type steadySolver func(quick bool) flow.Solver
 
 var (
 	solveConditioned = onNetwork(conditioned.Solve)
-	solveIESAPlus    = surrogate(iesa.Solve, true)
-	solveIESAmPlus   = surrogate(iesa.SolveMatched, true)
+	solveIESAPlus    = surrogate(flow.Compile, iesa.Solve, true)
+	solveIESAmPlus   = surrogate(flow.Apart, iesa.SolveMatched, true)
 	solveFPA         = onNetwork(func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error) {
 		outcome, _, err := fixedpoint.FPA(ctx, net, quick)
 		return outcome, err
@@ -89,10 +89,17 @@ func (solver steadySolver) run(ctx context.Context, s *models.System, req reques
 	return resultOf(s, outcome, err)
 }
 
-func onNetwork(solve func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error)) steadySolver {
+type (
+	compiler      = func(*models.System) *flow.Network
+	networkSolver = func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error)
+)
+
+func onNetwork(solve networkSolver) steadySolver { return compiledBy(flow.Compile, solve) }
+
+func compiledBy(compile compiler, solve networkSolver) steadySolver {
 	return func(quick bool) flow.Solver {
 		return func(ctx context.Context, s *models.System) (*flow.Outcome, error) {
-			return solve(ctx, flow.Compile(s), quick)
+			return solve(ctx, compile(s), quick)
 		}
 	}
 }
@@ -104,8 +111,8 @@ func resultOf(s *models.System, outcome *flow.Outcome, err error) (Result, error
 	return newResult(s, outcome), nil
 }
 
-func surrogate(solve func(context.Context, *flow.Network, iesa.Options) (*flow.Outcome, error), plus bool) steadySolver {
-	return onNetwork(func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error) {
+func surrogate(compile compiler, solve func(context.Context, *flow.Network, iesa.Options) (*flow.Outcome, error), plus bool) steadySolver {
+	return compiledBy(compile, func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error) {
 		return solve(ctx, net, iesa.Options{Plus: plus, Quick: quick})
 	})
 }

@@ -14,6 +14,8 @@ import (
 type Network struct {
 	System  *models.System
 	Streams []Stream
+	// Riders lists the types that have no stream of their own.
+	Riders []Rider
 	// Class holds the class of each cell, or of its first link if it is a path.
 	Class []int32
 	// Links holds the classes of all the links of each cell. It is nil if
@@ -26,7 +28,9 @@ type Network struct {
 	Plain bool
 	// Exchanges says that some group has a threshold Ω*.
 	Exchanges bool
-	Warnings  []string
+	// Travels says that some type travels, and Waits that some type waits.
+	Travels, Waits bool
+	Warnings       []string
 }
 
 // Stream is the part of a traffic type that follows one fixed route.
@@ -38,6 +42,8 @@ type Stream struct {
 	// Sampled says that its order stands for many others of a hunt, so that
 	// which group follows which means nothing.
 	Sampled bool
+	// Shared says that its load includes that of some riders.
+	Shared bool
 }
 
 // Class is a set of requests that a group treats alike.
@@ -45,16 +51,22 @@ type Class struct {
 	Group int
 	// Limit is the number busy at which they are refused.
 	Limit int
-	// Penalty multiplies their load, and Holding is their mean holding time
-	// with the penalty. Holding is zero where it cannot matter.
+	// Penalty multiplies their load, for overflowing and for `service_at`. Holding is
+	// their mean holding time with the penalty, or zero where it cannot matter.
 	Penalty, Holding float64
 }
 
 // Unlimited is the Limit of requests that exceed capacity.
 const Unlimited = 1 << 40
 
-// Compile flattens a valid system. Types with no load get no streams.
-func Compile(s *models.System) *Network {
+// Compile flattens a valid system. Types with no load get no streams. Poisson types with
+// fixed routes share one if they differ only in rate and travel.
+func Compile(s *models.System) *Network { return compile(s, true) }
+
+// Apart is [Compile] with no riders, for a method to which two streams are not as their sum.
+func Apart(s *models.System) *Network { return compile(s, false) }
+
+func compile(s *models.System, merge bool) *Network {
 	net := &Network{System: s, Streams: make([]Stream, 0, len(s.Traffic)), Classes: make([]Class, len(s.Groups))}
 	for g := range s.Groups {
 		net.Classes[g] = Class{Group: g, Limit: s.Groups[g].Servers, Penalty: 1}
@@ -63,6 +75,7 @@ func Compile(s *models.System) *Network {
 	for m := range s.Traffic {
 		route := s.Traffic[m].Route
 		cells += len(route)
+		net.Travels, net.Waits = net.Travels || len(s.Traffic[m].Travel) > 0, net.Waits || s.Traffic[m].Waits
 		for i := range route {
 			if len(route[i].Groups) > 0 {
 				paths, hunting = paths || route[i].Any == 0, hunting || route[i].Any > 0
@@ -74,6 +87,10 @@ func Compile(s *models.System) *Network {
 		net.Links = make([][]int32, 0, cells)
 	}
 	var hunts *huntExpander
+	var known twins
+	if merge = merge && !paths && len(s.Traffic) > len(s.Groups); merge {
+		known = newTwins(len(s.Traffic))
+	}
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
 		switch {
@@ -84,11 +101,27 @@ func Compile(s *models.System) *Network {
 			}
 			hunts.expand(m)
 		default:
+			if merge {
+				if i := known.join(net, t); i >= 0 {
+					net.ride(m, i)
+					continue
+				}
+			}
 			net.add(Stream{Type: m, Load: t.Load()}, t.Route)
 		}
 	}
 	net.classify()
 	return net
+}
+
+// ride adds type m to stream i.
+func (net *Network) ride(m, i int) {
+	if net.Riders == nil {
+		net.Riders = make([]Rider, 0, len(net.System.Traffic)-m)
+	}
+	net.Riders = append(net.Riders, Rider{int32(m), int32(i)})
+	net.Streams[i].Load += net.System.Traffic[m].Load()
+	net.Streams[i].Shared = true
 }
 
 // add appends a stream. Until classify has run, cells hold groups.
@@ -122,7 +155,7 @@ func (net *Network) classify() {
 	s := net.System
 	rules := policy.NewRules(s)
 	net.Exchanges = rules.Exchanges
-	if net.Plain = !rules.Selective && !rules.Penalized; net.Plain {
+	if net.Plain = !rules.Selective && !rules.Penalized && !rules.Placed; net.Plain {
 		return
 	}
 	index := make(map[Class]int32, len(net.Classes))
@@ -134,7 +167,7 @@ func (net *Network) classify() {
 		for cell := stream.Start; cell < stream.End; cell++ {
 			links, overflows := net.LinksOf(cell), cell-stream.Start
 			for i, g := range links {
-				class := Class{Group: int(g), Limit: rules.Limit(stream.Type, int(g), overflows), Penalty: rules.Penalty(overflows)}
+				class := Class{Group: int(g), Limit: rules.Limit(stream.Type, int(g), overflows), Penalty: rules.Stretch(stream.Type, int(g), overflows)}
 				if t.Exceed && stream.End-stream.Start == 1 {
 					class.Limit = Unlimited
 				}

@@ -63,6 +63,15 @@ func (o *Outcome) Blocking(s *models.System) float64 {
 // each stream, before penalties, and the mean number above capacity that each
 // erlang of a class causes (nil if none does).
 func (net *Network) Outcome(served, lost, excess []float64) *Outcome {
+	o := net.Loads(served, lost, excess)
+	if net.Travels {
+		net.Respond(o, served, lost, nil)
+	}
+	return o
+}
+
+// Loads is [Network.Outcome] without Wait, Travel and Late.
+func (net *Network) Loads(served, lost, excess []float64) *Outcome {
 	s := net.System
 	o := NewOutcome(s)
 	o.Warnings = net.Warnings
@@ -71,9 +80,10 @@ func (net *Network) Outcome(served, lost, excess []float64) *Outcome {
 		t, traffic := &o.Types[stream.Type], &s.Traffic[stream.Type]
 		carried, overflow := net.carry(stream, served, byClass)
 		t.Carried += carried
-		t.Overflow += overflow / traffic.Load()
+		whole := net.Whole(&stream)
+		t.Overflow += overflow / whole
 		if !traffic.Exceed {
-			t.Blocking = min(t.Blocking+max(lost[i], 0)/traffic.Load(), 1)
+			t.Blocking = min(t.Blocking+max(lost[i], 0)/whole, 1)
 			continue
 		}
 		home := net.Classes[net.Class[stream.Start]]
@@ -95,6 +105,7 @@ func (net *Network) Outcome(served, lost, excess []float64) *Outcome {
 	for id, class := range net.Classes {
 		o.Carried[class.Group] += byClass[id]
 	}
+	net.share(o)
 	return o
 }
 

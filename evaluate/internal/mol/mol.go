@@ -46,6 +46,7 @@ func (p *Plan) Solve(ctx context.Context, s *models.System, solver func(node int
 	types := len(s.Traffic)
 	sum, depths := flow.NewOutcome(s), make([]float64, len(p.nodes)*types)
 	var steady *models.System
+	var responses []*flow.Outcome
 	for i := range p.nodes {
 		n := &p.nodes[i]
 		if i == 0 || n.shift != p.nodes[i-1].shift {
@@ -66,7 +67,9 @@ func (p *Plan) Solve(ctx context.Context, s *models.System, solver func(node int
 			depths[i*types+m] = depthOf(own.Blocking)
 		}
 		floats.AddScaled(sum.Carried, n.overall, o.Carried)
-		sum.Warn(o.Warnings)
+		if sum.Warn(o.Warnings); o.Wait != nil {
+			responses = append(responses, o)
+		}
 	}
 	solution := &Solution{p, make([]float64, len(p.cells)*types)}
 	for i := range p.cells {
@@ -80,6 +83,9 @@ func (p *Plan) Solve(ctx context.Context, s *models.System, solver func(node int
 	for m := range sum.Types {
 		t := &sum.Types[m]
 		t.Blocking, t.Overflow = min(t.Blocking, 1), min(max(t.Overflow, 0), 1)
+	}
+	if responses != nil {
+		p.respond(s, sum, responses)
 	}
 	return sum, solution, nil
 }

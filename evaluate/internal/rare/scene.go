@@ -59,7 +59,7 @@ type visit struct{ stream, attempt int }
 
 func newScenery(s *models.System) *scenery {
 	groups := len(s.Groups)
-	y := &scenery{Network: flow.Compile(s), rules: policy.NewRules(s), visits: make([][]visit, groups), offered: make([]float64, groups), blocking: make([]float64, groups)}
+	y := &scenery{Network: flow.Apart(s), rules: policy.NewRules(s), visits: make([][]visit, groups), offered: make([]float64, groups), blocking: make([]float64, groups)}
 	for i, stream := range y.Streams {
 		for at := stream.Start; at < stream.End; at++ {
 			for _, class := range y.LinksOf(at) {

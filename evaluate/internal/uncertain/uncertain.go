@@ -120,6 +120,7 @@ func (r Rule) Over(solve flow.Solver) flow.Solver {
 	return func(ctx context.Context, s *models.System) (*flow.Outcome, error) {
 		certain, sum := *s, flow.NewOutcome(s)
 		certain.Traffic, certain.Uncertainty = slices.Clone(s.Traffic), models.Uncertainty{}
+		served := make([]float64, len(s.Traffic))
 		for _, w := range r {
 			if w.Weight < negligible && settled(sum, w) {
 				continue
@@ -131,8 +132,12 @@ func (r Rule) Over(solve flow.Solver) flow.Solver {
 			if err != nil {
 				return nil, err
 			}
-			w.add(sum, o)
+			if w.add(sum, o); o.Wait != nil {
+				sum.Respond(s)
+				w.addResponses(sum, o, served)
+			}
 		}
+		sum.MeanTimes(served)
 		for m := range sum.Types {
 			sum.Types[m].Blocking = min(sum.Types[m].Blocking, 1)
 		}
@@ -149,6 +154,16 @@ func settled(sum *flow.Outcome, w World) (found bool) {
 		found = found || t.Blocking > 0
 	}
 	return found
+}
+
+func (w World) addResponses(sum, o *flow.Outcome, served []float64) {
+	for m := range served {
+		arrivals := w.Weight * w.Factor(m)
+		served[m] += sum.AddTimes(o, m, arrivals)
+		for k, late := range sum.Late {
+			late[m] = min(late[m]+arrivals*o.Late[k][m], 1)
+		}
+	}
 }
 
 func (w World) add(sum, o *flow.Outcome) {
