@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -32,7 +33,7 @@ coordinates or a matrix of travel times.
 
 Check the shapes, the columns and the figures that are printed.`,
 		Example: `  spillway import hospitals.csv --where State=IL --where County=Cook --service 5day --out cook.yaml
-  spillway import stations.csv zones.csv --service 1h --nearest 5 --out city.yaml
+  spillway import stations.csv zones.csv --service 1h --speed 50km/h --nearest 5 --out city.yaml
   spillway import teams.xlsx --log calls.csv --column servers="Agents on shift"`,
 		Args: cobra.RangeArgs(1, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -49,6 +50,9 @@ Check the shapes, the columns and the figures that are printed.`,
 			if r.Columns, err = parseColumns(columns); err != nil {
 				return err
 			}
+			if !(r.Scale > 0) || math.IsInf(r.Scale, 1) {
+				return badUsage("--scale is %v; give a factor above 0", r.Scale)
+			}
 			outcome, err := importer.Import(cmd.Context(), r)
 			if err == nil {
 				outcome.Problem.System.Name = name
@@ -58,8 +62,11 @@ Check the shapes, the columns and the figures that are printed.`,
 	}
 	f := cmd.Flags()
 	f.StringVar(&r.Log, "log", "", "take the demand from this `TABLE` with a row for each request or interval")
-	f.StringVar(&r.Travel, "travel", "", "take the routes from this `TABLE` of travel times between types and groups")
+	f.StringVar(&r.Travel, "travel", "", "take the routes and their travel from this `TABLE` of travel times between types and groups")
 	f.StringVar(&r.TravelRows, "travel-rows", "", "the `ROWS` of the --travel table, where it leaves that open: types or groups")
+	f.StringVar(&r.TravelUnit, "travel-unit", "", "the `UNIT` of the travel table: s, min, h, km, mi or metres (default: what it shows, or min)")
+	f.StringVar(&r.Speed, "speed", "", "work out travel from coordinates or distances at this `SPEED`, such as 50km/h or 30mph")
+	f.Float64Var(&r.Scale, "scale", 1, "multiply every rate by this `FACTOR`")
 	f.StringVar(&r.Service, "service", "", "mean holding `TIME` where the table has none, such as 45min or 5day")
 	f.StringVar(&r.RateUnit, "rate-unit", "", "the rates are arrivals in one `UNIT`, such as day or 15min")
 	f.StringVar(&r.Period, "period", "", "the `TIME` that the log covers (default: from its first row to its last)")

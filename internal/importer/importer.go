@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"example.com/spillway/internal/tables"
+	"example.com/spillway/internal/units"
 	"example.com/spillway/models"
 )
 
@@ -22,6 +23,11 @@ type Request struct {
 	// Travel is a matrix of travel times between the types and the groups.
 	// TravelRows says which of them its rows are, "types" or "groups", if not empty.
 	Travel, TravelRows string
+	// TravelUnit is the unit of its numbers, of time or of distance. Speed, such as
+	// "50km/h", turns distances and coordinates into times.
+	TravelUnit, Speed string
+	// Scale multiplies every rate, unless it is 0.
+	Scale float64
 	tables.Options
 	// Columns names the heading of a role, and Where holds the filters.
 	Columns map[string]string
@@ -78,6 +84,9 @@ type job struct {
 	sole      bool
 	strangers []string
 	travel    *matrix
+	// speed is in kilometres a second, or 0.
+	speed     float64
+	speedUsed bool
 	// serversHeading shows what kind of thing a server is.
 	serversHeading string
 	// timeless says that the unit of time, or a holding time, is not known.
@@ -123,7 +132,14 @@ func newJob(r Request) (*job, error) {
 	if r.TravelRows != "" && r.Travel == "" {
 		return nil, &models.Error{Cause: "--travel-rows is given without --travel", Remedy: "name the matrix with --travel TABLE"}
 	}
-	return &job{Request: r, system: &models.System{}, columnsFound: map[role]bool{}, filtersUsed: map[int]bool{}, groupsNamed: map[string][]int{}}, nil
+	if r.TravelUnit != "" && units.Parse(r.TravelUnit).Unit == "" && distanceUnit(r.TravelUnit) == 0 {
+		return nil, &models.Error{Cause: fmt.Sprintf("--travel-unit is %q", r.TravelUnit), Remedy: "use s, min or h, or km, mi or metres"}
+	}
+	speed, err := parseSpeed(r.Speed)
+	if err != nil {
+		return nil, err
+	}
+	return &job{Request: r, speed: speed, system: &models.System{}, columnsFound: map[role]bool{}, filtersUsed: map[int]bool{}, groupsNamed: map[string][]int{}}, nil
 }
 
 // Import reads the tables. If it fails, the outcome may still list rows skipped.

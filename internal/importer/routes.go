@@ -60,16 +60,16 @@ func (j *job) route(ctx context.Context, types []*demand) error {
 	var candidates []int
 	points, unplaced, empty := make([][3]float64, len(groups)), 0, 0
 	for g, group := range groups {
-		switch {
-		case group.Location == nil:
+		if group.Location == nil {
 			unplaced++
-		case !j.usable(g):
+		} else if points[g] = direction(group.Location); j.usable(g) {
+			candidates = append(candidates, g)
+		} else {
 			empty++
-		default:
-			candidates, points[g] = append(candidates, g), direction(group.Location)
 		}
 	}
-	byDistance, byTravel, alone := 0, 0, 0
+	byDistance, byTravel, bySpeed, alone := 0, 0, 0, 0
+	var untimed []string
 	for _, d := range types {
 		if err := ctx.Err(); err != nil {
 			return err
@@ -78,11 +78,17 @@ func (j *job) route(ctx context.Context, types []*demand) error {
 		if from == nil && d.home >= 0 {
 			from = groups[d.home].Location
 		}
+		var times []float64
+		timed := j.speed > 0 || j.travel != nil && j.travel.timed
+		if j.travel.has(d.name) {
+			times, timed = j.travel.times[fold(d.name)], j.travel.timed
+		} else if j.speed > 0 && from != nil && len(candidates) > 0 {
+			times, bySpeed = j.journeys(from, points), bySpeed+1
+		}
 		switch {
 		case d.route != nil:
-		case j.travel.has(d.name):
-			d.allowed = j.travel.nearest(d, max(j.Allowed, j.Nearest), j.usable)
-			if d.route = d.allowed[:min(j.Nearest, len(d.allowed))]; len(d.route) == 0 {
+		case times != nil:
+			if j.routeByTravel(d, times); len(d.route) == 0 {
 				return &models.Error{File: j.travel.file, Cause: fmt.Sprintf("%q has no travel time to any group with servers", d.name), Remedy: "give one, or leave the type out with --where"}
 			}
 			byTravel++
@@ -98,6 +104,17 @@ func (j *job) route(ctx context.Context, types []*demand) error {
 		default:
 			return &models.Error{File: j.Groups, Cause: fmt.Sprintf("%q has coordinates, but no group with servers has", d.name), Remedy: "add columns lat and lon to the groups"}
 		}
+		if timed && (times == nil || !d.keepTravel(times)) {
+			untimed = append(untimed, d.name)
+		}
+	}
+	switch {
+	case j.speed > 0 && bySpeed == 0 && !j.speedUsed:
+		return &models.Error{Cause: "--speed is given, but no travel comes from coordinates or distances", Remedy: "give the tables columns lat and lon, or a matrix with --travel-unit km, or leave it out"}
+	case j.TravelUnit != "" && j.travel == nil:
+		return &models.Error{Cause: "--travel-unit is given, but there is no matrix of travel", Remedy: "name it with --travel TABLE"}
+	case untimed != nil:
+		j.warn("%s may go to groups with no travel time, which counts as 0; give the missing times or coordinates", some(untimed))
 	}
 	note := func(applies bool, format string, args ...any) {
 		if applies {
@@ -105,9 +122,11 @@ func (j *job) route(ctx context.Context, types []*demand) error {
 		}
 	}
 	note(byTravel > 0, "routes are the %d groups with the least travel, and the search may use the %d nearest", j.Nearest, max(j.Allowed, j.Nearest))
+	note(bySpeed > 0, "travel is in a straight line at %s, and does not lengthen the holding time; roads are longer, so the speed should allow for that", j.Speed)
+	note(bySpeed > 0 && empty > 0, "%d groups have no servers, and are kept as closed sites; --vary servers lets the search open them", empty)
 	note(byDistance > 0, "routes are the %d nearest groups in a straight line, and the search may use the %d nearest", j.Nearest, max(j.Allowed, j.Nearest))
 	note(byDistance > 0 && empty > 0, "%d groups have no servers and are on no route; --vary servers keeps them in play", empty)
-	note(byDistance > 0 && unplaced > 0, "%d groups have no coordinates, and take no overflow", unplaced)
+	note(byDistance+bySpeed > 0 && unplaced > 0, "%d groups have no coordinates, and take no overflow", unplaced)
 	note(alone > 0, "%d types have neither choices nor coordinates, and try only their own group", alone)
 	if j.travel != nil {
 		j.travel.reportUnused(j, types)

@@ -26,6 +26,8 @@ type demand struct {
 	// home is its own group, or −1, and route its groups if the table lists them.
 	home           int
 	route, allowed []int
+	// travel is in seconds.
+	travel []models.GroupTime
 }
 
 var (

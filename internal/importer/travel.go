@@ -15,8 +15,10 @@ import (
 // matrix holds the travel from each origin to each group.
 type matrix struct {
 	file string
-	// times is by the origin's folded name, then by group; +Inf is no way.
+	// times is by the origin's folded name, then by group; +Inf is no way. They are in
+	// seconds if timed is set, and otherwise only say which group is nearer.
 	times map[string][]float64
+	timed bool
 	// names spells the origins.
 	names map[string]string
 }
@@ -141,14 +143,16 @@ func (s *sheet) transpose() {
 // sets them aside.
 func (s *sheet) readMatrix(sites *siteTable) error {
 	by, groups, matches := sites.match(s.Header)
+	var lengths map[int]float64
 	travelled := func(row tables.Row, c int) (float64, error) {
 		if text := row.Cell(c); blank(text) {
 			return math.Inf(1), nil
 		} else if _, span, _ := units.Cut(text); span.Unit == "" && !strings.Contains(text, ":") {
-			return s.amount(row, c)
+			v, err := s.amount(row, c)
+			return v * cmp.Or(lengths[c], 1), err
 		}
-		d, err := s.duration(row, c)
-		return d.seconds() / minute, err
+		d, err := s.timeIn(row, c, "--travel-unit", s.job.TravelUnit)
+		return d.seconds(), err
 	}
 	holdsTimes := func(c int) bool {
 		return s.mostly(c, func(row tables.Row, _ string) bool { _, err := travelled(row, c); return err == nil || ambiguous(err) })
@@ -170,7 +174,8 @@ func (s *sheet) readMatrix(sites *siteTable) error {
 	}
 	s.take("traffic", []int{key})
 	s.shape = fmt.Sprintf("a matrix of travel times to %d groups, which it names by %q", len(columns), sites.Header[by])
-	m := &matrix{file: s.File, times: map[string][]float64{}, names: map[string]string{}}
+	lengths = s.travelUnits(columns, s.Header[key])
+	m := &matrix{file: s.File, timed: lengths != nil, times: map[string][]float64{}, names: map[string]string{}}
 	s.job.travel = m
 	s.reportUnmatched(reached, s.where(func(c int) bool { return c != key && !s.knows(c) && holdsTimes(c) }))
 	var kept []tables.Row
@@ -217,23 +222,6 @@ func (s *sheet) reportUnmatched(reached []bool, strays []int) {
 func (m *matrix) keyIn(s *sheet) []int {
 	found := s.where(func(c int) bool { return s.mostly(c, func(_ tables.Row, text string) bool { return m.has(text) }) })
 	return found[:min(len(found), 1)]
-}
-
-// nearest returns up to k groups by travel, after the type's own group if it has
-// one. Of groups equally far, the earlier row comes first.
-func (m *matrix) nearest(d *demand, k int, usable func(group int) bool) []int {
-	times := m.times[fold(d.name)]
-	var found []int
-	for g, t := range times {
-		if g != d.home && !math.IsInf(t, 1) && usable(g) {
-			found = append(found, g)
-		}
-	}
-	slices.SortStableFunc(found, func(a, b int) int { return cmp.Compare(times[a], times[b]) })
-	if d.home >= 0 {
-		found = slices.Insert(found, 0, d.home)
-	}
-	return slices.Clone(found[:min(k, len(found))])
 }
 
 // reportUnused lists the origins that no type has the name of.

@@ -3,6 +3,7 @@ package importer
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -96,8 +97,13 @@ func (s *sheet) rate(row tables.Row, column int) (timed, error) {
 
 // duration also reads h:mm:ss.
 func (s *sheet) duration(row tables.Row, column int) (timed, error) {
+	return s.timeIn(row, column, "--service-unit", s.job.ServiceUnit)
+}
+
+// timeIn reads a duration whose unit a flag may give.
+func (s *sheet) timeIn(row tables.Row, column int, flag, value string) (timed, error) {
 	if !strings.Contains(row.Cell(column), ":") {
-		v, span, err := s.spanned(row, column, s.job.ServiceUnit)
+		v, span, err := s.spanned(row, column, value)
 		return timed{v * cmp.Or(span.Count, 1), span.Unit}, err
 	}
 	fields, total := strings.Split(row.Cell(column), ":"), 0.0
@@ -108,7 +114,7 @@ func (s *sheet) duration(row tables.Row, column int) (timed, error) {
 		}
 		total = 60*total + v
 	}
-	unit := s.unitOf(column, s.job.ServiceUnit).Unit
+	unit := s.unitOf(column, value).Unit
 	if len(fields) == 2 && unit == "" {
 		unit = clockUnit(s.Header[column])
 	}
@@ -118,7 +124,7 @@ func (s *sheet) duration(row tables.Row, column int) (timed, error) {
 	case unit == "h" || unit == "min":
 		return timed{total / 60, unit}, nil
 	}
-	return timed{}, &tables.AmbiguousError{Fault: s.Fault(row, column, "say which with --service-unit h or --service-unit min",
+	return timed{}, &tables.AmbiguousError{Fault: s.Fault(row, column, fmt.Sprintf("say which with %[1]s h or %[1]s min", flag),
 		"holds %q, which could be hours and minutes or minutes and seconds", row.Cell(column))}
 }
 
@@ -179,8 +185,15 @@ func (j *job) settleUnits(types []*demand) error {
 		if d.byLoad {
 			t.Rate = d.erlangs / t.Service
 		}
-		t.Rate, t.Service = rounded(t.Rate), rounded(t.Service)
+		t.Rate, t.Service = rounded(t.Rate*cmp.Or(j.Scale, 1)), rounded(t.Service)
+		t.Travel = d.travelIn(cmp.Or(units.Lengths[j.system.TimeUnit], minute))
 		j.system.Traffic = append(j.system.Traffic, t)
+	}
+	if j.Scale != 0 && j.Scale != 1 {
+		j.note("every rate was multiplied by %v", j.Scale)
+	}
+	if j.system.TimeUnit == "" && slices.ContainsFunc(types, func(d *demand) bool { return d.travel != nil }) {
+		j.note("the problem has no unit of time, so its travel is written as a number of minutes")
 	}
 	if j.timeless = assumed || j.system.TimeUnit == ""; assumed {
 		j.notes = append(j.notes, "no holding time was given, so it is 1 and each rate is a load in erlangs; blocking is the same for any holding time that all share")
