@@ -14,6 +14,8 @@ linters:
           deny: [{pkg: example.com/spillway}]
         evaluate:
           files: ["**/evaluate/**", "!$test"]
+          list-mode: lax
+          allow: [example.com/spillway/internal/doubts]
           deny: [{pkg: example.com/spillway/objectives}, {pkg: example.com/spillway/optimize}, {pkg: example.com/spillway/internal}]
         policy:
           files: ["**/evaluate/internal/policy/**", "!$test"]
@@ -31,6 +33,8 @@ linters:
             - pkg: example.com/spillway/internal
         optimize:
           files: ["**/optimize/**", "!$test"]
+          list-mode: lax
+          allow: [example.com/spillway/internal/doubts]
           deny:
             - pkg: example.com/spillway/internal
         parts-of-optimize:

@@ -8,6 +8,7 @@ import (
 	"example.com/spillway/evaluate/internal/interval"
 	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/evaluate/internal/simulate"
+	"example.com/spillway/internal/doubts"
 	"example.com/spillway/models"
 )
 
@@ -77,7 +78,6 @@ const (
 // The doubts about a simulation, beside a want of episodes.
 const (
 	doubtUnsettled = "slow traffic had not settled"
-	doubtBistable  = "the empty and the congested starts disagree"
 	doubtDrift     = "blocking was still drifting"
 )
 
@@ -108,7 +108,7 @@ func (r *Result) measureCounted(s *models.System, metric models.Metric, types []
 // ratio gives totals their interval. Their events come in ordinary clusters, and in
 // relapses into congestion if that is above 0.
 func (r *Result) ratio(s *models.System, types []int, totals interval.Totals, cluster, relapse float64, doubt string) Estimate {
-	if relapse > 0 || doubt == doubtBistable || doubt == doubtUnsettled {
+	if relapse > 0 || doubt == doubts.TwoStates || doubt == doubtUnsettled {
 		totals.Sides = highStarts(r.replications)
 	}
 	if r.Method == replayMethod {
@@ -170,7 +170,7 @@ func totalsOf(tallies []*simulate.Tally, metric models.Metric, types []int, stor
 func (r *Result) bias() string {
 	switch {
 	case r.Bistable:
-		return doubtBistable
+		return doubts.TwoStates
 	case slices.ContainsFunc(r.replications, func(t *simulate.Tally) bool { return t.Side.Unsettled() }):
 		return doubtUnsettled
 	case r.Doubt == doubtDrift:

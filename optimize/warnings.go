@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/spillway/internal/doubts"
 	"example.com/spillway/objectives"
-	"example.com/spillway/optimize/internal/lab"
 	"example.com/spillway/optimize/internal/race"
 	"example.com/spillway/optimize/internal/verify"
 )
@@ -112,9 +112,9 @@ func warnOfConstraints(list *cautions, r *Result) {
 		}
 		switch {
 		case c.Met:
-		case c.Doubt == lab.Overruled:
+		case c.Doubt == doubts.Overruled:
 			list.add("%s holds in the model, but the log's replay gives %.3g (%.3g to %.3g); add servers, or import the log again with its profile", constraint, c.Value, c.Interval[0], c.Interval[1])
-		case c.Doubt == verify.TwoStates:
+		case c.Doubt == doubts.TwoStates:
 			list.add("%s is not met in the long run: the figure is %.3g from a congested start and lower from an empty one, which no budget can settle; set a reserve or Ω*, or add servers", constraint, c.Value)
 		case c.Verdict == objectives.Missed && r.NoLevers:
 			list.add("your design misses %s, with %.4g; relax it, or add levers under `vary`", constraint, c.Value)
@@ -158,7 +158,7 @@ func (c *conclusion) warnOfSearch(list *cautions, r *Result, best verify.Subject
 	if r.Gain == nil || c.front {
 		return
 	}
-	if g := r.Gain; g.Interval[0] <= 0 && g.Interval[1] > 0 && g.Doubt != verify.TwoStates && r.Baseline.Feasible == r.Best.Feasible {
+	if g := r.Gain; g.Interval[0] <= 0 && g.Interval[1] > 0 && g.Doubt != doubts.TwoStates && r.Baseline.Feasible == r.Best.Feasible {
 		list.add("the best design cannot be told apart from yours: the gain lies between %.2g and %.2g; give more time", g.Interval[0], g.Interval[1])
 	}
 	if c.Standings == nil || !same(c.Standings[0].Design, best.Design) {

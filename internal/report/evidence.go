@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
+	"example.com/spillway/internal/doubts"
 	"example.com/spillway/models"
 	"example.com/spillway/objectives"
 	"example.com/spillway/optimize"
@@ -43,8 +43,8 @@ func evidence(r *optimize.Result) []string {
 			add("%s", line)
 		}
 	}
-	for i, doubt := range doubts(r) {
-		if strings.HasSuffix(doubt, "replay") { // the figure and its range are the log's own
+	for i, doubt := range distinctDoubts(r) {
+		if doubt == doubts.Overruled { // the figure and its range are the log's own
 			add("%s Here %s.", doubtMark(i), doubt)
 		} else {
 			add("%s In doubt: %s. The range is widened to allow for that.", doubtMark(i), doubt)
@@ -94,8 +94,8 @@ func headroom(h *optimize.Headroom, design string) string {
 	return line
 }
 
-// doubts lists the distinct doubts about the figures that are set side by side.
-func doubts(r *optimize.Result) []string {
+// distinctDoubts lists the doubts about the figures that are set side by side.
+func distinctDoubts(r *optimize.Result) []string {
 	var all []string
 	for _, row := range compared(r) {
 		for _, d := range []optimize.Design{r.Best, r.Baseline} {
@@ -165,7 +165,7 @@ type comparison struct {
 
 func comparisons(r *optimize.Result) []comparison {
 	var rows []comparison
-	known := doubts(r)
+	known := distinctDoubts(r)
 	for _, q := range compared(r) {
 		cell := func(d optimize.Design) string {
 			if d.Unverified {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/spillway/evaluate"
+	"example.com/spillway/internal/doubts"
 	"example.com/spillway/objectives"
 )
 
@@ -32,9 +33,6 @@ func (l *Lab) Replay(ctx context.Context, entrants []*Entrant) (Bill, error) {
 	})
 }
 
-// Overruled is the doubt about a constraint's figure that is the replay's.
-const Overruled = "the model does not describe the log, so this is the log's replay"
-
 // Overrule lets an entrant's replay judge each constraint on which it clearly does worse
 // than the model allows. The replay's figure must then keep to the limit too. Elsewhere
 // the model stands, since a log of some weeks is far the noisier of the two.
@@ -55,7 +53,7 @@ func (l *Lab) Overrule(e Entrant, a objectives.Assessment) objectives.Assessment
 		}
 		if byLog.Value > c.Max && c.Verdict != objectives.Missed {
 			c.Figure, c.Verdict, c.Met = byLog.Figure, byLog.Verdict, false
-			c.Doubt = Overruled
+			c.Doubt = doubts.Overruled
 		}
 	}
 	return a

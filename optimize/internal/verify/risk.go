@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"example.com/spillway/internal/doubts"
 	"example.com/spillway/objectives"
 	"example.com/spillway/optimize/internal/lab"
 )
@@ -66,7 +67,9 @@ const (
 func Unseen(c objectives.Check) bool { return c.Interval[0] == 0 && c.Value < gapShare*c.Max }
 
 // byChance reports whether more arrivals could change what is known of a constraint.
-func byChance(c objectives.Check) bool { return c.Doubt != TwoStates && c.Doubt != lab.Overruled }
+func byChance(c objectives.Check) bool {
+	return c.Doubt != doubts.TwoStates && c.Doubt != doubts.Overruled
+}
 
 // Shortfall returns how many times as many arrivals can be expected to settle a
 // constraint that is not shown, in a verification at the given risk.

@@ -5,13 +5,11 @@ import (
 	"slices"
 
 	"example.com/spillway/evaluate"
+	"example.com/spillway/internal/doubts"
 	"example.com/spillway/models"
 	"example.com/spillway/objectives"
 	"example.com/spillway/optimize/internal/lab"
 )
-
-// TwoStates is the doubt about a figure that depends on the start.
-const TwoStates = "the empty and the congested starts disagree"
 
 // startsApart is how many times the upper end from an empty start the lower end
 // from a congested one must be, for the two to disagree.
@@ -115,7 +113,7 @@ func (t Trial) Judge(goal *objectives.Goal, systems []*models.System, results []
 		shown := !slices.ContainsFunc(c.Parts, func(part evaluate.Estimate) bool { return t.Upper(part) > c.Max })
 		if split {
 			c.Figure = span(calm.Constraints[i].Figure, c.Figure, t.Bistable(max(slices.Index(goal.Scenarios(), c.Scenario), 0)))
-			shown = shown && c.Doubt != TwoStates && !slices.ContainsFunc(calm.Constraints[i].Parts, func(part evaluate.Estimate) bool { return part.Low > c.Max })
+			shown = shown && c.Doubt != doubts.TwoStates && !slices.ContainsFunc(calm.Constraints[i].Parts, func(part evaluate.Estimate) bool { return part.Low > c.Max })
 		}
 		if !t.Final || c.Verdict == objectives.Met && !shown {
 			c.Verdict, c.Met = objectives.NotShown, false
@@ -130,7 +128,7 @@ func span(calm, congested objectives.Figure, bistable bool) objectives.Figure {
 	if Certain(congested) || !bistable && !disagree(calm.Interval, congested.Interval) {
 		return congested
 	}
-	return objectives.Figure{Name: congested.Name, Scenario: congested.Scenario, Value: congested.Value, Doubt: TwoStates,
+	return objectives.Figure{Name: congested.Name, Scenario: congested.Scenario, Value: congested.Value, Doubt: doubts.TwoStates,
 		Interval: hull(calm.Interval, congested.Interval)}
 }
 
@@ -144,7 +142,7 @@ func (t Trial) Shown(results []evaluate.Result, scenario int) evaluate.Result {
 		return r
 	}
 	calm := t.Calm[scenario]
-	r.Bistable, r.Doubt, r.Interval = true, TwoStates, new(hull(*calm.Interval, *r.Interval))
+	r.Bistable, r.Doubt, r.Interval = true, doubts.TwoStates, new(hull(*calm.Interval, *r.Interval))
 	r.Traffic = slices.Clone(r.Traffic)
 	for m, x := range r.Traffic {
 		if other := calm.Traffic[m].Interval; other != nil && x.Interval != nil {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/spillway/evaluate"
+	"example.com/spillway/internal/doubts"
 	"example.com/spillway/models"
 	"example.com/spillway/objectives"
 	"example.com/spillway/optimize/internal/lab"
@@ -231,7 +232,7 @@ func Gain(l *lab.Lab, best, baseline Subject, competed bool) objectives.Figure {
 		return objectives.Figure{Name: after.Name}
 	}
 	gain := objectives.Gain(before, after, best.Trial.Look > 0 && best.Trial.Look == baseline.Trial.Look)
-	if competed && baseline.Merit.Violation == 0 && gain.Doubt != TwoStates {
+	if competed && baseline.Merit.Violation == 0 && gain.Doubt != doubts.TwoStates {
 		return Chosen(gain)
 	}
 	return gain
