@@ -13,15 +13,15 @@ func (s *System) Slips() []string {
 	reached := make([]bool, len(s.Groups))
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
-		reach, untimed := 0.0, false
+		reach := 0.0
 		for _, step := range t.Route {
 			for _, g := range step.Members() {
 				reached[g] = true
 				reach += s.MeanServers(g)
-				untimed = untimed || t.Travel != nil && timeAt(t.Travel, g, -1) < 0 && len(t.Route) > 1 && g != t.Route[0].Members()[0]
 			}
 		}
-		if untimed {
+		untimed := func(g int) bool { return timeAt(t.Travel, g, -1) < 0 && g != t.Route[0].Members()[0] }
+		if t.Travel != nil && (slices.ContainsFunc(t.Allowed, untimed) || slices.ContainsFunc(t.Route, func(step Step) bool { return slices.ContainsFunc(step.Members(), untimed) })) {
 			near = append(near, t.Name)
 		}
 		switch {
@@ -58,7 +58,7 @@ func (s *System) Slips() []string {
 	note(overloaded, "the load of %s is over 3 times the servers on its route; "+units)
 	note(unreached, "no route reaches %s, whose servers stay idle; add it to a route, or let the search vary routes")
 	note(stranded, "there are no servers on the route of %s, so none of it is served")
-	note(near, "the travel of %s leaves out a group to which it overflows, and counts as 0 there; give every group on the route a time")
+	note(near, "the travel of %s leaves out a group that it may use, and counts as 0 there; give a time for every group on its route or in `allowed`")
 	note(idle, "the rate of %s is 0")
 	note(barred, "the reserve at %s covers all its servers, so it takes no overflow")
 	unused, unscaled := s.doubtfulProfiles()
