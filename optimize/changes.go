@@ -55,7 +55,7 @@ func changes(before, after *models.System) []Change {
 	for m := range before.Traffic {
 		was, now := &before.Traffic[m], &after.Traffic[m]
 		if !slices.EqualFunc(was.Route, now.Route, func(a, b models.Step) bool {
-			return a.Group == b.Group && a.Any == b.Any && slices.Equal(a.Groups, b.Groups)
+			return a.Group == b.Group && a.Any == b.Any && a.MostFree == b.MostFree && slices.Equal(a.Groups, b.Groups)
 		}) {
 			list = append(list, Change{"route", was.Name, before.DescribeRoute(m), after.DescribeRoute(m)})
 		}

@@ -24,7 +24,7 @@ func LowerBound(p *models.Problem, goal *objectives.Goal) (bound float64, found 
 	if len(p.Minimize) > 0 {
 		quantity = p.Minimize[0]
 	}
-	r := relaxation{p, newRouteLever(p)}
+	r := relaxation{p, newRouteLever(p), followersOf(p)}
 	worst, sum, weights := 0.0, 0.0, 0.0
 	for _, sc := range scenariosOf(p, goal) {
 		value := 0.0
@@ -57,7 +57,8 @@ func scenariosOf(p *models.Problem, goal *objectives.Goal) []models.Scenario {
 type relaxation struct {
 	*models.Problem
 	// routes is nil unless they can change.
-	routes *routeLever
+	routes    *routeLever
+	followers followers
 }
 
 // least bounds a metric in one scenario.
@@ -66,7 +67,7 @@ func (r relaxation) least(term models.Term, sc models.Scenario) float64 {
 	switch term.Metric {
 	case models.Cost:
 		return r.leastCost(term.Traffic != "", types)
-	case models.Blocking, models.PeakBlocking:
+	case models.Blocking, models.PeakBlocking, models.Late:
 		return r.leastBlocking(r.System.Under(sc), sc.Closed, types)
 	case models.WorstBlocking: // at least the mean, and at least each
 		s := r.System.Under(sc)
@@ -87,6 +88,9 @@ func (r relaxation) reach(m int) []int {
 			return c.start
 		}
 		return c.options
+	}
+	if r.followers != nil && r.followers[m] != nil {
+		return r.followers[m]
 	}
 	return groupsOf(r.System.Traffic[m].Route)
 }
@@ -160,6 +164,8 @@ func (r relaxation) leastCost(patterned bool, types []int) float64 {
 		staying := r.System.Traffic[types[i]].Route
 		if r.routes != nil {
 			staying = staying[:r.routes.kept]
+		} else if r.followers != nil && r.followers[types[i]] != nil {
+			staying = nil
 		}
 		for _, g := range groupsOf(staying) {
 			costs[g] = groups[g].Cost

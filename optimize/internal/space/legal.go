@@ -74,9 +74,10 @@ func legalServers(p *models.Problem, s *models.System) error {
 			switch n, was := s.ServersIn(g, shift), p.System.Groups[g].Servers; {
 			case !slices.Contains(free, shift) && n != was:
 				return fmt.Errorf("group %q has %d servers for %d, and `servers` is not a lever", group.Name, n, was)
-			case slices.Contains(free, shift) && (n < v.Min || n > v.Max):
-				return fmt.Errorf("group %q has %d servers%s, and `servers` allows %d to %d", group.Name, n, when, v.Min, v.Max)
-			default:
+			case slices.Contains(free, shift):
+				if least, most := v.ServerRange(&group); n < least || n > most {
+					return fmt.Errorf("group %q has %d servers%s, and `servers` allows %d to %d", group.Name, n, when, least, most)
+				}
 				total += n
 			}
 		}

@@ -3,6 +3,7 @@ package space
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -49,12 +50,40 @@ func legalRoutes(p *models.Problem, s *models.System) error {
 			r.open++
 		}
 	}
+	var redrawn *models.System
+	if f := followersOf(p); f != nil && !r.reorders && !r.layered {
+		redrawn = s.Clone()
+		redrawn.Traffic = slices.Clone(p.System.Traffic)
+		f.redraw(redrawn)
+	}
+	// The user's own design stands as it is written.
+	asWritten := slices.Equal(s.Groups, p.System.Groups) && reflect.DeepEqual(s.Shifts, p.System.Shifts) && slices.EqualFunc(s.Traffic, p.System.Traffic, sameRoute)
 	for m := range s.Traffic {
-		if fault := r.fault(&p.System.Traffic[m], s.Traffic[m].Route); fault != "" {
+		own := p.System.Traffic[m]
+		if own.Allowed = allowedOf(&own); redrawn != nil && !asWritten && !sameRoute(own, redrawn.Traffic[m]) {
+			if sameRoute(s.Traffic[m], redrawn.Traffic[m]) {
+				continue
+			}
+			return fmt.Errorf("the route of %q follows distance, but is not its nearest open groups", own.Name)
+		}
+		if fault := r.fault(&own, r.unpicked(&own, s.Traffic[m].Route)); fault != "" {
 			return fmt.Errorf("the route of %q %s", s.Traffic[m].Name, fault)
 		}
 	}
 	return nil
+}
+
+func sameRoute(a, b models.Traffic) bool {
+	return slices.CompareFunc(a.Route, b.Route, compareSteps) == 0
+}
+
+// unpicked returns a route as single groups, if `most_free` could have made it from those.
+func (r routeRules) unpicked(own *models.Traffic, route []models.Step) []models.Step {
+	last := route[len(route)-1]
+	if !r.MostFree || slices.ContainsFunc(own.Route, isCompound) || len(route) > 2 || !last.MostFree || last.Any != len(last.Groups) || last.Any < 2 {
+		return route
+	}
+	return slices.Concat(route[:len(route)-1], models.Route(last.Groups...))
 }
 
 // fault says what is wrong with a route for the user's type, or returns "".
@@ -133,10 +162,16 @@ func (r routeRules) splitFault(own *models.Traffic, route []models.Step) string 
 func isCompound(step models.Step) bool { return len(step.Groups) > 0 }
 
 func onlyHunts(route []models.Step) bool {
-	return !slices.ContainsFunc(route, func(step models.Step) bool { return !step.IsHunt() })
+	return !slices.ContainsFunc(route, func(step models.Step) bool { return !step.IsHunt() || step.MostFree })
 }
 
 func compareSteps(a, b models.Step) int {
+	switch {
+	case a.MostFree && !b.MostFree:
+		return 1
+	case b.MostFree && !a.MostFree:
+		return -1
+	}
 	return cmp.Or(a.Any-b.Any, len(a.Groups)-len(b.Groups), slices.Compare(a.Members(), b.Members()))
 }
 

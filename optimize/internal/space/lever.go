@@ -30,28 +30,41 @@ const (
 	serverWeight  = 3
 	layerWeight   = 2
 	settingWeight = 1
+	pickWeight    = 1
 	labelWeight   = 0.2 // of layers that reach no design which the routes do not
 )
 
 // eachVector visits every vector of n numbers from lo to hi, with the given sum
 // unless that is negative.
 func eachVector(n, lo, hi, sum int, visit func([]int)) {
-	v := make([]int, n)
-	var fill func(i, left int)
-	fill = func(i, left int) {
-		if i == n {
+	eachWithin(slices.Repeat([]int{lo}, n), slices.Repeat([]int{hi}, n), sum, visit)
+}
+
+// eachWithin is eachVector with bounds for each number.
+func eachWithin(least, most []int, sum int, visit func([]int)) {
+	v := make([]int, len(least))
+	var fill func(i, left, leastRest, mostRest int)
+	fill = func(i, left, leastRest, mostRest int) {
+		if i == len(v) {
 			visit(slices.Clone(v))
 			return
 		}
-		from, to := lo, hi
-		if sum >= 0 {
-			from, to = max(lo, left-(n-i-1)*hi), min(hi, left-(n-i-1)*lo)
+		from, to := least[i], most[i]
+		if leastRest, mostRest = leastRest-from, mostRest-to; sum >= 0 {
+			from, to = max(from, left-mostRest), min(to, left-leastRest)
 		}
 		for v[i] = from; v[i] <= to; v[i]++ {
-			fill(i+1, left-v[i])
+			fill(i+1, left-v[i], leastRest, mostRest)
 		}
 	}
-	fill(0, sum)
+	fill(0, sum, sumOf(least), sumOf(most))
+}
+
+func sumOf(numbers []int) (sum int) {
+	for _, n := range numbers {
+		sum += n
+	}
+	return sum
 }
 
 func allGroups(s *models.System) []int {

@@ -43,7 +43,7 @@ func newTrafficReserveLever(sp *Space, v models.VaryTrafficReserve) lever {
 	for _, m := range types {
 		t := &sp.base.Traffic[m]
 		groups = append(groups, groupsOf(t.Route)...)
-		if groups = append(groups, t.Allowed...); sp.Reroutes && t.Allowed == nil {
+		if groups = append(groups, t.Allowed...); (sp.Reroutes || sp.followers != nil) && t.Allowed == nil {
 			groups = allGroups(sp.base)
 			break
 		}

@@ -51,23 +51,24 @@ func newRouteLever(p *models.Problem) *routeLever {
 				c.own[i] = ^i
 			}
 		}
+		allowed := allowedOf(t)
 		c.free = slices.Min(c.own) >= 0
 		switch {
 		case !c.free:
 			c.options = slices.Sorted(slices.Values(c.own))
-		case t.Allowed == nil:
+		case allowed == nil:
 			c.options = open
 			if named := slices.DeleteFunc(slices.Clone(c.own), func(g int) bool { return !links[g] }); len(named) > 0 {
 				c.options = slices.Sorted(slices.Values(append(named, open...)))
 			}
 		default:
-			c.options = slices.Compact(slices.Sorted(slices.Values(slices.Concat(t.Allowed, c.own[:l.kept]))))
+			c.options = slices.Compact(slices.Sorted(slices.Values(slices.Concat(allowed, c.own[:l.kept]))))
 		}
 		length := len(c.own)
 		if v.Length > 0 && c.free {
 			length = v.Length
 		}
-		for _, candidates := range [][]int{c.own, t.Allowed, c.options} {
+		for _, candidates := range [][]int{c.own, allowed, c.options} {
 			for _, step := range candidates {
 				if len(c.start) == length {
 					break

@@ -15,6 +15,22 @@ type serverLever struct {
 	models.VaryServers
 	base        *models.System
 	shift, slot int
+	// least and most are the bounds at each group.
+	least, most []int
+	// sites says that it matters which groups are open. follow, unless it is nil, fits
+	// a design's routes to them.
+	sites  bool
+	follow func(d *Design)
+}
+
+func newServerLever(sp *Space, v *models.VaryServers, shift int) *serverLever {
+	l := &serverLever{VaryServers: *v, base: sp.base, shift: shift, slot: sp.newSlot()}
+	for g := range sp.base.Groups {
+		least, most := v.ServerRange(&sp.base.Groups[g])
+		l.least, l.most = append(l.least, least), append(l.most, most)
+		l.sites = l.sites || least == 0 && (sp.followers != nil || sp.base.Groups[g].OpenCost > 0)
+	}
+	return l
 }
 
 const ownSize = -1
@@ -33,6 +49,9 @@ func staffed(p *models.Problem) (shifts []int) {
 	return shifts
 }
 
+// last reports whether no lever for a later shift follows.
+func (l *serverLever) last() bool { return !l.PerShift || l.shift == len(l.base.Shifts)-1 }
+
 func (l *serverLever) weight() float64 { return serverWeight }
 
 func (l *serverLever) start(d *Design) {
@@ -49,7 +68,7 @@ func (l *serverLever) fit(servers []int, rng *rand.Rand) []int {
 	for {
 		sum := 0
 		for g := range servers {
-			servers[g] = min(max(servers[g], l.Min), l.Max)
+			servers[g] = min(max(servers[g], l.least[g]), l.most[g])
 			sum += servers[g]
 		}
 		if l.Total == nil || sum == *l.Total {
@@ -59,7 +78,7 @@ func (l *serverLever) fit(servers []int, rng *rand.Rand) []int {
 		for _, g := range rng.Perm(len(servers)) {
 			step := math.Ceil(math.Abs(gap) * float64(servers[g]+1) / float64(sum+len(servers)))
 			left := *l.Total - sum
-			moved := min(max(servers[g]+int(math.Copysign(min(step, math.Abs(float64(left))), gap)), l.Min), l.Max) - servers[g]
+			moved := min(max(servers[g]+int(math.Copysign(min(step, math.Abs(float64(left))), gap)), l.least[g]), l.most[g]) - servers[g]
 			servers[g] += moved
 			sum += moved
 		}
@@ -69,19 +88,26 @@ func (l *serverLever) fit(servers []int, rng *rand.Rand) []int {
 func (l *serverLever) random(d *Design, m Mover) {
 	servers := d.editGenes(l.slot)
 	for g := range servers {
-		servers[g] = l.Min + m.IntN(l.Max-l.Min+1)
+		servers[g] = l.least[g] + m.IntN(l.most[g]-l.least[g]+1)
 	}
 	l.fit(servers, m.Rand)
 }
 
 func (l *serverLever) mutate(d *Design, m Mover) {
 	const (
-		alongRoute            = 0.5
+		alongRoute, ofSite    = 0.5, 0.25
 		transfer, remove, add = 0.35, 0.65, 0.85 // cumulative chances
 	)
 	servers := d.editGenes(l.slot)
 	if m.Chance(m.Bold) {
 		l.restaff(*d, servers, m)
+		return
+	}
+	if l.sites && m.Chance(ofSite) {
+		l.moveSite(servers, m)
+		if l.fit(servers, m.Rand); l.follow != nil {
+			l.follow(d)
+		}
 		return
 	}
 	give, take := m.IntN(len(servers)), m.IntN(len(servers))
@@ -92,8 +118,11 @@ func (l *serverLever) mutate(d *Design, m Mover) {
 			give = l.onRoute(*d, t, m)
 		}
 	}
-	n := m.stride(max(servers[give]-l.Min, servers[take]) / 2)
-	given, taken := min(n, servers[give]-l.Min), min(n, l.Max-servers[take])
+	for tries := len(servers); l.sites && servers[give] == 0 && tries > 0; tries-- {
+		give = m.IntN(len(servers))
+	}
+	n := m.stride(max(servers[give]-l.least[give], servers[take]) / 2)
+	given, taken := min(n, servers[give]-l.least[give]), min(n, l.most[take]-servers[take])
 	switch u := m.Float64(); {
 	case l.Total != nil || u < transfer:
 		given, taken = min(given, taken), min(given, taken)
@@ -102,7 +131,7 @@ func (l *serverLever) mutate(d *Design, m Mover) {
 	case u < add:
 		given = 0
 	default: // a dear server for some cheap ones, or the reverse
-		taken = min(1+m.IntN(2*n+1), l.Max-servers[take])
+		taken = min(1+m.IntN(2*n+1), l.most[take]-servers[take])
 	}
 	servers[give] -= given
 	servers[take] += taken
@@ -139,7 +168,7 @@ func (l *serverLever) restaff(d Design, servers []int, m Mover) {
 		firstChoiceLoad(l.base, d, level)
 	}
 	for g, a := range level {
-		servers[g] = int(min(a+safety*math.Sqrt(a+leastVariance)+m.Float64(), float64(l.Max)))
+		servers[g] = int(min(a+safety*math.Sqrt(a+leastVariance)+m.Float64(), float64(l.most[g])))
 	}
 	l.fit(servers, m.Rand)
 }
@@ -170,16 +199,19 @@ func (l *serverLever) cross(d *Design, other Design, m Mover) {
 }
 
 func (l *serverLever) size() float64 {
-	n, span := len(l.base.Groups), float64(l.Max-l.Min+1)
+	free := 1.0
+	for g := range l.least {
+		free *= float64(l.most[g] - l.least[g] + 1)
+	}
 	if l.Total == nil {
-		return math.Pow(span, float64(n))
+		return free
 	}
 	// The ways to share out the slack if there were no bound on the other side.
-	slack, ways := min(*l.Total-n*l.Min, n*l.Max-*l.Total), 1.0
-	for i := 1; i < n; i++ {
+	slack, ways := min(*l.Total-sumOf(l.least), sumOf(l.most)-*l.Total), 1.0
+	for i := 1; i < len(l.least); i++ {
 		ways = ways * float64(slack+i) / float64(i)
 	}
-	return min(ways, math.Pow(span, float64(n-1)))
+	return min(ways, free/float64(l.most[0]-l.least[0]+1))
 }
 
 func (l *serverLever) each(d Design, visit func(Design)) {
@@ -187,7 +219,7 @@ func (l *serverLever) each(d Design, visit func(Design)) {
 	if l.Total != nil {
 		total = *l.Total
 	}
-	eachVector(len(l.base.Groups), l.Min, l.Max, total, func(servers []int) { visit(d.with(l.slot, servers)) })
+	eachWithin(l.least, l.most, total, func(servers []int) { visit(d.with(l.slot, servers)) })
 }
 
 func (l *serverLever) apply(d Design, s *models.System) {

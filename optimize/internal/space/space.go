@@ -16,8 +16,10 @@ type Space struct {
 	levers []lever
 	// routes is nil unless routes can change.
 	routes *routeLever
-	all    []Design
-	slots  int
+	// followers is nil unless routes follow the open sites.
+	followers followers
+	all       []Design
+	slots     int
 	// wholeSlots counts the leading slots that change only as a unit.
 	wholeSlots int
 	// PerGroup says that some setting has a value for each group, and Reroutes
@@ -27,7 +29,7 @@ type Space struct {
 
 // New returns the space of a valid problem.
 func New(p *models.Problem) *Space {
-	sp, v := &Space{base: p.System, routes: newRouteLever(p)}, p.Vary
+	sp, v := &Space{base: p.System, routes: newRouteLever(p), followers: followersOf(p)}, p.Vary
 	sp.Reroutes = sp.routes != nil
 	if v.Routes != nil {
 		sp.levers = append(sp.levers, sp.routes)
@@ -38,7 +40,13 @@ func New(p *models.Problem) *Space {
 		sp.wholeSlots = sp.slots
 	}
 	for _, shift := range staffed(p) {
-		sp.levers = append(sp.levers, &serverLever{VaryServers: *v.Servers, base: p.System, shift: shift, slot: sp.newSlot()})
+		l := newServerLever(sp, v.Servers, shift)
+		if sp.levers = append(sp.levers, l); v.Routes != nil && sp.followers != nil {
+			l.follow = func(d *Design) { sp.routes.followSites(d, sp.followers, openSites(sp.System(*d))) }
+		}
+	}
+	if v.Routes != nil && v.Routes.MostFree {
+		sp.levers = append(sp.levers, &pickLever{sp.routes, sp.newSlot()})
 	}
 	if v.Reserve != nil {
 		sp.levers = append(sp.levers, newReserveLever(sp, *v.Reserve))
@@ -168,17 +176,23 @@ func (sp *Space) System(d Design) *models.System {
 	s := sp.base.Clone()
 	for _, l := range sp.levers {
 		l.apply(d, s)
+		if servers, ok := l.(*serverLever); ok && servers.last() && sp.followers != nil && !sp.Reroutes {
+			sp.followers.redraw(s)
+		}
 	}
 	return s
 }
 
 // Demanding returns the system of the start, with every admission setting that
-// varies switched on if its range allows, and with servers by shift if they may differ.
+// varies switched on if its range allows, and with any picks and servers by shift.
 func (sp *Space) Demanding() *models.System {
 	d := sp.Start()
 	for _, l := range sp.levers {
-		if setting, ok := l.(*settingLever); ok {
-			d.Genes[setting.slot] = slices.Repeat([]int{min(max(setting.lo, 1), setting.hi)}, len(setting.own))
+		switch l := l.(type) {
+		case *settingLever:
+			d.Genes[l.slot] = slices.Repeat([]int{min(max(l.lo, 1), l.hi)}, len(l.own))
+		case *pickLever:
+			l.setAll(&d, amongRest, func() bool { return true })
 		}
 	}
 	s := sp.System(d)

@@ -1,6 +1,7 @@
 package space
 
 import (
+	"maps"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -22,9 +23,15 @@ func checkLegal(t *rapid.T, p *models.Problem, s *models.System) {
 			t.Fatalf("the rule on %s is broken by %+v", rule, s)
 		}
 	}
-	require(v.Servers == nil || v.Servers.Total == nil || s.Servers() == *v.Servers.Total, "the total")
+	require(v.Servers == nil || v.Servers.Total == nil || v.Servers.PerShift || s.Servers() == *v.Servers.Total, "the total")
+	for shift := 0; shift < len(s.Shifts) && v.Servers.PerShift && v.Servers.Total != nil; shift++ {
+		require(sumOf(slices.Collect(maps.Values(s.Shifts[shift].Servers))) == *v.Servers.Total, "the total of a shift")
+	}
 	for g, group := range s.Groups {
 		was, a := p.System.Groups[g], s.AdmissionAt(g)
+		if v.Servers != nil && v.Servers.PerShift {
+			group.Servers = s.ServersIn(g, 1)
+		}
 		require(v.Servers == nil && group.Servers == was.Servers || v.Servers != nil && group.Servers >= 1 && group.Servers <= 7, "servers")
 		require(v.Layers == nil && group.Layer == was.Layer || v.Layers != nil && group.Layer <= v.Layers.Max, "layers")
 		require(v.Reserve == nil && a.Reserve == 0 || v.Reserve != nil && a.Reserve >= v.Reserve.Min && a.Reserve <= v.Reserve.Max, "reserves")
@@ -72,6 +79,33 @@ func TestEveryProposalIsLegal(t *testing.T) {
 				t.Fatal("a move changed the design that it started from")
 			}
 			d = next[m.IntN(len(next))]
+		}
+	})
+}
+
+func TestSitesAndPicksAreLegal(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p := spacetest.Problem(t)
+		if v := p.Vary.Routes; v != nil {
+			v.MostFree = true
+		}
+		if v := p.Vary.Servers; v != nil {
+			v.Min, p.System.Groups[0].OpenCost, p.System.Groups[0].MaxServers, p.System.Groups[1].MinServers = 0, 1, new(3), new(2)
+		}
+		if p.Validate() != nil {
+			t.Skip("impossible bounds")
+		}
+		sp, listed := New(p), map[uint64]bool{}
+		for i := 0; sp.Size() < 500 && p.Vary.Layers == nil && i < len(sp.All()); i++ {
+			listed[sp.All()[i].Key()] = true
+		}
+		m, d := Mover{Rand: rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), Bold: 0.2}, sp.Start()
+		for range 30 {
+			union, _ := sp.Graft(sp.Mutate(d, m), d, sp.Mutate(d, m))
+			d = []Design{union, sp.Mutate(d, m), sp.Cross(d, sp.Random(m), m)}[m.IntN(3)]
+			if err := Legal(p, sp.System(d)); err != nil || len(listed) > 0 && !listed[d.Key()] {
+				t.Fatalf("%v is not listed, or %v", d, err)
+			}
 		}
 	})
 }

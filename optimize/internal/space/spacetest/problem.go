@@ -3,6 +3,7 @@ package spacetest
 
 import (
 	"fmt"
+	"slices"
 
 	"pgregory.net/rapid"
 
@@ -29,6 +30,11 @@ func Problem(t *rapid.T) *models.Problem {
 			traffic.Route, traffic.Exceed = append(traffic.Route, models.Step{Groups: some("path")}), true
 		case 2, 3:
 			traffic.Allowed = some("allowed")
+		}
+		if !traffic.Exceed && rapid.IntRange(0, 3).Draw(t, "travels") == 0 {
+			for g := range n { // a route that is in this order follows distance
+				traffic.Travel = append(traffic.Travel, models.GroupTime{Group: g, Time: float64((slices.Index(groups, g) + n + 1) % (n + 1))})
+			}
 		}
 		s.Traffic = append(s.Traffic, traffic)
 	}
