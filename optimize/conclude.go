@@ -98,7 +98,7 @@ func (c *conclusion) present(ctx context.Context, subjects []verify.Subject) []D
 		designs[i] = c.design(e)
 	}
 	_ = lab.ForEach(ctx, c.options.Threads, len(designs), func(i int) error { // an estimate may be missing
-		estimate, err := c.scorers[explorer].Estimate(ctx, designs[i].Model)
+		estimate, err := c.scorers[explorer].Estimate(ctx, c.lab.Goal.Systems(designs[i].Model)[0])
 		if err == nil {
 			designs[i].Estimate = &estimate
 		}

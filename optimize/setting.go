@@ -111,6 +111,9 @@ func (t *setting) divide(b *terms) {
 	}
 }
 
+// defaultScorers are in order of preference.
+var defaultScorers = []string{"iesa+", "fpa", "jarvis", "loss-delay"}
+
 // chooseScorers asks them to take the design with every feature that the levers can bring in.
 func (t *setting) chooseScorers() error {
 	scorer := func(name string) (evaluate.Scorer, string, error) {
@@ -120,12 +123,17 @@ func (t *setting) chooseScorers() error {
 		}
 		return method.Scorer(t.lab.Space.Demanding())
 	}
-	o, named := &t.options, t.options.Scorer != ""
-	o.Scorer = cmp.Or(o.Scorer, "iesa+")
-	chosen, caveat, err := scorer(o.Scorer)
-	if lab.Refused(err) && !named {
-		o.Scorer = "fpa"
-		chosen, caveat, err = scorer(o.Scorer)
+	o, names := &t.options, defaultScorers
+	if o.Scorer != "" {
+		names = []string{o.Scorer}
+	}
+	var chosen evaluate.Scorer
+	var caveat string
+	var err error
+	for _, o.Scorer = range names {
+		if chosen, caveat, err = scorer(o.Scorer); !lab.Refused(err) {
+			break
+		}
 	}
 	t.caveat, t.scorers = caveat, map[opinion]evaluate.Scorer{explorer: chosen, reviewer: chosen, solver: lab.Exact()}
 	if second, caveat, err := scorer("conditioned"); err == nil && caveat == "" && o.Strategy == Staged && o.Scorer != "exact" {

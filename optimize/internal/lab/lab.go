@@ -205,11 +205,11 @@ func Refused(err error) bool {
 	return ok
 }
 
-// CanCollapse reports whether overflow costs a design extra capacity, by a penalty or
-// by paths. Only then can congestion feed on itself, and outlast a warm-up.
+// CanCollapse reports whether overflow costs a design extra capacity, by a penalty, by
+// paths or by `service_at`. Only then can congestion feed on itself, and outlast a warm-up.
 func CanCollapse(systems []*models.System) bool {
 	penalty := slices.ContainsFunc(systems[0].OverflowPenalty, func(f float64) bool { return f != 1 })
 	return slices.ContainsFunc(systems[0].Traffic, func(t models.Traffic) bool {
-		return t.Rate > 0 && t.Attempts() > 1 && (penalty || slices.ContainsFunc(t.Route, models.Step.IsPath))
+		return t.Rate > 0 && t.Attempts() > 1 && (penalty || t.ServiceAt != nil || slices.ContainsFunc(t.Route, models.Step.IsPath))
 	})
 }
