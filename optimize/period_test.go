@@ -84,6 +84,23 @@ func TestALogOverrulesAModelThatDoesNotDescribeIt(t *testing.T) {
 	}
 }
 
+func TestALogThatIsBusyInAnotherShiftAddsServersOnlyThere(t *testing.T) {
+	p, log := fleetProblem(t, ", profile: day", ", per: shift", "blocking"), logOf(0.9)
+	s, least := p.System.Clone(), 99.0
+	for night := 8; night <= 11; night++ {
+		for day := 8; day <= 11; day++ {
+			s.Shifts[0].Servers, s.Shifts[1].Servers = map[int]int{0: night}, map[int]int{0: day}
+			if r, err := evaluate.Replay(t.Context(), s, log, evaluate.Options{}); err == nil && max(r.Blocking, exact(t, s)) <= 0.03 {
+				least = min(least, float64(night+day)/2)
+			}
+		}
+	}
+	r := run(t, p, optimize.Options{Seed: 1, Evaluations: 1500, Replay: log})
+	if !r.Best.Feasible || r.Best.Objectives[0].Value != least {
+		t.Errorf("%+v with changes %v, want a cost of %v", r.Best.Assessment, r.Changes, least)
+	}
+}
+
 func TestAnErrorInTheRatesIsShown(t *testing.T) {
 	p := parse(t, "groups: [{name: a, servers: 9}]\ntraffic: [{name: x, rate: 8, route: [a]}]\noptimize: {vary: {servers: {max: 12}}}")
 	r := run(t, p, optimize.Options{Seed: 1, Evaluations: 50_000})

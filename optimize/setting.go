@@ -95,6 +95,9 @@ func (t *setting) divide(b *terms) {
 	p := t.problem
 	b.scoreSeconds = (t.steps + groupSteps*float64(len(p.System.Groups)) + otherSteps) * t.lab.Scenarios() * stepSeconds *
 		float64(t.scorers[explorer].Solves(t.lab.Space.Demanding()))
+	if t.constrained {
+		b.scoreSeconds += t.lab.ScoringReplay()
+	}
 	t.lanes = t.options.Strategy == Staged && t.lab.Effort.Width > 1 && !t.constrained && !t.front &&
 		!slices.ContainsFunc(slices.Concat(p.Minimize...), func(x models.Term) bool {
 			return !slices.Contains([]models.Metric{models.Blocking, models.WorstBlocking, models.Cost}, x.Metric)

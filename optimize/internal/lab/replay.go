@@ -6,6 +6,7 @@ import (
 
 	"example.com/spillway/evaluate"
 	"example.com/spillway/internal/doubts"
+	"example.com/spillway/models"
 	"example.com/spillway/objectives"
 )
 
@@ -21,16 +22,32 @@ func (l *Lab) ReplayWork() float64 {
 	return float64(len(l.Log.Requests)) * requestSeconds
 }
 
+// ScoringReplay returns the work that replaying the log adds to a score, or 0 if there
+// is no log, or it is too long to replay for every design that is scored.
+func (l *Lab) ScoringReplay() float64 {
+	const mostRequests = 25_000
+	if len(l.Log.Requests) > mostRequests {
+		return 0
+	}
+	return l.ReplayWork()
+}
+
 // Replay gives each entrant the replay that it lacks, if there is a log.
 func (l *Lab) Replay(ctx context.Context, entrants []*Entrant) (Bill, error) {
 	entrants = slices.DeleteFunc(slices.Clone(entrants), func(e *Entrant) bool { return e.Replay != nil || l.Log.Requests == nil })
-	return Bill{Work: float64(len(entrants)) * l.ReplayWork()}, ForEach(ctx, l.Threads, len(entrants), func(i int) error {
-		r, err := evaluate.Replay(ctx, l.Systems(entrants[i].Design)[0], l.Log.Requests, evaluate.Options{Seed: l.Log.Seed})
-		if err == nil {
-			entrants[i].Replay = Results{r}
-		}
+	return Bill{Work: float64(len(entrants)) * l.ReplayWork()}, ForEach(ctx, l.Threads, len(entrants), func(i int) (err error) {
+		entrants[i].Replay, err = l.Log.Through(ctx, l.Systems(entrants[i].Design)[0])
 		return err
 	})
+}
+
+// Through replays the log through a system.
+func (log Log) Through(ctx context.Context, s *models.System) (Results, error) {
+	r, err := evaluate.Replay(ctx, s, log.Requests, evaluate.Options{Seed: log.Seed})
+	if err != nil {
+		return nil, err
+	}
+	return Results{r}, nil
 }
 
 // Overrule lets an entrant's replay judge each constraint on which it clearly does worse

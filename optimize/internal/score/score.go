@@ -9,6 +9,7 @@ import (
 
 	"example.com/spillway/evaluate"
 	"example.com/spillway/models"
+	"example.com/spillway/objectives"
 	"example.com/spillway/optimize/internal/lab"
 	"example.com/spillway/optimize/internal/merit"
 	"example.com/spillway/optimize/internal/space"
@@ -23,6 +24,9 @@ type Scorer struct {
 	// margins holds a factor for each part of each constraint, which leaves room for
 	// the interval of the final verification.
 	margins []float64
+	// replays says that the log judges each design too. No factor could stand for it: it
+	// may be busy in another shift or place than the model.
+	replays bool
 }
 
 type factors struct{ blocking, overflow, excess float64 }
@@ -85,12 +89,14 @@ func (s *Scorer) meritOf(ctx context.Context, d space.Design) (merit.Merit, erro
 	if err != nil {
 		return merit.Merit{}, err
 	}
-	m := merit.New(s.Lab.Goal.Assess(systems, results), results[0].Blocking, func(i int, part evaluate.Estimate) float64 {
-		if i >= len(s.margins) {
-			return part.Value
+	e := lab.Entrant{Scored: merit.Scored{Design: d}, Results: results}
+	if s.replays {
+		if e.Replay, err = s.Lab.Log.Through(ctx, systems[0]); err != nil {
+			return merit.Merit{}, err
 		}
-		return part.Value * s.margins[i]
-	})
+	}
+	a := s.Lab.Overrule(e, s.withMargins(s.Lab.Goal.Assess(systems, results)))
+	m := merit.New(a, e.Blocking(), func(_ int, part evaluate.Estimate) float64 { return part.Value })
 	sum, squares := 0.0, math.SmallestNonzeroFloat64
 	for i := range results[0].Traffic {
 		lost := results[0].Traffic[i].Blocking * systems[0].Traffic[i].MeanRate()
@@ -98,6 +104,16 @@ func (s *Scorer) meritOf(ctx context.Context, d space.Design) (merit.Merit, erro
 	}
 	m.Spread = max(sum*sum/squares, 1)
 	return m, nil
+}
+
+func (s *Scorer) withMargins(a objectives.Assessment) objectives.Assessment {
+	rest := s.margins
+	for _, c := range a.Constraints {
+		for j := 0; j < len(c.Parts) && len(rest) > 0; j, rest = j+1, rest[1:] {
+			c.Parts[j].Value *= rest[0]
+		}
+	}
+	return a
 }
 
 // A part of a constraint is too noisy to learn from under learnShare of its limit, and
@@ -118,6 +134,9 @@ func (s *Scorer) Calibrate(ctx context.Context, anchor lab.Entrant, margin lab.M
 	}
 	if results, err = s.results(ctx, systems); err != nil {
 		return err
+	}
+	if log, model := anchor.Replay, anchor.Results[0]; log != nil && s.Lab.ScoringReplay() > 0 && log[0].Blocking > model.Blocking && !model.Describes(log[0]) {
+		s.replays, anchor.Replay = true, nil
 	}
 	scored := s.Lab.Goal.Assess(systems, results).Constraints
 	for i, check := range s.Lab.Assess(anchor).Constraints {
