@@ -126,6 +126,29 @@ func TestAFewLossesOnManyDaysContradictAModel(t *testing.T) {
 	}
 }
 
+func TestDaysThatALogDoesNotCoverChangeNoInterval(t *testing.T) {
+	s := parse(t, "groups: [{name: a, servers: 3}]\ntraffic: [{name: x, rate: 4/day, service: 1h, route: [a]}]")
+	replay := func(pause int) evaluate.Result {
+		var log []evaluate.Request
+		for day := range 20 {
+			for i := range 20 + day%3 { // in bursts of five, with a pause after the first day
+				log = append(log, evaluate.Request{Time: float64((day+min(day, 1)*pause)*86400 + i/5*14400 + i%5), Holding: 3600})
+			}
+		}
+		r, err := evaluate.Replay(t.Context(), s, log, evaluate.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		return r
+	}
+	want := replay(0)
+	for _, pause := range []int{7, 3650} {
+		if got := replay(pause); got.Blocking != want.Blocking || *got.Interval != *want.Interval || got.Interval[0] < 0.3 {
+			t.Errorf("a pause of %d days gives %v in %v, want %v in %v", pause, got.Blocking, *got.Interval, want.Blocking, *want.Interval)
+		}
+	}
+}
+
 func BenchmarkWeeklyProfile(b *testing.B) {
 	county := generate(b, models.Layered{Groups: []int{50}, Attempts: []int{3}, Servers: 25, Types: 50, Load: 1000, Seed: 1})
 	fleet := parse(b, "groups: [{name: a, servers: 21}]\ntraffic: [{name: x, rate: 12, route: [a]}]")

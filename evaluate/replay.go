@@ -43,21 +43,19 @@ func Replay(ctx context.Context, s *models.System, log []Request, o Options) (Re
 		return Result{}, err
 	}
 	first, span := log[0].Time, log[len(log)-1].Time-log[0].Time
-	tallies, length := batchesOf(s, span, holding)
+	ends, covered := batchEnds(log, holding)
+	tallies, from := make([]*simulate.Tally, len(ends)), 0.0
 	replayer, rest := simulate.NewReplayer(s, unit, first, o.Seed), log
-	for i, tally := range tallies {
-		from, to := float64(i)*length, float64(i+1)*length
-		last := i == len(tallies)-1
-		for replayer.Count(tally); len(rest) > 0 && (last || rest[0].Time-first < to) && err == nil; rest = rest[1:] {
+	for i, to := range ends {
+		last := i == len(ends)-1
+		tallies[i] = simulate.NewTally(s)
+		for replayer.Count(tallies[i]); len(rest) > 0 && (last || rest[0].Time-first < to) && err == nil; rest = rest[1:] {
 			err = replayer.Offer(ctx, rest[0].Time, rest[0].Holding, rest[0].Type)
-		}
-		if last {
-			to = span
 		}
 		if err == nil {
 			err = replayer.Close(ctx, first+to, float64(len(log))*(to-from)/span)
 		}
-		if last && err == nil {
+		if from = to; last && err == nil {
 			err = replayer.Drain(ctx, span+batchHoldings*holding)
 		}
 		if err != nil || ctx.Err() != nil {
@@ -71,7 +69,7 @@ func Replay(ctx context.Context, s *models.System, log []Request, o Options) (Re
 	for m, carried := range replayer.Served {
 		r.Traffic[m].Carried = carried
 	}
-	r.Seconds, r.Warnings = time.Since(began).Seconds(), r.logWarnings(span, holding)
+	r.Seconds, r.Warnings = time.Since(began).Seconds(), r.logWarnings(covered, holding)
 	return r, nil
 }
 
@@ -109,18 +107,46 @@ const (
 	daySeconds                               = 86400
 )
 
-// batchesOf divides a log into whole days where it can, since days are alike and hours are not.
-func batchesOf(s *models.System, span, holding float64) (tallies []*simulate.Tally, length float64) {
-	length = daySeconds * math.Ceil(max(span/maxReplications, batchHoldings*holding)/daySeconds)
-	n := int(math.Round(span / length))
+// batchEnds divides the time that a log covers, into whole days where it can, since days
+// are alike and hours are not. It returns the ends in seconds from the first request.
+func batchEnds(log []Request, holding float64) (ends []float64, covered float64) {
+	span := log[len(log)-1].Time - log[0].Time
+	gaps := gapsIn(log)
+	covered = span
+	for _, g := range gaps {
+		covered -= g.length
+	}
+	length := daySeconds * math.Ceil(max(covered/maxReplications, batchHoldings*holding)/daySeconds)
+	n := int(math.Round(covered / length))
 	if n < daysToBatch {
-		n = int(max(min(span/(batchHoldings*holding), shortBatches), fewestBatches))
-		length = span / float64(n)
+		n = int(max(min(covered/(batchHoldings*holding), shortBatches), fewestBatches))
+		length = covered / float64(n)
 	}
-	for range n {
-		tallies = append(tallies, simulate.NewTally(s))
+	skipped := 0.0
+	for i := 1; i < n; i++ {
+		for ; len(gaps) > 0 && gaps[0].start < float64(i)*length+skipped; gaps = gaps[1:] {
+			skipped += gaps[0].length
+		}
+		ends = append(ends, float64(i)*length+skipped)
 	}
-	return tallies, length
+	return append(ends, span), covered
+}
+
+// gap is whole days that a log does not cover, in seconds from its first request.
+type gap struct{ start, length float64 }
+
+// gapsIn finds the pauses that chance does not explain, such as weekends, or the years
+// after a mistyped date. Batches made of them would hold nothing, and the rest too much.
+func gapsIn(log []Request) (gaps []gap) {
+	const unlikely = 20 // times the mean pause
+	first := log[0].Time
+	least := max(daySeconds, unlikely*(log[len(log)-1].Time-first)/float64(len(log)))
+	for i := 1; i < len(log); i++ {
+		if pause := log[i].Time - log[i-1].Time; pause > least {
+			gaps = append(gaps, gap{log[i-1].Time - first, daySeconds * (math.Ceil(pause/daySeconds) - 1)})
+		}
+	}
+	return gaps
 }
 
 func (r *Result) logWarnings(span, holding float64) []string {
