@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
+	"time"
 
 	"example.com/spillway/evaluate"
 	"example.com/spillway/models"
@@ -74,6 +76,8 @@ func (r *replayReader) read(ctx context.Context) ([]evaluate.Request, error) {
 	r.thinRepeatedHours(log)
 	r.dropGaps(log)
 	r.job.note("%d requests%s are replayed", len(log.arrivals), dated(start, log.arrivals[0].at.Wall, log.arrivals[len(log.arrivals)-1].at.Wall))
+	r.warnOfPause(log)
+	r.warnOfPhase(log)
 	if log.reader.service < 0 && !log.reader.end.found() {
 		r.job.warn("no column gives a holding time, so each is drawn from the problem's; if one does, name it with --column service=HEADING or --column end=HEADING")
 	}
@@ -134,6 +138,32 @@ func (r *replayReader) thinRepeatedHours(log *requestLog) {
 	})
 	if seen > 1 {
 		r.job.note("an hour that came twice is replayed once, with every other request; %d were left out", seen/2)
+	}
+}
+
+// warnOfPause points out a pause that takes up most of a log, as a mistyped date makes.
+func (r *replayReader) warnOfPause(log *requestLog) {
+	all := log.arrivals
+	least := max(week, (all[len(all)-1].at.Wall-all[0].at.Wall)/2)
+	for i := 1; i < len(all) && len(all) >= leastRequests; i++ {
+		if from, to := all[i-1].at.Wall, all[i].at.Wall; to-from > least {
+			r.job.warn("the log has no request between %s and %s, which lowers the replay's carried load and utilization; check the dates of the %d request(s) on the far side",
+				dateOf(from).Format(time.DateOnly), dateOf(to).Format(time.DateOnly), min(i, len(all)-i))
+		}
+	}
+}
+
+// warnOfPhase says when the period starts, if the calendar does not settle that.
+func (r *replayReader) warnOfPhase(log *requestLog) {
+	const rounding = 1e-9
+	s := r.job.system
+	_, unit := models.ParseTimeUnit(s.TimeUnit)
+	if s.Period == 0 {
+		return
+	}
+	if inWeek := week / (s.Period * unit); math.Abs(inWeek-math.Round(inWeek)) > rounding*inWeek {
+		r.job.warn("a week is not a whole number of periods, so one is taken to start on Monday %s at 00:00; check that the shifts and profiles count from then",
+			dateOf(mondayBefore(log.arrivals[0].at.Wall)).Format(time.DateOnly))
 	}
 }
 

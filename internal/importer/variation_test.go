@@ -260,3 +260,23 @@ func TestReadReplay(t *testing.T) {
 		}
 	}
 }
+
+func TestAReplayWarnsOfWhatTheCalendarLeavesOpen(t *testing.T) {
+	log := "Start,Duration (min)\n"
+	for i := range 2 * leastRequests {
+		log += monday.Add(time.Duration(i)*61*time.Second).Format(time.DateTime) + ",1\n"
+	}
+	const stray, pause, phase = "2014-05-07 10:00:00,1\n", "no request between 2014-05-07 and", "taken to start on Monday"
+	for _, c := range []struct {
+		more  string
+		hours float64
+		want  string
+	}{{"", 24, ""}, {"", 168, ""}, {"", 8, ""}, {"", 336, phase}, {"", 5, phase}, {stray, 0, pause}} {
+		s := typesNamed("calls")
+		s.TimeUnit, s.Period = "h", c.hours
+		_, o, err := replayOf(t, Request{Log: log + c.more}, s)
+		if err != nil || (c.want == "") != (len(o.Warnings) == 0) || !strings.Contains(said(o), c.want) {
+			t.Errorf("a period of %v h: want %q, got %q and %v", c.hours, c.want, o.Warnings, err)
+		}
+	}
+}
