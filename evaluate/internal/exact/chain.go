@@ -6,11 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/markov"
 )
 
-func (p *model) solve(ctx context.Context, outcome *flow.Outcome) error {
+func (p *model) solve(ctx context.Context, outcome *ledger) error {
 	var shifts []*staffing
 	for _, rules := range p.policies() {
 		shifts = append(shifts, &staffing{walker: newWalker(p, rules)})
@@ -44,11 +43,7 @@ func (p *model) explore(ctx context.Context, shifts []*staffing) (*markov.Chain,
 		for _, w := range shifts {
 			w.enter(state)
 			for i, m := range p.types {
-				rate := p.Traffic[m].Rate
-				if p.insensitive {
-					rate = p.Traffic[m].Load() * p.rules.Penalty(0)
-				}
-				w.arrive(i, rate, rates)
+				w.arrive(i, p.Traffic[m].Rate, rates)
 			}
 		}
 		for c, rate := range rates {
@@ -64,7 +59,7 @@ func (p *model) explore(ctx context.Context, shifts []*staffing) (*markov.Chain,
 
 // book adds the figures of some time, given the share of all time spent in each state,
 // and the share of the arrivals of the part's type i that found it.
-func (w *walker) book(chain *markov.Chain, pi []float64, found func(i int) []float64, outcome *flow.Outcome) {
+func (w *walker) book(chain *markov.Chain, pi []float64, found func(i int) []float64, outcome *ledger) {
 	// By group: the mean number above capacity, and the load forced in by each type.
 	excess, forced := map[int]float64{}, map[int][]float64{}
 	for state, time := range pi {
@@ -81,12 +76,12 @@ func (w *walker) book(chain *markov.Chain, pi []float64, found func(i int) []flo
 					return
 				}
 				c := &w.odds[i].Choices[choice]
-				w.serve(outcome, m, c.Groups, c.Overflows, probability*chance)
+				outcome.serve(m, *c, probability*chance)
 				if g := c.Groups[0]; c.Overflows == 0 && int(w.busy[g]) >= int(w.sizes[g]) {
 					if forced[g] == nil {
 						forced[g] = make([]float64, len(w.types))
 					}
-					forced[g][i] += probability * chance * w.Traffic[m].Load()
+					forced[g][i] += probability * chance * w.Traffic[m].Load() * w.rules.Stretch(m, g, 0)
 				}
 			})
 		}

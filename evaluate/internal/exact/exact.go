@@ -105,7 +105,7 @@ func SecondsAtAnyLoad(d *policy.Policy) float64 {
 func costOf(d *policy.Policy, parts []*part) (states, seconds float64, objection string) {
 	for m := range d.Routes {
 		if d.Overlaps(m) {
-			return 0, 0, fmt.Sprintf("cannot represent the route of %q, where a later step names a group of a hunt", d.System.Traffic[m].Name)
+			return 0, 0, fmt.Sprintf("cannot represent the route of %q, where a later step names a group that `any` may have drawn", d.System.Traffic[m].Name)
 		}
 	}
 	if d.Features&policy.Shifts != 0 && slices.ContainsFunc(parts, func(p *part) bool { return p.some(exceeds) && p.some(p.shifted) }) {
@@ -130,12 +130,13 @@ func Solve(ctx context.Context, s *models.System) (*flow.Outcome, error) {
 	if s.Uncertainty != (models.Uncertainty{}) {
 		return uncertain.Fine(s, leastStep).Over(Solve)(ctx, s)
 	}
-	parts := split(policy.Compile(s))
+	d := policy.Compile(s)
+	parts := split(d)
 	all, ok := chains(s, parts)
 	if !ok {
 		return nil, markov.ErrTooLarge
 	}
-	outcome := flow.NewOutcome(s)
+	outcome := newLedger(d)
 	for _, p := range parts {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -149,5 +150,5 @@ func Solve(ctx context.Context, s *models.System) (*flow.Outcome, error) {
 			return nil, err
 		}
 	}
-	return outcome, nil
+	return outcome.close(), nil
 }

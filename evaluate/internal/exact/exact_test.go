@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 	"strings"
 	"testing"
 
@@ -162,17 +163,17 @@ func byChainAlone(t *rapid.T, s *models.System) *flow.Outcome {
 	if all[0].states(MaxStates) > 5000 {
 		t.Skip("slow")
 	}
-	o := flow.NewOutcome(s)
+	o := newLedger(whole.rules)
 	if err := all[0].solve(context.Background(), o); err != nil {
 		t.Fatal(err)
 	}
-	return o
+	return o.close()
 }
 
 func TestShortcutsAgreeWithTheChain(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		pick := func(label string, n int) int { return rapid.IntRange(0, n-1).Draw(t, label) }
-		s := &models.System{Admission: models.Admission{Reserve: pick("reserve", 2)},
+		s := &models.System{Deadlines: []float64{1}, Admission: models.Admission{Reserve: pick("reserve", 2)},
 			OverflowPenalty: rapid.SampledFrom([][]float64{nil, {0.5}, {1, 0.5}}).Draw(t, "penalty")}
 		for g := range 3 {
 			s.Groups = append(s.Groups, models.Group{Name: fmt.Sprint(g), Servers: []int{2, 1, 0, 70}[pick("servers", 4)], Layer: 1})
@@ -182,10 +183,13 @@ func TestShortcutsAgreeWithTheChain(t *testing.T) {
 			if order := rapid.Permutation([]int{0, 1, 2}).Draw(t, "order"); m == 0 || pick("differs", 3) > 0 {
 				one, hunt, path := models.Step{Group: order[0]}, models.Step{Any: 1, Groups: order[1:]}, models.Step{Groups: order[1:]}
 				route = [][]models.Step{{one}, {hunt}, {path}, models.Route(order[:2]...), models.Route(order...),
-					{one, hunt}, {hunt, one}, {path, one}, {one, path}, {{Any: 2, Groups: order[1:]}}}[pick("route", 10)]
+					{one, hunt}, {hunt, one}, {path, one}, {one, path}, {{Any: 2, Groups: order[1:]}}, {{Any: 1 + m%2, Groups: order[1:], MostFree: true}}}[pick("route", 11)]
 			}
 			s.Traffic = append(s.Traffic, models.Traffic{Name: fmt.Sprint(m), Rate: 0.2 * float64(1+pick("rate", 4)), Service: float64(1 + pick("service", 2)),
 				Route: route, Reserve: pick("own reserve", 4) / 3, Exceed: !route[0].IsPath() && pick("exceed", 5) == 4})
+			if last := &s.Traffic[m]; !slices.ContainsFunc(route, models.Step.IsPath) && pick("placed", 3) == 0 {
+				last.ServiceAt, last.Travel = []models.GroupTime{{Group: pick("slow at", 3), Time: 2}}, []models.GroupTime{{Group: pick("far", 3), Time: 3}}
+			}
 		}
 		want, got := byChainAlone(t, s), solve(t, s)
 		same := func(what string, got, want float64) {
@@ -198,6 +202,11 @@ func TestShortcutsAgreeWithTheChain(t *testing.T) {
 			same("overflow", got.Types[m].Overflow, w.Overflow)
 			same("carried", got.Types[m].Carried, w.Carried)
 			same("excess", got.Types[m].Excess, w.Excess)
+		}
+		for m := range want.Travel {
+			same("travel", got.Travel[m], want.Travel[m])
+			same("wait", got.Wait[m], want.Wait[m])
+			same("late", got.Late[0][m], want.Late[0][m])
 		}
 		for g, carried := range want.Carried {
 			same("carried by a group", got.Carried[g], carried)

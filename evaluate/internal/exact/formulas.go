@@ -47,7 +47,7 @@ func (l *layout) risky(t *models.Traffic) []models.Step {
 }
 
 // ordered reports whether all types try the same groups in the same order, on
-// equal terms and with one penalty throughout. The first so many groups are then
+// equal terms and each with one holding time throughout. The first so many groups are then
 // one loss system, whatever comes after them.
 func (p *part) ordered() bool {
 	lead := p.types[0]
@@ -59,7 +59,7 @@ func (p *part) ordered() bool {
 		}
 		for i, step := range steps {
 			if g := step.Group; len(step.Groups) > 0 || g != order[i].Group ||
-				p.rules.Limit(m, g, i) != p.rules.Limit(lead, g, i) || p.rules.Penalty(i) != p.rules.Penalty(0) {
+				p.rules.Limit(m, g, i) != p.rules.Limit(lead, g, i) || p.rules.Stretch(m, g, i) != p.stretch(m) {
 				return false
 			}
 		}
@@ -86,43 +86,36 @@ func (p *part) direct() bool {
 	return true
 }
 
-// serve books the share of type m that some groups serve after so many overflows.
-func (l *layout) serve(o *flow.Outcome, m int, groups []int, overflows int, share float64) {
-	carried := share * l.Traffic[m].Load() * l.rules.Penalty(overflows)
-	o.Types[m].Carried += carried
-	if overflows > 0 {
-		o.Types[m].Overflow += share
-	}
-	for _, g := range groups {
-		o.Carried[g] += carried
-	}
-}
-
 // refuse books the share of type m that every risky step refuses.
-func (l *layout) refuse(o *flow.Outcome, m int, share float64) {
+func (l *layout) refuse(o *ledger, m int, share float64) {
 	t := &l.Traffic[m]
 	if last := len(l.risky(t)); last < len(t.Route) {
-		l.serve(o, m, t.Route[last].Members(), last, share)
+		o.serve(m, policy.Choice{Groups: t.Route[last].Members(), Overflows: last}, share)
 	} else {
 		o.Types[m].Blocking += share
 	}
 }
 
+// stretch returns the factor on the holding time of type m at its first choice.
+func (l *layout) stretch(m int) float64 {
+	return l.rules.Stretch(m, l.Traffic[m].Route[0].Members()[0], 0)
+}
+
 func (p *part) load() float64 {
 	sum := 0.0
 	for _, m := range p.types {
-		sum += p.Traffic[m].Load() * p.rules.Penalty(0)
+		sum += p.Traffic[m].Load() * p.stretch(m)
 	}
 	return sum
 }
 
 // solveOrdered gives each group what the groups up to it serve, less what those
 // before it do.
-func (p *part) solveOrdered(o *flow.Outcome) {
+func (p *part) solveOrdered(o *ledger) {
 	lead, load := &p.Traffic[p.types[0]], p.load()
 	formula := func(n int) (lost, served float64) { return erlang.Split(load, n) }
 	if policy.Bursty(lead) {
-		odds := burstOdds(lead, p.rules.Penalty(0))
+		odds := burstOdds(lead, p.stretch(p.types[0]))
 		formula = func(n int) (lost, served float64) { return erlang.Takacs(odds, n) }
 	}
 	servers, lost, served := 0, 1.0, 0.0
@@ -135,7 +128,7 @@ func (p *part) solveOrdered(o *flow.Outcome) {
 			share = served - servedBefore
 		}
 		for _, m := range p.types {
-			p.serve(o, m, step.Members(), i, max(share, 0))
+			o.serve(m, policy.Choice{Groups: step.Members(), Overflows: i}, max(share, 0))
 		}
 	}
 	for _, m := range p.types {
@@ -145,7 +138,7 @@ func (p *part) solveOrdered(o *flow.Outcome) {
 
 // solveDirect takes each group alone: a Poisson stream that is split at random
 // makes independent ones.
-func (p *part) solveDirect(o *flow.Outcome) {
+func (p *part) solveDirect(o *ledger) {
 	type station struct {
 		load, lost, served float64
 		servers            int
@@ -164,7 +157,7 @@ func (p *part) solveDirect(o *flow.Outcome) {
 	}
 	each(func(m int, groups []int, share float64) {
 		for _, g := range p.finite(groups) {
-			stations[g] = station{load: stations[g].load + share*p.Traffic[m].Load()*p.rules.Penalty(0), servers: p.rules.Limit(m, g, 0)}
+			stations[g] = station{load: stations[g].load + share*p.Traffic[m].Load()*p.rules.Stretch(m, g, 0), servers: p.rules.Limit(m, g, 0)}
 		}
 	})
 	for g, st := range stations {
@@ -176,17 +169,17 @@ func (p *part) solveDirect(o *flow.Outcome) {
 		for _, g := range p.finite(groups) {
 			st = stations[g]
 		}
-		p.serve(o, m, groups, 0, share*st.served)
+		o.serve(m, policy.Choice{Groups: groups}, share*st.served)
 		p.refuse(o, m, share*st.lost)
 	})
 }
 
 // solveUnrefused takes one group whose traffic all exceeds it when it is full.
-func (p *part) solveUnrefused(o *flow.Outcome) {
+func (p *part) solveUnrefused(o *ledger) {
 	g, load := p.Traffic[p.types[0]].Route[0].Group, p.load()
 	excess := erlang.Excess(load, p.Groups[g].Servers)
 	for _, m := range p.types {
-		p.serve(o, m, []int{g}, 0, 1)
+		o.serve(m, policy.Choice{Groups: []int{g}}, 1)
 		o.Types[m].Excess = excess * o.Types[m].Carried / load
 	}
 }

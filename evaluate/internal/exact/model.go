@@ -55,7 +55,11 @@ func (p *part) key(t *models.Traffic, groups []int, overflows int) countKey {
 	if p.insensitive {
 		return keyOf(groups, 1)
 	}
-	return keyOf(groups, t.Service*p.rules.Penalty(overflows))
+	return keyOf(groups, p.holding(t, groups[0], overflows))
+}
+
+func (l *layout) holding(t *models.Traffic, g, overflows int) float64 {
+	return t.ServiceIn(g) * l.rules.Penalty(overflows)
 }
 
 // chains returns the models of the parts with no formula, unless one is plainly
@@ -77,7 +81,7 @@ func chains(s *models.System, parts []*part) (all []*model, ok bool) {
 			}
 			if t := &p.Traffic[m]; t.Exceed {
 				for _, g := range p.finite(t.Route[0].Members()) {
-					forced[g] += t.Load() * peakFactor(t) * slices.Max(append([]float64{1}, s.OverflowPenalty...))
+					forced[g] += t.MeanRate() * t.ServiceIn(g) * peakFactor(t) * slices.Max(append([]float64{1}, s.OverflowPenalty...))
 				}
 			}
 		}
@@ -94,7 +98,7 @@ func chains(s *models.System, parts []*part) (all []*model, ok bool) {
 // add makes the counts that type m needs under the rules of one shift.
 func (p *model) add(m int, rules *policy.Policy) {
 	t := &p.Traffic[m]
-	rules.EachChoice(m, func(groups []int, overflows, _ int) {
+	rules.EachChoice(m, func(groups []int, overflows int) {
 		groups = p.finite(groups)
 		shut := func(g int) bool { return rules.Limit(m, g, overflows) == 0 && (!t.Exceed || overflows > 0) }
 		if len(groups) == 0 || slices.ContainsFunc(groups, shut) {

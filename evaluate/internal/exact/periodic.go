@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/markov"
 	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
@@ -128,7 +127,7 @@ func rows(n, length int) [][]float64 {
 }
 
 // solvePeriodic books the figures of the periodic regime.
-func (p *model) solvePeriodic(ctx context.Context, chain *markov.Chain, solver *markov.Solver, shifts []*staffing, outcome *flow.Outcome) error {
+func (p *model) solvePeriodic(ctx context.Context, chain *markov.Chain, solver *markov.Solver, shifts []*staffing, outcome *ledger) error {
 	samples, profileOf := p.profiles()
 	slots, departures := p.Slots(), p.separate(chain, shifts, profileOf)
 	in := func(slot int) *staffing { return shifts[min(max(slots[slot].Shift, 0), len(shifts)-1)] }

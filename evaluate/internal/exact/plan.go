@@ -30,7 +30,7 @@ type part struct {
 	*layout
 	types []int
 	// formula solves the part, or is nil if it needs its chain.
-	formula func(*part, *flow.Outcome)
+	formula func(*part, *ledger)
 	// insensitive says that only the loads matter, and not the holding times.
 	insensitive bool
 }

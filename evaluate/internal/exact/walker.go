@@ -57,6 +57,9 @@ func (w *walker) arrive(i int, rate float64, rates []float64) float64 {
 	countOf := w.countOf[i]
 	return w.odds[i].Arrive(w.busy, func(choice int, chance float64, forced bool) {
 		if c := countOf[choice]; c != noCount && (!forced || !w.beyond(i, choice)) {
+			if w.insensitive { // all hold for a time of 1, and bring their own load
+				chance *= w.holding(&w.Traffic[w.types[i]], w.counts[c].groups[0], 0)
+			}
 			rates[c] += rate * chance
 		}
 	})

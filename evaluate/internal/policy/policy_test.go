@@ -66,24 +66,31 @@ func TestTheThreeReadingsOfARouteAgree(t *testing.T) {
 	const draws, tolerance = 2000, 0.05
 	seeds, stream := rand.New(rand.NewPCG(1, 1)), wyrand.Stream(1, 0)
 	for _, traffic := range []string{"route: [c, a, b]", "route: [{any: 3, of: [a, b, c, d]}]", "route: [b, {any: 2, of: [a, b, c, d]}]",
-		"route: [{any: 1, of: [a, b]}, {all: [a, c]}, d]", "when_full: exceed, route: [{any: 2, of: [a, b, c]}]"} {
+		"route: [{any: 1, of: [a, b]}, {all: [a, c]}, d]", "when_full: exceed, route: [{any: 2, of: [a, b, c]}]",
+		"when_full: exceed, route: [{any: 3, of: [b, a, c], pick: most_free}, {any: 1, of: [a, d]}]", "route: [a, {any: 2, of: [a, b, c, d], pick: most_free}]",
+		"when_full: exceed, route: [{any: 3, of: [a, b, c, d], pick: most_free}]", "route: [b, {any: 3, of: [b, c, d], pick: most_free}, a]"} {
 		p := compile(t, traffic, "admission: {reserve: 1}")
 		r, odds := NewRouter(p), p.Odds(0, make([]bool, 4))
 		for state := range int32(81) {
 			copy(r.Busy, []int32{state % 3, state / 3 % 3, state / 9 % 3, state / 27})
-			// By first group and overflows: the odds less the router's share.
-			gaps := map[[2]int]float64{}
+			// By first group, overflows and diversion: the odds less the router's share.
+			type outcome struct {
+				group, overflows int
+				diverted         bool
+			}
+			gaps := map[outcome]float64{}
 			lost := odds.Arrive(r.Busy, func(choice int, chance float64, _ bool) {
-				gaps[[2]int{odds.Choices[choice].Groups[0], odds.Choices[choice].Overflows}] += chance
+				c := odds.Choices[choice]
+				gaps[outcome{c.Groups[0], c.Overflows, c.Diverted}] += chance
 			})
 			refused := 0.0
 			for range draws {
 				if place := r.Admit(0, seeds.Uint64()); place != Lost {
-					gaps[[2]int{p.Places[place][0], r.Overflows}] -= 1.0 / draws
+					gaps[outcome{p.Places[place][0], r.Overflows, r.Diverted}] -= 1.0 / draws
 				}
 				refused += r.Refusal(0, &stream) / draws
 			}
-			gaps[[2]int{Lost}] = lost - refused
+			gaps[outcome{group: Lost}] = lost - refused
 			for outcome, gap := range gaps {
 				if math.Abs(gap) > tolerance {
 					t.Fatalf("%s with %v busy: the chances of %v differ by %v", traffic, r.Busy, outcome, gap)

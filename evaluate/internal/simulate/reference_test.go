@@ -172,7 +172,11 @@ func TestAllAgreeWithTheEventEngine(t *testing.T) {
 	for name, sample := range map[string]sampler{"counts": byEngine(Counts), "slots": byEngine(Slots), "lanes": byLanes, "splitting": byParticles, "exact chain": byChain} {
 		t.Run(name, func(t *testing.T) {
 			takes, met := policy.Named(name).Takes, policy.Features(0)
-			for seed := range uint64(24) {
+			systems := uint64(24)
+			if name == "exact chain" { // it refuses most, and is quick with the rest
+				systems *= 8
+			}
+			for seed := range systems {
 				s := generated(seed, takes, name == "counts" || name == "lanes")
 				if err := s.Validate(); err != nil {
 					t.Fatal(err)
