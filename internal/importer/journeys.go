@@ -59,6 +59,8 @@ func bracketed(heading string) string {
 	return ""
 }
 
+var unitNames = map[float64]string{1e-3: "milliseconds", 1: "seconds", minute: "minutes", hour: "hours"}
+
 // travelUnits returns the seconds that a bare number stands for in each of some columns
 // of a matrix. It returns nil if they are distances, and no speed makes times of them.
 func (s *sheet) travelUnits(columns []int, corner string) map[int]float64 {
@@ -107,7 +109,7 @@ func (s *sheet) travelUnits(columns []int, corner string) map[int]float64 {
 	case !known && bare:
 		j.note("the travel times of %s show no unit, and were taken as minutes; if they are not, give --travel-unit", s.File)
 	case bare && j.TravelUnit == "":
-		j.note("a travel time of 1 in %s was read as %s", s.File, spell(lengths[columns[0]]))
+		j.note("the travel times of %s were read in %s", s.File, cmp.Or(unitNames[lengths[columns[0]]], "units of "+spell(lengths[columns[0]])))
 	}
 	return lengths
 }
@@ -139,8 +141,6 @@ func (j *job) routeByTravel(d *demand, times []float64) {
 	if d.home >= 0 {
 		order = slices.Insert(order, 0, d.home)
 	}
-	// A route that is to have every group has room for those that open.
-	all := j.Nearest >= len(order) || !slices.ContainsFunc(order, func(g int) bool { return j.system.Groups[g].Servers > 0 })
 	usable := 0
 	for _, g := range order {
 		if len(d.route) == j.Nearest && usable >= j.Allowed {
@@ -149,7 +149,13 @@ func (j *job) routeByTravel(d *demand, times []float64) {
 		if d.allowed = append(d.allowed, g); g == d.home || j.usable(g) {
 			usable++
 		}
-		if len(d.route) < j.Nearest && (g == d.home || j.system.Groups[g].Servers > 0 || all && j.usable(g)) {
+		if len(d.route) < j.Nearest && (g == d.home || j.system.Groups[g].Servers > 0) {
+			d.route = append(d.route, g)
+		}
+	}
+	// A route keeps its length when sites open, so a short one is filled with closed ones.
+	for _, g := range d.allowed {
+		if len(d.route) < j.Nearest && j.usable(g) && !slices.Contains(d.route, g) {
 			d.route = append(d.route, g)
 		}
 	}
@@ -166,15 +172,20 @@ func (d *demand) keepTravel(times []float64) (complete bool) {
 	return !slices.ContainsFunc(d.route, func(g int) bool { return g != d.home && math.IsInf(times[g], 1) })
 }
 
-// travelDigits keep a time of travel readable, and true to a small part of a second.
-const travelDigits = 6
-
-// travelIn returns a type's travel in a unit of so many seconds.
+// travelIn returns a type's travel in a unit of so many seconds. Times of a minute or
+// more are rounded to what a file spells in minutes.
 func (d *demand) travelIn(unit float64) []models.GroupTime {
+	const perMinute = 1e4
 	times := slices.Clone(d.travel)
-	for i := range times {
-		minutes, _ := strconv.ParseFloat(toDigits(times[i].Time/minute, travelDigits), 64) // it is a number's own text
-		times[i].Time = minutes * minute / unit
+	for i, at := range times {
+		switch minutes := math.Round(at.Time/minute*perMinute) / perMinute; {
+		case minutes < 1:
+			times[i].Time = rounded(at.Time / unit)
+		case unit == minute:
+			times[i].Time = minutes
+		default:
+			times[i].Time = minutes * minute / unit
+		}
 	}
 	return times
 }
