@@ -37,3 +37,25 @@ func TestAReplayThatDisagreesIsSaidTo(t *testing.T) {
 		}
 	}
 }
+
+func TestRotasOfTheSameHoursCostTheSame(t *testing.T) {
+	cost := func(v float64) objectives.Figure {
+		return objectives.Figure{Name: "cost", Value: v, Interval: [2]float64{v, v}}
+	}
+	for _, after := range []float64{15.000000000000002, 14.999999999999998} {
+		if got := gain(cost(15), cost(after), true); got != "The new design leaves cost at 15." {
+			t.Errorf("a cost of %v: %s", after, got)
+		}
+	}
+}
+
+func TestAMissIsNotCalledUnshown(t *testing.T) {
+	design := func(v objectives.Verdict) optimize.Design {
+		return optimize.Design{Feasible: v == objectives.Met, Assessment: objectives.Assessment{Objectives: make([]objectives.Figure, 1), Constraints: []objectives.Check{{Verdict: v}}}}
+	}
+	for v, want := range map[objectives.Verdict]string{objectives.Missed: "which yours does not.", objectives.NotShown: "which yours is not shown to do."} {
+		if got := verdict(&optimize.Result{Best: design(objectives.Met), Baseline: design(v), Changes: make([]optimize.Change, 1)}); !strings.HasSuffix(got, want) {
+			t.Errorf("%s: %s", v, got)
+		}
+	}
+}

@@ -26,13 +26,20 @@ func Printable(s string) string {
 // number shows three significant digits, and all the digits of a whole number.
 func number(v float64) string { return digits(v, 3) }
 
+// alike reports whether two figures differ only by rounding, as the costs of two rotas
+// with the same hours can.
+func alike(a, b float64) bool {
+	const rounding = 1e-13
+	return a == b || math.Abs(a-b) <= rounding*math.Abs(a)
+}
+
 func digits(v float64, n int) string {
 	switch a := math.Abs(v); {
 	case a == 0:
 		return "0"
 	case a < 1e-6:
 		return strconv.FormatFloat(v, 'g', n, 64)
-	case v == math.Trunc(v):
+	case alike(v, math.Round(v)):
 		return strconv.FormatFloat(v, 'f', 0, 64)
 	default:
 		return strconv.FormatFloat(v, 'f', max(n-1-int(math.Floor(math.Log10(a))), 0), 64)
@@ -106,7 +113,9 @@ func verdict(r *optimize.Result) string {
 			b.WriteString("Your design lies outside the levers. ")
 		}
 		b.WriteString(gain(baseline.Objectives[0], best.Objectives[0], r.Gain != nil && r.Gain.Interval[0] > 0))
-		if !baseline.Feasible {
+		if misses(baseline) {
+			b.WriteString(" It meets every constraint, which yours does not.")
+		} else if !baseline.Feasible {
 			b.WriteString(" It meets every constraint, which yours is not shown to do.")
 		}
 	}
@@ -126,10 +135,10 @@ func gain(before, after objectives.Figure, shown bool) string {
 		return fmt.Sprintf("The new design has %s %s, and yours %s; no gain is shown.", after.Name, figure(after), figure(before))
 	case before.Doubt != "":
 		return fmt.Sprintf("The new design cuts %s from %s to %s.", after.Name, figure(before), figure(after))
+	case alike(before.Value, after.Value):
+		return fmt.Sprintf("The new design leaves %s at %s.", after.Name, figure(after))
 	case after.Value > before.Value:
 		return fmt.Sprintf("The new design raises %s from %s to %s.", after.Name, number(before.Value), number(after.Value))
-	case after.Value == before.Value:
-		return fmt.Sprintf("The new design leaves %s at %s.", after.Name, figure(after))
 	case !shown:
 		return fmt.Sprintf("The new design seems to cut %s from %s to %s, but that is within the noise.", after.Name, number(before.Value), number(after.Value))
 	case after.Interval[0] == 0 && after.Interval[1] > 0:
