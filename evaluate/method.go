@@ -163,7 +163,6 @@ func (m Method) Evaluate(ctx context.Context, s *models.System, o Options) (Resu
 	}
 	r.Method, r.Seconds = m.name, time.Since(start).Seconds()
 	r.bound(s)
-	r.addSlots(s)
-	r.addResponses(s)
+	r.addDetail(s)
 	return r, nil
 }

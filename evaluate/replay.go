@@ -65,6 +65,7 @@ func Replay(ctx context.Context, s *models.System, log []Request, o Options) (Re
 	spells := simulate.NewSpells(d, false)
 	clear(spells.Sure) // that is true of the model, which the log need not follow
 	r := summarizeAs(replayMethod, s, tallies, spells, splitting{})
+	r.addDetail(s)
 	floats.Scale(1/span, replayer.Served)
 	for m, carried := range replayer.Served {
 		r.Traffic[m].Carried = carried

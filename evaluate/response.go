@@ -170,8 +170,8 @@ func reachOf(s *models.System, t *models.Traffic) (servers float64) {
 	return servers
 }
 
-// addResponses gives a result and its types the figures that a reader sees.
-func (r *Result) addResponses(s *models.System) {
+// addResponses gives a result, and its types if asked, the figures that a reader sees.
+func (r *Result) addResponses(s *models.System, byType bool) {
 	if !policy.Responds(s) {
 		return
 	}
@@ -179,7 +179,7 @@ func (r *Result) addResponses(s *models.System) {
 	if r.Response = r.response(s, all); s.Deadlines != nil {
 		r.Within = new(s.Deadlines[0])
 	}
-	for m := range all {
+	for m := 0; m < len(all) && byType; m++ {
 		r.Traffic[m].Response = r.response(s, all[m:m+1])
 	}
 }

@@ -1,6 +1,8 @@
 package evaluate
 
 import (
+	"slices"
+
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
@@ -109,4 +111,19 @@ func newResult(s *models.System, o *flow.Outcome) Result {
 		}
 	}
 	return r
+}
+
+// Detailed returns the result with each type's slots and responses. [Compare] and
+// [Result.Extend] leave those out, since they are many and a search reads none.
+func (r Result) Detailed(s *models.System) Result {
+	if r.replications != nil && r.replications[0].Busy != nil {
+		r.Traffic = slices.Clone(r.Traffic)
+		r.addDetail(s)
+	}
+	return r
+}
+
+func (r *Result) addDetail(s *models.System) {
+	r.addSlots(s, true)
+	r.addResponses(s, true)
 }

@@ -66,8 +66,7 @@ func (sc Scorer) Estimate(ctx context.Context, s *models.System) (Result, error)
 	}
 	r.Method, r.Seconds = sc.method.name, time.Since(start).Seconds()
 	r.bound(s)
-	r.addSlots(s)
-	r.addResponses(s)
+	r.addDetail(s)
 	if missing := sc.method.missing(s); missing != 0 {
 		if r.Method == "exact" {
 			r.Method = "simplified"

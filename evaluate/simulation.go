@@ -290,8 +290,8 @@ func summarizeAs(method string, s *models.System, tallies []*simulate.Tally, spe
 		r.Traffic[m].Interval = &[2]float64{e.Low, e.High}
 	}
 	if tallies[0].Busy != nil {
-		r.addSlots(s)
-		r.addResponses(s)
+		r.addSlots(s, false)
+		r.addResponses(s, false)
 	}
 	return r
 }

@@ -95,8 +95,8 @@ func (r *Result) countBySlot(s *models.System, slots []models.Slot, types []int,
 // dispersion is how many times more than Poisson arrivals a type may bring at once.
 func dispersion(t *models.Traffic) float64 { return max(t.Peakedness, 1) }
 
-// addSlots gives a result its figures by slot, unless it has them, and their peak.
-func (r *Result) addSlots(s *models.System) {
+// addSlots gives a result its figures by slot, also by type if asked, and their peak.
+func (r *Result) addSlots(s *models.System, byType bool) {
 	slots := s.Slots()
 	if slots == nil {
 		return
@@ -111,8 +111,8 @@ func (r *Result) addSlots(s *models.System) {
 		return list
 	}
 	overall := r.BySlot(s, s.Match(""))
-	if r.Slots == nil {
-		for m := 0; m < len(s.Traffic) && len(slots)*len(s.Traffic) <= models.MaxSlotFigures; m++ {
+	if r.Slots == nil || r.replications != nil {
+		for m := 0; m < len(s.Traffic) && byType && len(slots)*len(s.Traffic) <= models.MaxSlotFigures; m++ {
 			r.Traffic[m].Slots = new(listed(r.BySlot(s, []int{m})))
 		}
 		r.Slots, r.inSlot = listed(overall), nil

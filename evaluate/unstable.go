@@ -86,11 +86,11 @@ func (r *Result) markEndless(s *models.System, total *simulate.Tally) {
 func (r *Result) markGrowing(s *models.System) {
 	overall := r.Measure(s, models.Wait, s.Match("")).Value
 	for m := range s.Traffic {
-		if t := &r.Traffic[m]; saturation.Endless(&s.Traffic[m]) && *t.Wait >= overall/2 {
+		if t := &r.Traffic[m]; saturation.Endless(&s.Traffic[m]) && r.Measure(s, models.Wait, []int{m}).Value >= overall/2 {
 			t.Unstable, r.Unstable, r.Overload = true, true, 1
 		}
 	}
-	if r.addResponses(s); r.Unstable {
+	if r.addResponses(s, false); r.Unstable {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("the queue of %s kept growing for as long as it was simulated; add servers, or give it a `patience`", r.unstableNames()))
 	}
 }

@@ -8,6 +8,8 @@ import (
 // validateResponse checks what decides how soon a type is served.
 func (s *System) validateResponse(t *Traffic, p place, owner string) *Error {
 	switch {
+	case !t.Waits && t.Patience == 0 && t.Travel == nil && t.ServiceAt == nil:
+		return nil
 	case t.Waits && t.Exceed:
 		return p.key("when_full").fault("keep one of them", "%s has both Waits and Exceed", owner)
 	case t.Patience != 0 && !t.Waits:
