@@ -25,7 +25,8 @@ const (
 	checkpointMagic   = "spillway checkpoint\n"
 	checkpointVersion = 2
 	checkpointHeader  = len(checkpointMagic) + 4 + 8 + 4
-	saveEvery         = 10 * time.Second
+	// Checkpoints are so far apart, or farther if they would take over one part in so many of the time.
+	saveEvery, savingOneIn = 10 * time.Second, 30
 )
 
 // ErrDamagedCheckpoint says that [Options].Resume is not a whole checkpoint. An
@@ -67,6 +68,7 @@ func (s *search) save() error {
 	if o.Save == nil {
 		return nil
 	}
+	began := time.Now()
 	text, err := json.Marshal(savedRun{o.Seed, o.Scorer, o.Strategy, &s.state, logFingerprint(o.Replay)})
 	if err != nil {
 		return fmt.Errorf("encoding the checkpoint: %w", err)
@@ -74,7 +76,7 @@ func (s *search) save() error {
 	data := binary.BigEndian.AppendUint32([]byte(checkpointMagic), checkpointVersion)
 	data = append(append(binary.BigEndian.AppendUint64(data, fingerprint(*s.problem)), 0, 0, 0, 0), text...)
 	binary.BigEndian.PutUint32(data[checkpointHeader-4:], checksum(data))
-	s.saved = time.Now()
+	s.saved, s.saving = time.Now(), time.Since(began)
 	return o.Save(data)
 }
 

@@ -97,7 +97,16 @@ func (c *conclusion) present(ctx context.Context, subjects []verify.Subject) []D
 	for i, e := range subjects {
 		designs[i] = c.design(e)
 	}
-	_ = lab.ForEach(ctx, c.options.Threads, len(designs), func(i int) error { // an estimate may be missing
+	detailed := len(designs)
+	if len(c.problem.System.Traffic) > tuning.manyTypes {
+		detailed = 2 // the best and the baseline
+	}
+	for i, d := range designs[:detailed] {
+		if d.Verified != nil {
+			designs[i].Verified = new(d.Verified.Detailed(c.lab.Goal.Systems(d.Model)[0]))
+		}
+	}
+	_ = lab.ForEach(ctx, c.options.Threads, detailed, func(i int) error { // an estimate may be missing
 		estimate, err := c.scorers[explorer].Estimate(ctx, c.lab.Goal.Systems(designs[i].Model)[0])
 		if err == nil {
 			designs[i].Estimate = &estimate

@@ -19,7 +19,9 @@ type search struct {
 	state
 	// scorer is that of the running stage, once it is needed. It follows from the state.
 	scorer *score.Scorer
+	// The last checkpoint was made at this time, and took so long.
 	saved  time.Time
+	saving time.Duration
 }
 
 // state is everything that a run has learnt: a plain value, from which the next step
@@ -92,7 +94,7 @@ func (s *search) run(ctx context.Context) error {
 		if s.options.Progress != nil && len(s.Agenda) > 0 {
 			s.options.Progress(Progress{Done: min(s.Budget.Spent/s.Budget.Total, 1), Stage: s.Agenda[0].Stage, Evaluations: s.Scored})
 		}
-		if time.Since(s.saved) >= saveEvery || s.Step == 1 {
+		if time.Since(s.saved) >= max(saveEvery, savingOneIn*s.saving) || s.Step == 1 {
 			if err := s.save(); err != nil {
 				return err
 			}

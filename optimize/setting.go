@@ -33,6 +33,8 @@ type setting struct {
 	// lanes says that the search can go on in lanes, which measure only blocking, and too
 	// roughly to decide on constraints.
 	fixed, front, constrained, lanes bool
+	// judged remembers which designs are legal.
+	judged map[uint64]bool
 	// steps counts those of all routes.
 	steps float64
 }
@@ -148,5 +150,18 @@ func (t *setting) chooseScorers() error {
 // legal reports whether a design may be recommended, by the manual's rules and not
 // by those of the levers that made it.
 func (t *setting) legal(d space.Design) bool {
-	return space.Legal(t.problem, t.lab.Space.System(d)) == nil
+	const remembered = 1000
+	key := d.Key()
+	if _, known := t.judged[key]; !known {
+		if t.judged == nil || len(t.judged) >= remembered {
+			t.judged = map[uint64]bool{}
+		}
+		t.judged[key] = space.Legal(t.problem, t.lab.Space.System(d)) == nil
+	}
+	return t.judged[key]
+}
+
+// frontPoints returns the most points of a simulated front.
+func (t *setting) frontPoints() int {
+	return min(max(tuning.frontPoints*tuning.manyTypes/len(t.problem.System.Traffic), tuning.fewestPoints), tuning.frontPoints)
 }

@@ -115,20 +115,20 @@ func nominate(s *search) {
 	if len(found) == 0 {
 		return
 	}
-	const fewestPoints, racedShare = 8, 0.15
+	const racedShare = 0.15
 	b := &s.Budget
 	room := s.lab.Affordable((b.RoundEnd-b.Spent)*b.Pace, tuning.entrants)
 	switch s.Population = merit.Designs(found[:min(len(found), tuning.entrants*2)]); {
 	case s.front && s.Proven:
 		s.Candidates = propose.Fronts(found, len(found), 0)
 	case s.front:
-		s.Candidates = propose.Fronts(found, min(max(room, fewestPoints), tuning.frontPoints), room)
+		s.Candidates = propose.Fronts(found, min(max(room, tuning.fewestPoints), s.frontPoints()), min(room, tuning.entrants*s.frontPoints()/tuning.frontPoints))
 	case s.Proven:
 		s.Candidates = s.Population[:min(len(found), tuning.finalists)]
 	case s.lanes && s.Survey == nil: // screening does better with the time
 		s.Candidates = propose.Diverse(found, fewestStarts)
 	default:
-		s.Candidates = propose.Diverse(found, min(s.lab.Affordable(racedShare*(b.RoundEnd-b.Spent)*b.Pace, tuning.entrants), max(len(found)/4, fewestPoints)))
+		s.Candidates = propose.Diverse(found, min(s.lab.Affordable(racedShare*(b.RoundEnd-b.Spent)*b.Pace, tuning.entrants), max(len(found)/4, tuning.fewestPoints)))
 	}
 }
 

@@ -65,7 +65,7 @@ func endRace(s *search) {
 	}
 	if s.front {
 		if s.Standings, _ = merit.Front(slices.DeleteFunc(r.Entrants, func(e race.Entrant) bool { return e.Out })); !s.Proven {
-			s.Standings = merit.Thin(s.Standings, tuning.frontPoints)
+			s.Standings = merit.Thin(s.Standings, s.frontPoints())
 		}
 	}
 	s.record(s.Standings[0].Merit, true)

@@ -45,6 +45,9 @@ var tuning = struct {
 	// A run by a count may solve the designs of its verification for so many seconds,
 	// and any run a load for solvedLoad.
 	solvedFinally, solvedLoad float64
+	// Past manyTypes, each design's figures are a burden to hold and to write. A front then
+	// has fewer points, down to fewestPoints, and only two designs are shown in full.
+	manyTypes, fewestPoints int
 	// The most of each.
 	entrants, standings, finalists, frontPoints, starts, repairs int
 }{
@@ -56,5 +59,6 @@ var tuning = struct {
 	startProposals: 3000, startProposalsPerStep: 2.5, proposalsPerChoice: 60,
 	mostListed: 50_000, mostListedGenes: 2e7, listingShare: 0.2, proofShare: 0.6, leastProof: 10,
 	raceHalfWidths: 1.3, scorerHalfWidths: 2, finalShare: 0.2, solvedFinally: 2, solvedLoad: 0.05,
+	manyTypes: 1000, fewestPoints: 8,
 	entrants: 128, standings: 10, finalists: 6, frontPoints: 40, starts: 32, repairs: 4,
 }
