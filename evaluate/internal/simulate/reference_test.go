@@ -193,12 +193,23 @@ func TestAllAgreeWithTheEventEngine(t *testing.T) {
 	}
 }
 
-// agree allows five standard errors, as there are over a thousand figures.
+// agree settles a difference by a longer run, as a short one cannot tell the standard error of
+// a figure that rests on a few events.
 func agree(t *testing.T, seed uint64, run, reference func(int) []float64) {
 	t.Helper()
+	const longer = 30
+	if differences(run, reference, referenceRuns) != nil {
+		for _, d := range differences(run, reference, longer*referenceRuns) {
+			t.Errorf("system %d, %s", seed, d)
+		}
+	}
+}
+
+// differences allows five standard errors, as there are over a thousand figures.
+func differences(run, reference func(int) []float64, runs int) (found []string) {
 	var got, want [22][]float64
-	for stream := range referenceRuns {
-		x, y := run(stream), reference(referenceRuns+stream)
+	for stream := range runs {
+		x, y := run(stream), reference(runs+stream)
 		for i := range x {
 			got[i], want[i] = append(got[i], x[i]), append(want[i], y[i])
 		}
@@ -206,8 +217,9 @@ func agree(t *testing.T, seed uint64, run, reference func(int) []float64) {
 	for i := 0; i < len(got) && got[i] != nil; i++ {
 		a, spreadA := stat.MeanStdDev(got[i], nil)
 		b, spreadB := stat.MeanStdDev(want[i], nil)
-		if !(math.Abs(a-b) <= 5*math.Hypot(spreadA, spreadB)/math.Sqrt(referenceRuns)+1e-9) {
-			t.Errorf("system %d, figure %d: %v, and %v by events", seed, i, a, b)
+		if !(math.Abs(a-b) <= 5*math.Hypot(spreadA, spreadB)/math.Sqrt(float64(runs))+1e-9) {
+			found = append(found, fmt.Sprintf("figure %d: %v, and %v by events", i, a, b))
 		}
 	}
+	return found
 }
