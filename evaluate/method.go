@@ -110,7 +110,7 @@ func (m Method) cannotRepresent(missing policy.Features) string {
 		return "cannot represent " + missing.String() + " where no formula applies"
 	}
 	if missing == policy.Uncertain && m.taker.Partly&missing != 0 {
-		return "cannot represent uncertain rates where several types each have a factor of their own, or traffic may `exceed`"
+		return "cannot represent uncertain rates where several types each have a factor of their own, or traffic may `exceed`, or waits where no formula applies"
 	}
 	return "cannot represent " + missing.String()
 }

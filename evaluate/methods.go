@@ -129,6 +129,9 @@ func runFPA(ctx context.Context, s *models.System, req request) (Result, error) 
 
 func runExact(ctx context.Context, s *models.System, req request) (Result, error) {
 	r, err := onSystem(exact.Solve)(ctx, s, req)
+	if long, ok := errors.AsType[exact.QueueError](err); ok {
+		return r, &RefusalError{"exact", long.Error(), "simulate"}
+	}
 	if errors.Is(err, markov.ErrNotConverged) {
 		return r, &RefusalError{"exact", "does not converge on this system", "simulate"}
 	}

@@ -78,6 +78,17 @@ traffic: [{name: x, rate: 2, route: [a], when_full: wait}, {name: y, rate: 1, ro
 	}
 }
 
+func TestExactReportsAQueueWithoutEnd(t *testing.T) {
+	s := within(parse(t, `groups: [{name: a, servers: 2}, {name: b, servers: 1}]
+traffic: [{name: x, rate: 2, route: [a], when_full: wait}, {name: y, rate: 0.5, route: [a, b], when_full: wait}, {name: z, rate: 1, route: [a], when_full: wait, patience: 9}]`), 0)
+	r := run(t, "exact", s)
+	if !r.Unstable || r.Wait != nil || *r.Traffic[0].Late != 1 || r.Traffic[1].Unstable || !strings.Contains(strings.Join(r.Warnings, ""), "without end") {
+		t.Fatalf("got %+v", r)
+	}
+	near(t, "the wait of the type that is left one server", *r.Traffic[1].Wait, 1, 1e-6)
+	near(t, "giving up, with no server left", r.Traffic[2].Blocking, 1, 1e-9)
+}
+
 func TestAReplayWaitsInOrder(t *testing.T) {
 	s := within(parse(t, `time_unit: min
 groups: [{name: a, servers: 1}]

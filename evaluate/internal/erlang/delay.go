@@ -59,8 +59,16 @@ func (d *Delay) Late(t float64) float64 {
 	if t <= 0 || d.scale == 0 {
 		return d.Full
 	}
+	return min(d.GivesUp+d.ServedAfter(t), d.Full)
+}
+
+// ServedAfter returns the share of the waiting traffic that is served after a wait longer than t ≥ 0.
+func (d *Delay) ServedAfter(t float64) float64 {
+	if d.scale == 0 {
+		return 0
+	}
 	area, _, _ := d.waits.beyond(t)
-	return min(d.GivesUp+d.scale*area, d.Full)
+	return d.scale * area
 }
 
 // density is that of the waits, scaled to 1 at its mode. At u past the mode its logarithm is

@@ -10,6 +10,9 @@ import (
 )
 
 func (p *model) solve(ctx context.Context, outcome *ledger) error {
+	if p.lines != nil {
+		return p.solveWaiting(ctx, outcome)
+	}
 	var shifts []*staffing
 	for _, rules := range p.policies() {
 		shifts = append(shifts, &staffing{walker: newWalker(p, rules)})
@@ -18,11 +21,7 @@ func (p *model) solve(ctx context.Context, outcome *ledger) error {
 	if err != nil {
 		return err
 	}
-	solver, holdings := markov.NewSolver(chain), make([]float64, len(p.counts))
-	for c := range holdings {
-		holdings[c] = p.counts[c].holding
-	}
-	solver.SetScales(holdings)
+	solver := p.solverOf(chain)
 	if p.varies() {
 		return p.solvePeriodic(ctx, chain, solver, shifts, outcome)
 	}
@@ -32,6 +31,15 @@ func (p *model) solve(ctx context.Context, outcome *ledger) error {
 	}
 	shifts[0].book(chain, pi, func(int) []float64 { return pi }, outcome)
 	return nil
+}
+
+func (p *model) solverOf(chain *markov.Chain) *markov.Solver {
+	solver, holdings := markov.NewSolver(chain), make([]float64, len(p.counts))
+	for c := range holdings {
+		holdings[c] = p.counts[c].holding
+	}
+	solver.SetScales(holdings)
+	return solver
 }
 
 // explore finds the states that can be reached under any run of shifts. Requests outlast
@@ -58,7 +66,7 @@ func (p *model) explore(ctx context.Context, shifts []*staffing) (*markov.Chain,
 }
 
 // book adds the figures of some time, given the share of all time spent in each state,
-// and the share of the arrivals of the part's type i that found it.
+// and the share of the arrivals of the part's type i that found it. It leaves out those who wait.
 func (w *walker) book(chain *markov.Chain, pi []float64, found func(i int) []float64, outcome *ledger) {
 	// By group: the mean number above capacity, and the load forced in by each type.
 	excess, forced := map[int]float64{}, map[int][]float64{}
@@ -71,7 +79,7 @@ func (w *walker) book(chain *markov.Chain, pi []float64, found func(i int) []flo
 		}
 		for i, m := range w.types {
 			probability := found(i)[state]
-			outcome.Types[m].Blocking += probability * w.odds[i].Arrive(w.busy, func(choice int, chance float64, exceeds bool) {
+			refused := probability * w.odds[i].Arrive(w.busy, func(choice int, chance float64, exceeds bool) {
 				if exceeds && w.beyond(i, choice) {
 					return
 				}
@@ -84,6 +92,9 @@ func (w *walker) book(chain *markov.Chain, pi []float64, found func(i int) []flo
 					forced[g][i] += probability * chance * w.Traffic[m].Load() * w.rules.Stretch(m, g, 0)
 				}
 			})
+			if !w.Traffic[m].Waits || !w.queued(i) {
+				outcome.Types[m].Blocking += refused
+			}
 		}
 	}
 	for _, g := range w.groups {

@@ -12,6 +12,7 @@ import (
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/markov"
 	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/saturation"
 	"example.com/spillway/evaluate/internal/uncertain"
 	"example.com/spillway/models"
 )
@@ -23,21 +24,21 @@ const (
 	maxSize   = 20_000_000
 )
 
-// longest is the most nominal seconds for a period or for uncertain rates, whose work the
+// longest is the most nominal seconds for a period, a wait or uncertain rates, whose work the
 // states do not bound.
 const longest = 120
 
-// formulaSeconds is the nominal time of a formula, for one type at one group.
-const formulaSeconds = 1e-6
+// formulaSeconds is the nominal time of a formula, for one type at one group, and
+// delaySeconds is that of one figure of Erlang A.
+const formulaSeconds, delaySeconds = 1e-6, 6e-6
 
 // sizeOf returns the number of states, that times the number of counts in a state,
 // and the nominal seconds to solve them. All are +Inf if too great to count.
-func sizeOf(d *policy.Policy, parts []*part) (states, size, seconds float64) {
-	all, ok := chains(d.System, parts)
-	if !ok {
-		return math.Inf(1), math.Inf(1), math.Inf(1)
-	}
+func sizeOf(d *policy.Policy, parts []*part, all []*model) (states, size, seconds float64) {
 	for _, p := range parts {
+		if p.formula != nil && p.some(waits) {
+			seconds += delaySeconds * float64(1+len(p.types)*len(p.Deadlines))
+		}
 		for i := 0; i < len(p.types) && p.formula != nil; i++ {
 			for _, step := range p.Traffic[p.types[i]].Route {
 				seconds += formulaSeconds * float64(len(step.Members()))
@@ -50,8 +51,11 @@ func sizeOf(d *policy.Policy, parts []*part) (states, size, seconds float64) {
 		if slices.ContainsFunc(p.counts, func(c count) bool { return c.holding != p.counts[0].holding }) {
 			perCount *= 3 // it takes more sweeps
 		}
-		n, counts := p.states(MaxStates), float64(len(p.counts))
+		n, counts := p.withQueues(p.states(MaxStates)), float64(len(p.counts))
 		time := n * (counts*perCount + float64(len(p.types))*6e-8)
+		if p.lines != nil {
+			time += p.waitingSeconds(n)
+		}
 		if p.varies() { // each shift keeps rates for each profile, and losses for each type
 			profiles, _ := p.profiles()
 			time, counts = p.periodicSeconds(n, time, factor), counts+float64(len(p.policies()))*(counts*float64(len(profiles))+float64(len(p.types)))/4
@@ -93,7 +97,8 @@ func Cost(d *policy.Policy) (states, seconds float64, objection string) { return
 // or +Inf if it cannot be solved.
 func SecondsAtAnyLoad(d *policy.Policy) float64 {
 	_, parts := splitAtAnyLoad(d)
-	if gapsOf(parts) != 0 {
+	grows := func(p *part) bool { return p.some(saturation.Endless) || p.formula == nil && p.some(waits) }
+	if gapsOf(parts) != 0 || d.Features&policy.Waits != 0 && slices.ContainsFunc(parts, grows) {
 		return math.Inf(1)
 	}
 	if _, seconds, objection := costOf(d, parts); objection == "" {
@@ -111,7 +116,16 @@ func costOf(d *policy.Policy, parts []*part) (states, seconds float64, objection
 	if d.Features&policy.Shifts != 0 && slices.ContainsFunc(parts, func(p *part) bool { return p.some(exceeds) && p.some(p.shifted) }) {
 		return 0, 0, "cannot represent `when_full: exceed` together with servers by shift"
 	}
-	states, size, seconds := sizeOf(d, parts)
+	all, ok := chains(d.System, parts)
+	for _, p := range all {
+		if objection := p.queueObjection(); objection != "" {
+			return 0, 0, objection
+		}
+	}
+	states, size, seconds := math.Inf(1), math.Inf(1), math.Inf(1)
+	if ok {
+		states, size, seconds = sizeOf(d, parts, all)
+	}
 	switch {
 	case math.IsInf(states, 1):
 		objection = fmt.Sprintf("would need more than its limit of %d states", MaxStates)
@@ -119,7 +133,7 @@ func costOf(d *policy.Policy, parts []*part) (states, seconds float64, objection
 		objection = fmt.Sprintf("would need %.3g states, and its limit is %d", states, MaxStates)
 	case size > maxSize:
 		objection = fmt.Sprintf("would need %.3g states of %.0f counts each, and its limit is %d counts in all", states, size/states, maxSize)
-	case seconds > longest && d.Features&(policy.Profiles|policy.Shifts|policy.Uncertain) != 0:
+	case seconds > longest && d.Features&(policy.Profiles|policy.Shifts|policy.Uncertain|policy.Waits) != 0:
 		objection = fmt.Sprintf("would need about %.2g s to follow these rates, and its limit is %d s", seconds, longest)
 	}
 	return states, seconds, objection

@@ -18,7 +18,7 @@ import (
 	"example.com/spillway/models"
 )
 
-func parse(t *testing.T, text string) *models.System {
+func parse(t testing.TB, text string) *models.System {
 	t.Helper()
 	p, _, err := models.Read(strings.NewReader("version: 1\n"+text), "test")
 	if err != nil {
@@ -154,13 +154,13 @@ func TestGaps(t *testing.T) {
 }
 
 // byChainAlone uses no formula, and leaves out no group.
-func byChainAlone(t *rapid.T, s *models.System) *flow.Outcome {
+func byChainAlone(t rapid.TB, s *models.System) *flow.Outcome {
 	whole := &part{layout: &layout{System: s, rules: policy.Compile(s), endless: make([]bool, len(s.Groups))}}
 	for m := range s.Traffic {
 		whole.types = append(whole.types, m)
 	}
 	all, _ := chains(s, []*part{whole})
-	if all[0].states(MaxStates) > 5000 {
+	if all[0].withQueues(all[0].states(MaxStates)) > 5000 {
 		t.Skip("slow")
 	}
 	o := newLedger(whole.rules)

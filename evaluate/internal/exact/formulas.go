@@ -15,6 +15,10 @@ func (p *part) classify() {
 	lossy := p.every(func(t *models.Traffic) bool { return !t.Exceed })
 	switch {
 	case !declaredFormulas.Accepts(p.features()):
+	case p.some(waits):
+		if poisson && lossy && p.oneQueue() {
+			p.formula = (*part).solveQueue
+		}
 	case len(p.risky(first)) == 0:
 		p.formula = (*part).solveOrdered
 	case poisson && p.every(func(t *models.Traffic) bool { return t.Exceed && len(t.Route) == 1 && len(t.Route[0].Groups) == 0 }):
@@ -172,6 +176,52 @@ func (p *part) solveDirect(o *ledger) {
 		o.serve(m, policy.Choice{Groups: groups}, share*st.served)
 		p.refuse(o, m, share*st.lost)
 	})
+}
+
+// oneQueue reports whether all types try just one group, on equal terms and with one exponential
+// holding time, and those that wait have one patience and can all be served or give up.
+func (p *part) oneQueue() bool {
+	lead := p.types[slices.IndexFunc(p.types, func(m int) bool { return p.Traffic[m].Waits })]
+	first := &p.Traffic[lead]
+	g := first.Route[0].Group
+	for _, m := range p.types {
+		if t := &p.Traffic[m]; len(t.Route) > 1 || len(t.Route[0].Groups) > 0 || policy.Shaped(t) || t.Waits && t.Patience != first.Patience ||
+			p.holding(t, g, 0) != p.holding(first, g, 0) || p.rules.Limit(m, g, 0) != p.rules.Limit(lead, g, 0) {
+			return false
+		}
+	}
+	q, _ := p.queue()
+	return q.Impatience > 0 || q.Waiting < float64(q.Servers)
+}
+
+// queue returns the part as [part.oneQueue] finds it, and its holding time.
+func (p *part) queue() (q erlang.Queue, holding float64) {
+	for _, m := range p.types {
+		t := &p.Traffic[m]
+		q.Servers, holding = p.rules.Limit(m, t.Route[0].Group, 0), p.holding(t, t.Route[0].Group, 0)
+		if t.Waits {
+			q.Waiting, q.Impatience = q.Waiting+t.Rate*holding, holding*impatience(t)
+		} else {
+			q.Lost += t.Rate * holding
+		}
+	}
+	return q, holding
+}
+
+// solveQueue is Erlang C or A.
+func (p *part) solveQueue(o *ledger) {
+	q, holding := p.queue()
+	d := q.Solve()
+	for _, m := range p.types {
+		t := &p.Traffic[m]
+		home := policy.Choice{Groups: t.Route[0].Members()}
+		if o.serve(m, home, d.Free); !t.Waits {
+			o.Types[m].Blocking = d.Full
+			continue
+		}
+		o.Types[m].Blocking = d.GivesUp
+		o.serveLater(m, home, func(time float64) float64 { return d.ServedAfter(time / holding) }, d.Served*d.Wait*holding)
+	}
 }
 
 // solveUnrefused takes one group whose traffic all exceeds it when it is full.

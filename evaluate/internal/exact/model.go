@@ -22,6 +22,9 @@ type model struct {
 	// latest is the holding time of each group's latest count, which saves most looks in
 	// the index. It is shared too, as no group that can fill is in two parts.
 	latest []float64
+	// classes and lines are nil unless some type waits.
+	classes []*class
+	lines   []*line
 }
 
 type count struct {
@@ -85,7 +88,9 @@ func chains(s *models.System, parts []*part) (all []*model, ok bool) {
 				}
 			}
 		}
-		all = append(all, chain)
+		if all = append(all, chain); p.some(waits) {
+			chain.lineUp()
+		}
 	}
 	for g, load := range forced {
 		if load > 0 {
@@ -98,7 +103,7 @@ func chains(s *models.System, parts []*part) (all []*model, ok bool) {
 // add makes the counts that type m needs under the rules of one shift.
 func (p *model) add(m int, rules *policy.Policy) {
 	t := &p.Traffic[m]
-	rules.EachChoice(m, func(groups []int, overflows int) {
+	need := func(groups []int, overflows int) {
 		groups = p.finite(groups)
 		shut := func(g int) bool { return rules.Limit(m, g, overflows) == 0 && (!t.Exceed || overflows > 0) }
 		if len(groups) == 0 || slices.ContainsFunc(groups, shut) {
@@ -115,7 +120,12 @@ func (p *model) add(m int, rules *policy.Policy) {
 		for _, g := range groups {
 			p.top[g] = max(p.top[g], rules.Limit(m, g, overflows))
 		}
-	})
+	}
+	if rules.EachChoice(m, need); t.Waits {
+		for _, use := range policy.Uses(t) {
+			need(rules.Places[use.Group], use.Overflows)
+		}
+	}
 }
 
 // states returns the number of ways to fill the groups, or +Inf if a network has

@@ -59,18 +59,28 @@ func (p *part) profiles() (samples, profileOf []int) {
 	return samples, profileOf
 }
 
+// fastest returns about the greatest rate of arrivals and departures, with the former
+// multiplied by a factor.
+func (p *model) fastest(factor float64) (sum float64) {
+	for _, m := range p.types {
+		sum += factor * p.Traffic[m].MeanRate()
+	}
+	quickest := map[int]float64{}
+	for _, c := range p.counts {
+		g := c.groups[0]
+		rate := max(float64(p.top[g])/c.holding, quickest[g])
+		sum, quickest[g] = sum+rate-quickest[g], rate
+	}
+	return sum
+}
+
 // periodicSeconds returns the nominal time to integrate a chain of so many states, with
 // the rates multiplied by a factor, given the time to solve it at steady rates.
 func (p *model) periodicSeconds(states, steady, factor float64) float64 {
 	const termSeconds, stepSeconds, forgetting, slowPeriods = 1e-9, 3e-8, 20, 14
-	fastest, slowest, quickest := 0.0, 0.0, map[int]float64{}
-	for _, m := range p.types {
-		fastest += factor * p.Traffic[m].MeanRate()
-	}
+	fastest, slowest := p.fastest(factor), 0.0
 	for _, c := range p.counts {
-		g := c.groups[0]
-		rate := max(float64(p.top[g])/c.holding, quickest[g])
-		fastest, slowest, quickest[g] = fastest+rate-quickest[g], max(slowest, c.holding), rate
+		slowest = max(slowest, c.holding)
 	}
 	slots, periods := float64(len(p.Slots())), min(2+math.Floor(forgetting*slowest/p.Period), slowPeriods)
 	step := stepSeconds + termSeconds*states*float64(2*len(p.counts)+3)

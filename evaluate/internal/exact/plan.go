@@ -44,13 +44,13 @@ func GapsIn(d *policy.Policy) policy.Features {
 }
 
 func gapsOf(parts []*part) (gaps policy.Features) {
-	bounded := true // a chain with `exceed` grows with the load
+	bounded := true // a chain with `exceed` or a queue grows with the load
 	for _, p := range parts {
 		if p.formula != nil {
 			gaps |= declaredFormulas.Lacks(p.features())
 		} else {
 			gaps |= declaredChain.Lacks(p.features())
-			bounded = bounded && !p.some(exceeds)
+			bounded = bounded && !p.some(exceeds) && !p.some(waits)
 		}
 	}
 	if gaps&policy.Uncertain != 0 && bounded {

@@ -8,8 +8,7 @@ import (
 	"math/rand/v2"
 )
 
-// Chain is a continuous-time chain in which each transition adds one to a count
-// or takes one from it. State 0 is the empty state.
+// Chain is a continuous-time chain whose states have counts. State 0 is the empty state.
 type Chain struct {
 	dims   int
 	counts []int32
@@ -29,7 +28,7 @@ type Moves func(state []int32, emit func(dim int, delta int32, rate float64))
 var ErrTooLarge = errors.New("too many states")
 
 // Explore builds the chain of the states that can be reached from the empty
-// one, in order of their distance from it.
+// one, in order of their distance from it. Each transition changes one count.
 func Explore(ctx context.Context, dims, maxStates int, moves Moves) (*Chain, error) {
 	// A state's key is a random linear form of its counts. Two of a million
 	// states share a key with a probability under 1e-7.
@@ -66,6 +65,20 @@ func Explore(ctx context.Context, dims, maxStates int, moves Moves) (*Chain, err
 	}
 	c.transpose(append(firstOut, int32(len(to))), to, rates)
 	return c, nil
+}
+
+// NewChain returns the chain of so many states, given their counts one after another, and their
+// transitions in order of From. Several states may have the same counts. Every state must have
+// a way out.
+func NewChain(states int, counts []int32, transitions []Transition) *Chain {
+	c := &Chain{dims: len(counts) / states, counts: counts}
+	firstOut, to, rates := make([]int32, states+1), make([]int32, len(transitions)), make([]float64, len(transitions))
+	for i, t := range transitions {
+		firstOut[t.From+1], to[i], rates[i] = int32(i+1), t.To, t.Rate
+		c.band = max(c.band, int(t.To-t.From), int(t.From-t.To))
+	}
+	c.transpose(firstOut, to, rates)
+	return c
 }
 
 func (c *Chain) transpose(firstOut, to []int32, rates []float64) {

@@ -15,6 +15,9 @@ var ErrNotConverged = errors.New("the balance equations did not converge")
 
 const maxSweeps = 5000
 
+// mostBand limits the memory of an elimination that is not sure to be cheap.
+const mostBand = 2e7
+
 // Solver solves one chain, perhaps many times with changing rates.
 type Solver struct {
 	chain       *Chain
@@ -40,10 +43,18 @@ func (s *Solver) Solve(ctx context.Context, pi []float64, tol float64) error {
 		return c.eliminate(ctx, pi)
 	}
 	err := s.iterate(ctx, pi, tol)
-	if errors.Is(err, ErrNotConverged) && c.eliminationWork() < 2e10 && c.Len()*c.band < 2e7 {
+	if errors.Is(err, ErrNotConverged) && c.eliminationWork() < 2e10 && c.Len()*c.band < mostBand {
 		return c.eliminate(ctx, pi)
 	}
 	return err
+}
+
+// SolveLong is [Solver.Solve] for a chain with a long queue, along which sweeps move slowly.
+func (s *Solver) SolveLong(ctx context.Context, pi []float64, tol float64) error {
+	if c := s.chain; c.eliminationWork() <= 30_000*float64(len(c.Rate)) && c.Len()*c.band < mostBand {
+		return c.eliminate(ctx, pi)
+	}
+	return s.Solve(ctx, pi, tol)
 }
 
 // iterate runs symmetric Gauss–Seidel. Mixing settles the likely states; plain

@@ -30,7 +30,7 @@ type Taker struct {
 // feature is refused by all until it is added to their rows.
 var Table = []Taker{
 	{Method, "simulate", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Waits | MostFree, 0},
-	{Method, "exact", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts | Travel | ServiceAt | MostFree, Omega | Bursts | ShapedHolding | Uncertain},
+	{Method, "exact", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts | Travel | ServiceAt | MostFree, Omega | Bursts | ShapedHolding | Uncertain | Waits},
 	{Method, "mol", Reserves | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt, Omega | Paths | Bursts | ShapedHolding},
 	{Method, "conditioned", Hunts | Profiles | Shifts | Uncertain | Travel, 0},
 	{Method, "iesa", Reserves | Omega | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt, 0},
@@ -50,9 +50,9 @@ var Table = []Taker{
 	{Engine, "counts", Reserves | Profiles | Shifts | Uncertain | Travel, 0},
 	{Engine, "lanes", Reserves | Profiles | Uncertain | Travel, 0},
 	{Engine, "splitting", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel, 0},
-	{Engine, "exact chain", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts | Travel | ServiceAt | MostFree, Omega | ShapedHolding | Uncertain},
+	{Engine, "exact chain", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts | Travel | ServiceAt | Waits | MostFree, Omega | ShapedHolding | Uncertain},
 
-	{Bound, "exact formulas", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel | ServiceAt | MostFree, Omega | Uncertain},
+	{Bound, "exact formulas", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel | ServiceAt | Waits | MostFree, Omega | Uncertain},
 	{Bound, "lower bound", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel | MostFree, 0},
 	{Bound, "never full", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel, 0},
 }
