@@ -85,7 +85,9 @@ func (r *replayReader) read(ctx context.Context) ([]evaluate.Request, error) {
 	if grain := log.grain(); grain >= hour && len(log.arrivals) >= leastRequests {
 		r.job.warn("the times are rounded to %s, so requests arrive together and the replay may lose too many; give exact times if you have them", spell(grain))
 	}
-	return r.requests(log), nil
+	requests := r.requests(log)
+	r.warnOfUnforeseen(requests)
+	return requests, nil
 }
 
 // matchTypes refuses a log that names a type which the system lacks: without those
@@ -164,6 +166,22 @@ func (r *replayReader) warnOfPhase(log *requestLog) {
 	if inWeek := week / (s.Period * unit); math.Abs(inWeek-math.Round(inWeek)) > rounding*inWeek {
 		r.job.warn("a week is not a whole number of periods, so one is taken to start on Monday %s at 00:00; check that the shifts and profiles count from then",
 			dateOf(mondayBefore(log.arrivals[0].at.Wall)).Format(time.DateOnly))
+	}
+}
+
+// warnOfUnforeseen points out requests at times when the problem has none. A search sees
+// no need of servers then, and the overall blocking need not show it.
+func (r *replayReader) warnOfUnforeseen(requests []evaluate.Request) {
+	const stragglers = 0.01
+	s, n := r.job.system, 0
+	_, unit := models.ParseTimeUnit(s.TimeUnit)
+	for _, x := range requests {
+		if p := s.Traffic[x.Type].Profile; p != nil && p.Factors[int(x.Time*float64(len(p.Factors))/(s.Period*unit))%len(p.Factors)] == 0 {
+			n++
+		}
+	}
+	if float64(n) > stragglers*float64(len(requests)) {
+		r.job.warn("%d of the log's %d requests come at times when their profile is 0; check that the profile and the log keep the same clock, or import the log again", n, len(requests))
 	}
 }
 

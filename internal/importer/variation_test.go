@@ -280,3 +280,15 @@ func TestAReplayWarnsOfWhatTheCalendarLeavesOpen(t *testing.T) {
 		}
 	}
 }
+
+func TestAReplayWarnsOfRequestsThatTheProfileRulesOut(t *testing.T) {
+	const log = "Start,Duration (min)\n2024-05-08 07:59:59,1\n2024-05-08 08:00:00,1\n2024-05-09 15:00:00,1\n"
+	for want, factors := range map[string][]float64{"1 of the log's 3": {0, 1, 1}, "2 of the log's 3": {1, 0, 1}, "": {1, 1, 0}} {
+		s := typesNamed("calls")
+		s.TimeUnit, s.Period, s.Traffic[0].Profile = "day", 1, &models.Profile{Factors: factors}
+		_, o, err := replayOf(t, Request{Log: log}, s)
+		if err != nil || (want == "") != (len(o.Warnings) == 0) || !strings.Contains(said(o), want) {
+			t.Errorf("%v: want %q, got %q and %v", factors, want, o.Warnings, err)
+		}
+	}
+}
