@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/spillway/internal/doubts"
 	"example.com/spillway/models"
 	"example.com/spillway/optimize"
 )
@@ -23,7 +24,30 @@ func replayed(r *optimize.Result) []namedDesign {
 
 // undescribed returns the designs whose replay is not what the model predicts.
 func undescribed(r *optimize.Result) []namedDesign {
-	return slices.DeleteFunc(replayed(r), func(d namedDesign) bool { return d.Verified.Describes(*d.Replay) })
+	return slices.DeleteFunc(replayed(r), func(d namedDesign) bool { return departure(d) == "" })
+}
+
+// departure says how a design's replay differs from the model, or is empty if it does not.
+// Their blocking may agree though they differ in a type, a slot or another metric.
+func departure(d namedDesign) string {
+	if !d.Verified.Describes(*d.Replay) {
+		return fmt.Sprintf("%s loses %s of the log where the model predicts %s", d.name, number(d.Replay.Blocking), number(d.Verified.Blocking))
+	}
+	for _, c := range d.Constraints {
+		if c.Doubt == doubts.Overruled {
+			return fmt.Sprintf("%s has %s of %s in the log, which is past its limit", d.name, c.Name, number(c.Value))
+		}
+	}
+	return ""
+}
+
+// reversed reports whether the log clearly ranks the two designs the other way from the model.
+func reversed(r *optimize.Result) bool {
+	if len(replayed(r)) < 2 || r.Best.Verified.Blocking >= r.Baseline.Verified.Blocking {
+		return false
+	}
+	best, yours := r.Best.Replay, r.Baseline.Replay
+	return intervalOr(best.Blocking, best.Interval)[0] > intervalOr(yours.Blocking, yours.Interval)[1]
 }
 
 // replayFigure shows what the log lost, which is known exactly however wide its interval.
@@ -44,7 +68,7 @@ func replayRows(r *optimize.Result) [][]string {
 	rows := [][]string{{"blocking in", "predicted", "replayed", "consistent"}}
 	for _, d := range designs {
 		agree := "yes"
-		if !d.Verified.Describes(*d.Replay) {
+		if departure(d) != "" {
 			agree = "NO"
 		} else if d.Replay.Doubt != "" {
 			agree = "too few losses to tell"
@@ -63,14 +87,18 @@ func replayFinding(r *optimize.Result) string {
 	text := fmt.Sprintf("The replay is of the log's %s requests, and its range is a 95 %% interval for another log like it. ", grouped(designs[0].Replay.Arrivals))
 	var gaps []string
 	for _, d := range undescribed(r) {
-		gaps = append(gaps, fmt.Sprintf("%s loses %s of the log where the model predicts %s", d.name, number(d.Replay.Blocking), number(d.Verified.Blocking)))
+		gaps = append(gaps, departure(d))
 	}
 	if gaps == nil && designs[len(designs)-1].Replay.Doubt != "" {
 		return text + "It does not contradict the model, but only a longer log could confirm it."
 	} else if gaps == nil {
 		return text + "It does not contradict the model."
 	}
-	return text + "The model does not describe this log: " + strings.Join(gaps, ", and ") + ". For days like these, trust the replay."
+	text += "The model does not describe this log: " + strings.Join(gaps, ", and ") + ". "
+	if Expectations(r.Best.Model) != "" {
+		text += "The model averages over uncertain rates and the log has its own, which may explain that. "
+	}
+	return text + "For days like these, trust the replay."
 }
 
 // rateError says what an error in the rates would do, or is empty if that is not known.

@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"example.com/spillway/evaluate"
+	"example.com/spillway/internal/doubts"
+	"example.com/spillway/models"
 	"example.com/spillway/objectives"
 	"example.com/spillway/optimize"
 )
@@ -28,7 +30,7 @@ func TestAReplayThatDisagreesIsSaidTo(t *testing.T) {
 		return &evaluate.Result{Blocking: blocking, Interval: &[2]float64{0.9 * blocking, 1.1 * blocking}}
 	}
 	for lost, disagrees := range map[float64]bool{0.011: false, 0.04: true, 0.002: true} {
-		d := optimize.Design{Verified: result(0.01), Replay: result(lost), Feasible: true}
+		d := optimize.Design{Model: &models.System{}, Verified: result(0.01), Replay: result(lost), Feasible: true}
 		r := &optimize.Result{Best: d, Baseline: d}
 		for _, text := range []string{verdict(r), replayFinding(r)} {
 			if strings.Contains(text, "does not describe") != disagrees {
@@ -56,6 +58,34 @@ func TestAMissIsNotCalledUnshown(t *testing.T) {
 	for v, want := range map[objectives.Verdict]string{objectives.Missed: "which yours does not.", objectives.NotShown: "which yours is not shown to do."} {
 		if got := verdict(&optimize.Result{Best: design(objectives.Met), Baseline: design(v), Changes: make([]optimize.Change, 1)}); !strings.HasSuffix(got, want) {
 			t.Errorf("%s: %s", v, got)
+		}
+	}
+}
+
+func TestAReplayIsJudgedByMoreThanItsBlocking(t *testing.T) {
+	design := func(predicted, replayed float64) optimize.Design {
+		result := func(b float64) *evaluate.Result {
+			return &evaluate.Result{Blocking: b, Interval: &[2]float64{0.9 * b, 1.1 * b}}
+		}
+		return optimize.Design{Model: &models.System{}, Verified: result(predicted), Replay: result(replayed), Feasible: true,
+			Assessment: objectives.Assessment{Objectives: make([]objectives.Figure, 1)}}
+	}
+	exceeded, unsure := design(0, 0), design(0.05, 0.01)
+	exceeded.Constraints = []objectives.Check{{Figure: objectives.Figure{Name: "excess", Value: 0.186, Doubt: doubts.Overruled}}}
+	unsure.Model.Uncertainty.Each = 0.3
+	cases := map[string][2]optimize.Design{
+		"your design has excess of 0.186 in the log": {exceeded, design(0, 0)},
+		"which may explain that":                     {unsure, unsure},
+		"the new design loses more than yours":       {design(0.02, 0.07), design(0.001, 0.17)},
+		"does not contradict":                        {design(0.01, 0.01), design(0.04, 0.04)},
+	}
+	for want, designs := range cases {
+		r := &optimize.Result{Baseline: designs[0], Best: designs[1], Changes: make([]optimize.Change, 1)}
+		got := verdict(r) + replayFinding(r)
+		for text := range cases {
+			if strings.Contains(got, text) != (text == want) {
+				t.Errorf("want only %q of the phrases, and %q is wrong in: %s", want, text, got)
+			}
 		}
 	}
 }

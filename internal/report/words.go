@@ -122,6 +122,9 @@ func verdict(r *optimize.Result) string {
 	if len(undescribed(r)) > 0 {
 		b.WriteString(" The model does not describe your log: see the replay.")
 	}
+	if reversed(r) {
+		b.WriteString(" In the replay the new design loses more than yours.")
+	}
 	return b.String()
 }
 
