@@ -39,6 +39,8 @@ var methods = declared([]Method{
 		gaps: molGaps, scores: true, run: runMOL},
 	{name: "larson", summary: "Larson's hypercube approximation, for full availability",
 		requires: grading.LarsonObjection, scores: true, run: onNetwork(grading.Larson).run},
+	{name: "jarvis", summary: "Jarvis's approximation, for stations of a few vehicles",
+		scores: true, run: onNetwork(fixedpoint.Jarvis).run},
 	{name: "ideal-grading", summary: "Erlang's interconnection formula, for single servers",
 		requires: grading.IdealObjection, scores: true, run: onSystem(grading.Ideal)},
 	{name: "exact", summary: "a formula where one holds, or the full Markov chain of a small system",

@@ -41,6 +41,7 @@ var Table = []Taker{
 	{Method, "fpam", Bursts | Hunts | Profiles | Shifts | Uncertain | Travel, 0},
 	{Method, "opca", Paths | Hunts | Profiles | Shifts | Uncertain | Travel, 0},
 	{Method, "larson", Hunts | Travel, 0},
+	{Method, "jarvis", Penalty | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt, 0},
 	{Method, "ideal-grading", Hunts, 0},
 	{Method, "packing", 0, 0},
 	{Method, "bounds", 0, 0},
