@@ -21,6 +21,8 @@ type Network struct {
 	// Links holds the classes of all the links of each cell. It is nil if
 	// there are no paths.
 	Links [][]int32
+	// Attempts is by stream. It is nil unless some type picks or waits.
+	Attempts [][]Attempt
 	// Classes starts with one class for each group, in the groups' order.
 	Classes []Class
 	// Plain says that there are no other classes, and that each group is
@@ -71,14 +73,14 @@ func compile(s *models.System, merge bool) *Network {
 	for g := range s.Groups {
 		net.Classes[g] = Class{Group: g, Limit: s.Groups[g].Servers, Penalty: 1}
 	}
-	cells, paths, hunting := 0, false, false
+	cells, paths, hunting, picks := 0, false, false, false
 	for m := range s.Traffic {
 		route := s.Traffic[m].Route
 		cells += len(route)
 		net.Travels, net.Waits = net.Travels || len(s.Traffic[m].Travel) > 0, net.Waits || s.Traffic[m].Waits
 		for i := range route {
 			if len(route[i].Groups) > 0 {
-				paths, hunting = paths || route[i].Any == 0, hunting || route[i].Any > 0
+				paths, hunting, picks = paths || route[i].Any == 0, hunting || route[i].Any > 0, picks || route[i].MostFree
 			}
 		}
 	}
@@ -86,9 +88,12 @@ func compile(s *models.System, merge bool) *Network {
 	if paths {
 		net.Links = make([][]int32, 0, cells)
 	}
+	if (picks || net.Waits) && !paths {
+		net.Attempts = make([][]Attempt, 0, len(s.Traffic))
+	}
 	var hunts *huntExpander
 	var known twins
-	if merge = merge && !paths && len(s.Traffic) > len(s.Groups); merge {
+	if merge = merge && !paths && (picks || len(s.Traffic) > len(s.Groups)); merge {
 		known = newTwins(len(s.Traffic))
 	}
 	for m := range s.Traffic {
@@ -126,6 +131,10 @@ func (net *Network) ride(m, i int) {
 
 // add appends a stream. Until classify has run, cells hold groups.
 func (net *Network) add(stream Stream, route []models.Step) {
+	if net.Attempts != nil {
+		net.addAttempts(stream, route)
+		return
+	}
 	stream.Start = len(net.Class)
 	classes := net.Class
 	for i := range route {
@@ -162,10 +171,10 @@ func (net *Network) classify() {
 	for g, class := range net.Classes {
 		index[class] = int32(g)
 	}
-	for _, stream := range net.Streams {
+	for n, stream := range net.Streams {
 		t := &s.Traffic[stream.Type]
 		for cell := stream.Start; cell < stream.End; cell++ {
-			links, overflows := net.LinksOf(cell), cell-stream.Start
+			links, overflows := net.LinksOf(cell), net.overflowsAt(n, cell)
 			for i, g := range links {
 				class := Class{Group: int(g), Limit: rules.Limit(stream.Type, int(g), overflows), Penalty: rules.Stretch(stream.Type, int(g), overflows)}
 				if t.Exceed && stream.End-stream.Start == 1 {

@@ -31,7 +31,7 @@ type huntExpander struct {
 
 func hasHunt(route []models.Step) bool {
 	for i := range route {
-		if route[i].Any > 0 {
+		if route[i].Any > 0 && !route[i].MostFree {
 			return true
 		}
 	}
@@ -44,7 +44,7 @@ func newHuntExpander(net *Network) *huntExpander {
 		if hasHunt(net.System.Traffic[m].Route) {
 			hunting++
 		}
-		onlyHunts = onlyHunts && !slices.ContainsFunc(net.System.Traffic[m].Route, func(s models.Step) bool { return !s.IsHunt() })
+		onlyHunts = onlyHunts && !slices.ContainsFunc(net.System.Traffic[m].Route, func(s models.Step) bool { return !s.IsHunt() || s.MostFree })
 	}
 	return &huntExpander{net: net, onlyHunts: onlyHunts, budget: huntCells / hunting, rng: rand.New(rand.NewPCG(1, 1)), tried: make([]bool, len(net.System.Groups))}
 }
@@ -53,6 +53,9 @@ func (h *huntExpander) expand(m int) {
 	t := &h.net.System.Traffic[m]
 	orders, cycle, widest := 1, 1, 1
 	for _, step := range t.Route {
+		if step.MostFree {
+			continue
+		}
 		for i := range step.Any {
 			orders = min(orders*(len(step.Groups)-i), allOrdersLimit+1)
 		}
@@ -111,7 +114,7 @@ func (h *huntExpander) everyOrder(stream Stream, rest []models.Step, drawn int) 
 		return
 	}
 	step := rest[0]
-	if step.IsPath() {
+	if step.IsPath() || step.MostFree {
 		h.route = append(h.route, step)
 		h.everyOrder(stream, rest[1:], 0)
 		h.route = h.route[:len(h.route)-1]
@@ -134,7 +137,7 @@ func (h *huntExpander) rotations(stream Stream, route []models.Step, count int) 
 	pools := make([][]int, len(route))
 	for i, step := range route {
 		pool := slices.Clone(step.Members())
-		if step.IsHunt() {
+		if step.IsHunt() && !step.MostFree {
 			// Leaving out what earlier steps always try keeps the rest in balance.
 			pool = slices.DeleteFunc(pool, func(g int) bool {
 				return slices.ContainsFunc(route[:i], func(s models.Step) bool { return len(s.Groups) == 0 && s.Group == g })
@@ -149,7 +152,7 @@ func (h *huntExpander) rotations(stream Stream, route []models.Step, count int) 
 	}
 	for turn := range count {
 		for i, step := range route {
-			if step.IsPath() {
+			if step.IsPath() || step.MostFree {
 				h.route = append(h.route, step)
 				continue
 			}

@@ -26,7 +26,7 @@ func newTwins(types int) twins {
 	return twins{make([]twin, 1<<size), 64 - size}
 }
 
-// join returns the stream of an earlier type like t, whose route is fixed. If there is
+// join returns the stream of an earlier type like t, whose route has no hunt. If there is
 // none, it books t as the network's next stream and returns −1.
 func (tw twins) join(net *Network, t *models.Traffic) int {
 	if policy.Bursty(t) {
@@ -36,6 +36,9 @@ func (tw twins) join(net *Network, t *models.Traffic) int {
 	var hash uint64
 	for i := range t.Route {
 		hash = bits.RotateLeft64(hash, 7) + uint64(t.Route[i].Group) + 1
+		for _, g := range t.Route[i].Groups {
+			hash = bits.RotateLeft64(hash, 7) + uint64(g)
+		}
 	}
 	for _, at := range t.ServiceAt {
 		hash = bits.RotateLeft64(hash, 7) + math.Float64bits(at.Time)
@@ -59,7 +62,7 @@ func alike(a, b *models.Traffic) bool {
 		return false
 	}
 	for i := range a.Route {
-		if a.Route[i].Group != b.Route[i].Group {
+		if x, y := &a.Route[i], &b.Route[i]; x.Group != y.Group || x.Any != y.Any || !slices.Equal(x.Groups, y.Groups) {
 			return false
 		}
 	}
