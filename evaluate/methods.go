@@ -41,6 +41,8 @@ var methods = declared([]Method{
 		requires: grading.LarsonObjection, scores: true, run: onNetwork(grading.Larson).run},
 	{name: "jarvis", summary: "Jarvis's approximation, for stations of a few vehicles",
 		scores: true, run: onNetwork(fixedpoint.Jarvis).run},
+	{name: "loss-delay", summary: "a fixed point for traffic that waits, or takes the freest group",
+		scores: true, run: runLossDelay},
 	{name: "ideal-grading", summary: "Erlang's interconnection formula, for single servers",
 		requires: grading.IdealObjection, scores: true, run: onSystem(grading.Ideal)},
 	{name: "exact", summary: "a formula where one holds, or the full Markov chain of a small system",

@@ -14,7 +14,7 @@ import (
 // quickChain is the nominal seconds up to which "mol" solves a steady system exactly.
 const quickChain = 1e-3
 
-// approximations are what "mol" uses otherwise, best first.
+// approximations are what "mol" uses otherwise, best first. The last one's solver depends on the period.
 var approximations = []struct {
 	*policy.Taker
 	solver steadySolver
@@ -23,11 +23,14 @@ var approximations = []struct {
 	{policy.Named("iesa+"), solveIESAPlus},
 	{policy.Named("fpa"), solveFPA},
 	{policy.Named("iesam+"), solveIESAmPlus},
+	{policy.Named("loss-delay"), nil},
 }
 
 // bestSteady returns the steady solver for "mol", and the features that defeat it.
 func bestSteady(s *models.System) (best steadySolver, gaps policy.Features) {
-	solvable := true
+	features := policy.FeaturesOf(s)
+	// A moment or a world may be overloaded, and its queue then has no steady state.
+	solvable := features&policy.Waits == 0 || features&(policy.Profiles|policy.Shifts|policy.Uncertain) == 0
 	for shift := min(len(s.Shifts)-1, 0); shift < len(s.Shifts) && solvable; shift++ {
 		steady := mol.Steady(s, shift)
 		steady.Uncertainty = models.Uncertainty{}
@@ -40,11 +43,13 @@ func bestSteady(s *models.System) (best steadySolver, gaps policy.Features) {
 	harm := func(f policy.Features) int {
 		return bits.OnesCount64(uint64(f)) + 64*bits.OnesCount64(uint64(f&^policy.Omissible))
 	}
-	features := policy.FeaturesOf(s)
-	for _, a := range approximations {
-		if lacks := a.Lacks(features); best == nil || harm(lacks) < harm(gaps) {
+	for i, a := range approximations {
+		if lacks := a.Lacks(features); i == 0 || harm(lacks) < harm(gaps) {
 			best, gaps = a.solver, lacks
 		}
+	}
+	if best == nil {
+		best = lossDelayFor(s)
 	}
 	return best, gaps
 }

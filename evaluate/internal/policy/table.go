@@ -31,7 +31,7 @@ type Taker struct {
 var Table = []Taker{
 	{Method, "simulate", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Waits | MostFree, 0},
 	{Method, "exact", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts | Travel | ServiceAt | MostFree, Omega | Bursts | ShapedHolding | Uncertain | Waits},
-	{Method, "mol", Reserves | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt, Omega | Paths | Bursts | ShapedHolding},
+	{Method, "mol", Reserves | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt, Omega | Paths | Bursts | ShapedHolding | Waits | MostFree},
 	{Method, "conditioned", Hunts | Profiles | Shifts | Uncertain | Travel, 0},
 	{Method, "iesa", Reserves | Omega | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt, 0},
 	{Method, "iesa+", Reserves | Omega | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt, 0},
@@ -42,6 +42,7 @@ var Table = []Taker{
 	{Method, "opca", Paths | Hunts | Profiles | Shifts | Uncertain | Travel, 0},
 	{Method, "larson", Hunts | Travel, 0},
 	{Method, "jarvis", Penalty | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt, 0},
+	{Method, "loss-delay", Reserves | Penalty | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Waits | MostFree, 0},
 	{Method, "ideal-grading", Hunts, 0},
 	{Method, "packing", 0, 0},
 	{Method, "bounds", 0, 0},
