@@ -14,6 +14,16 @@ import (
 
 const doubtEndless = "the queue grows without end"
 
+// Overload returns the types whose queues are sure to grow without end, or nil, and the
+// least ratio of their load to what their servers can carry. It evaluates nothing.
+func Overload(s *models.System) (types []int, ratio float64) {
+	o := saturation.Of(s)
+	if o == nil {
+		return nil, 0
+	}
+	return slices.DeleteFunc(s.Match(""), func(m int) bool { return !o.Types[m] }), o.Ratio
+}
+
 // solve runs the method. Traffic whose queue grows without end is set aside with the
 // servers that it keeps, and the rest is solved as it is in the long run.
 func (m Method) solve(ctx context.Context, s *models.System, req request) (Result, error) {

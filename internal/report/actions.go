@@ -34,6 +34,16 @@ func actions(r *optimize.Result) []action {
 	for i, c := range changes {
 		list[i] = newAction(c)
 	}
+	if !sited(r.Best.Model) || len(r.Best.Model.Shifts) > 0 {
+		return list
+	}
+	for i, c := range changes {
+		if n, _ := strconv.Atoi(c.To); c.Lever == "servers" && c.From == "0" {
+			list[i] = action{"Open " + c.Subject + " with " + count(n, "server", "servers"), "was closed"}
+		} else if c.Lever == "servers" && n == 0 {
+			list[i].Do = "Close " + c.Subject
+		}
+	}
 	return list
 }
 

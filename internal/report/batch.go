@@ -31,13 +31,14 @@ type JobRow struct {
 	Message string
 	// The first objective before and after, or nil if it was not verified.
 	Before, After *objectives.Figure
+	clock         clock
 	Warnings      int
 	Seconds       float64
 }
 
 // NewJobRow sums up a result.
 func NewJobRow(name string, r *optimize.Result) JobRow {
-	row := JobRow{Name: name, Status: Done, Message: verdict(r), Warnings: len(r.Warnings), Seconds: r.Seconds}
+	row := JobRow{Name: name, Status: Done, Message: verdict(r), Warnings: len(r.Warnings), Seconds: r.Seconds, clock: newClock(r.Best.Model)}
 	if !r.Best.Feasible {
 		row.Status, row.Message = Infeasible, "Not met: "+Unmet(r.Best)
 	}
@@ -66,7 +67,7 @@ func (j JobRow) Figures() []string {
 	texts := make([]string, 3)
 	for i, f := range []*objectives.Figure{j.Before, j.After} {
 		if f != nil {
-			texts[0], texts[i+1] = f.Name, figure(*f)
+			texts[0], texts[i+1] = f.Name, j.clock.figure(*f)
 		}
 	}
 	return texts
@@ -88,12 +89,12 @@ func BatchSheet(rows []JobRow) tables.Sheet {
 	s := tables.Sheet{Name: "summary", Rows: [][]tables.Value{tables.Texts("job", "status", "objective",
 		"before", "before low", "before high", "best", "best low", "best high", "warnings", "seconds", "report", "message")}}
 	for _, j := range rows {
-		row, path := tables.Texts(j.Name, string(j.Status), j.Figures()[0]), ""
+		row, path := tables.Texts(j.Name, string(j.Status), j.clock.tableScale(j.Figures()[0]).label(j.Figures()[0])), ""
 		for _, f := range []*objectives.Figure{j.Before, j.After} {
 			if f == nil {
 				row = append(row, make([]tables.Value, 3)...)
 			} else {
-				row = append(row, figureCells(*f)...)
+				row = append(row, j.clock.cells(*f)...)
 			}
 		}
 		if j.Link() != "" {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"example.com/spillway/internal/chart"
+	"example.com/spillway/objectives"
 	"example.com/spillway/optimize"
 )
 
@@ -69,18 +70,26 @@ func loadChart(r *optimize.Result) chart.Chart {
 	if r.NoLevers {
 		series = series[:1]
 	}
-	return chart.Chart{X: "load, % of today's", Y: "blocking", LogY: true, Series: series}
+	return chart.Chart{X: "load, % of today's", Y: lossName(r.Best.Model), LogY: true, Series: series}
 }
 
 func historyChart(r *optimize.Result) chart.Chart {
 	if len(r.History) < 2 || r.Best.Unverified {
 		return chart.Chart{}
 	}
-	c := chart.Chart{X: "% of the run", Y: r.Best.Objectives[0].Name, LogY: r.Best.Objectives[0].Name != "cost"}
+	goal := r.Best.Objectives[0]
+	if endless(goal.Name, goal.Value) {
+		return chart.Chart{}
+	}
+	scale := newClock(r.Best.Model).scaleOf(goal.Name, goal.Value)
+	c := chart.Chart{X: "% of the run", Y: scale.label(goal.Name), LogY: goal.Name != "cost"}
 	verified := chart.Series{Name: "verified leader", Color: bestColor}
 	name, stage := "scorer's best", ""
 	for _, p := range r.History {
-		at := chart.Point{X: 100 * p.Done, Y: p.Value}
+		if endless(goal.Name, p.Value) {
+			continue
+		}
+		at := chart.Point{X: 100 * p.Done, Y: p.Value * scale.factor}
 		if p.Verified {
 			verified.Points, stage = append(verified.Points, at), ""
 			continue
@@ -92,33 +101,39 @@ func historyChart(r *optimize.Result) chart.Chart {
 		last := &c.Series[len(c.Series)-1]
 		last.Points = append(last.Points, at)
 	}
-	verified.Points = append(verified.Points, chart.Point{X: 100, Y: r.Best.Objectives[0].Value})
+	verified.Points = append(verified.Points, chart.Point{X: 100, Y: goal.Value * scale.factor})
 	c.Series = append(c.Series, verified)
 	return c
 }
 
 func frontChart(r *optimize.Result) chart.Chart {
-	if len(r.Front) == 0 {
+	drawn := func(d optimize.Design) bool {
+		return !d.Unverified && !slices.ContainsFunc(d.Objectives[:2], func(f objectives.Figure) bool { return endless(f.Name, f.Value) })
+	}
+	designs := slices.DeleteFunc(slices.Clone(r.Front), func(d optimize.Design) bool { return !drawn(d) })
+	if len(designs) == 0 {
 		return chart.Chart{}
 	}
+	middle, clock := designs[len(designs)/2].Objectives, newClock(r.Best.Model)
+	across, up := clock.scaleOf(middle[0].Name, middle[0].Value), clock.scaleOf(middle[1].Name, middle[1].Value)
 	at := func(d optimize.Design) chart.Point {
-		y := d.Objectives[1]
-		return chart.Point{X: d.Objectives[0].Value, Y: y.Value, Low: y.Interval[0], High: y.Interval[1]}
+		y := up.apply(d.Objectives[1])
+		return chart.Point{X: d.Objectives[0].Value * across.factor, Y: y.Value, Low: y.Interval[0], High: y.Interval[1]}
 	}
 	front := chart.Series{Name: "Pareto front", Color: bestColor, NoLine: len(r.Best.Objectives) > 2}
-	for _, d := range r.Front {
+	for _, d := range designs {
 		front.Points = append(front.Points, at(d))
 	}
 	// Blocking spans decades; a cost does not.
 	spans := func(k int) bool {
 		lo, hi := math.Inf(1), 0.0
-		for _, d := range r.Front {
+		for _, d := range designs {
 			lo, hi = min(lo, d.Objectives[k].Value), max(hi, d.Objectives[k].Value)
 		}
 		return lo > 1e-30 && hi > 30*lo
 	}
-	c := chart.Chart{X: r.Best.Objectives[0].Name, Y: r.Best.Objectives[1].Name, LogX: spans(0), LogY: spans(1), Series: []chart.Series{front}}
-	if !r.Baseline.Unverified {
+	c := chart.Chart{X: across.label(middle[0].Name), Y: up.label(middle[1].Name), LogX: spans(0), LogY: spans(1), Series: []chart.Series{front}}
+	if drawn(r.Baseline) {
 		c.Series = append(c.Series, chart.Series{Name: "your design", Color: baselineColor, Dash: 1, NoLine: true, Points: []chart.Point{at(r.Baseline)}})
 	}
 	return c

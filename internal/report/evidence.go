@@ -26,6 +26,7 @@ const tellingBound = 1e-6
 // evidence says where the figures come from and what they leave open.
 func evidence(r *optimize.Result) []string {
 	var lines []string
+	c := newClock(r.Best.Model)
 	add := func(format string, args ...any) { lines = append(lines, fmt.Sprintf(format, args...)) }
 	switch v := r.Best.Verified; {
 	case v == nil:
@@ -54,13 +55,13 @@ func evidence(r *optimize.Result) []string {
 		add("Your design lies outside the levers, so it cannot be kept: %s.", why)
 	}
 	if g := r.Gain; g != nil && g.Interval[0] > 0 && r.Best.Objectives[0].Interval[1] >= r.Baseline.Objectives[0].Interval[0] {
-		add("The intervals overlap, but the gain itself is %s.", figure(*g))
+		add("The intervals overlap, but the gain itself is %s.", c.figure(*g))
 	}
-	if r.Best.Unverified && r.Best.Estimate != nil {
+	if r.Best.Unverified && r.Best.Estimate != nil && !OnlyQueues(r.Best.Model) {
 		add("The scorer %s estimates its blocking at %s.", r.Scorer, number(r.Best.Estimate.Blocking))
 	}
 	if b := r.ObjectiveBound; b != nil && !r.Best.Unverified && *b > tellingBound*r.Best.Objectives[0].Value {
-		add("Lower bound: no design within the levers can have %s below %s.", r.Best.Objectives[0].Name, number(*b))
+		add("Lower bound: no design within the levers can have %s below %s.", r.Best.Objectives[0].Name, c.number(r.Best.Objectives[0].Name, *b))
 	}
 	if r.Headroom != nil && len(undescribed(r)) == 0 { // it is the model's, and would mislead
 		add("Headroom: %s.", headroom(r.Headroom, subject(r)))
@@ -99,13 +100,16 @@ func distinctDoubts(r *optimize.Result) []string {
 	var all []string
 	for _, row := range compared(r) {
 		for _, d := range []optimize.Design{r.Best, r.Baseline} {
-			if !d.Unverified && row.read(d).Doubt != "" && !slices.Contains(all, row.read(d).Doubt) {
+			if !d.Unverified && doubted(row.read(d)) && !slices.Contains(all, row.read(d).Doubt) {
 				all = append(all, row.read(d).Doubt)
 			}
 		}
 	}
 	return all
 }
+
+// doubted reports whether a figure has a range that is in doubt.
+func doubted(f objectives.Figure) bool { return f.Doubt != "" && !endless(f.Name, f.Value) }
 
 func doubtMark(i int) string { return "[" + strconv.Itoa(i+1) + "]" }
 
@@ -124,23 +128,24 @@ func compared(r *optimize.Result) []quantity {
 			rows = append(rows, quantity{name: f.Name + " (to minimize)", read: func(d optimize.Design) objectives.Figure { return d.Objectives[i] }})
 		}
 	}
-	if len(r.Best.Scenarios) == 0 {
-		rows = append(rows, quantity{name: "blocking", read: overall})
+	loss, loses := lossName(r.Best.Model), !OnlyQueues(r.Best.Model)
+	if len(r.Best.Scenarios) == 0 && loses {
+		rows = append(rows, quantity{name: loss, read: overall})
 	}
-	for i, sc := range r.Best.Scenarios {
-		rows = append(rows, quantity{name: "blocking (" + sc.Name + ")", read: func(d optimize.Design) objectives.Figure {
+	for i := 0; i < len(r.Best.Scenarios) && loses; i++ {
+		rows = append(rows, quantity{name: loss + " (" + r.Best.Scenarios[i].Name + ")", read: func(d optimize.Design) objectives.Figure {
 			return objectives.Figure{Value: d.Scenarios[i].Blocking, Interval: d.Scenarios[i].Interval, Doubt: d.Scenarios[i].Doubt}
 		}})
 	}
-	if hasSlots(r) && !judgesPeak(r.Best) {
-		name := "peak blocking"
+	if hasSlots(r) && !judgesPeak(r.Best) && loses {
+		name := "peak " + loss
 		if len(r.Best.Scenarios) > 0 {
 			name += " (" + r.Best.Scenarios[0].Name + ")"
 		}
 		rows = append(rows, quantity{name: name, read: peak})
 	}
 	for i, c := range r.Best.Constraints {
-		rows = append(rows, quantity{constraintName(c), func(d optimize.Design) objectives.Figure { return d.Constraints[i].Figure }, c.Verdict})
+		rows = append(rows, quantity{constraintName(r.Best.Model, c), func(d optimize.Design) objectives.Figure { return d.Constraints[i].Figure }, c.Verdict})
 	}
 	return rows
 }
@@ -164,6 +169,7 @@ type comparison struct {
 }
 
 func comparisons(r *optimize.Result) []comparison {
+	c := newClock(r.Best.Model)
 	var rows []comparison
 	known := distinctDoubts(r)
 	for _, q := range compared(r) {
@@ -172,12 +178,24 @@ func comparisons(r *optimize.Result) []comparison {
 				return "not verified"
 			}
 			f := q.read(d)
-			if f.Doubt != "" {
-				return figure(f) + " " + doubtMark(slices.Index(known, f.Doubt))
+			text := c.figure(f)
+			if q.verdict != "" && isLate(f.Name) {
+				text = showInTime(f)
 			}
-			return figure(f)
+			if doubted(f) {
+				text += " " + doubtMark(slices.Index(known, f.Doubt))
+			}
+			return text
 		}
 		rows = append(rows, comparison{q.name, cell(r.Baseline), cell(r.Best), string(q.verdict)})
+	}
+	at := slices.IndexFunc(rows, func(row comparison) bool { return row.Status != "" })
+	if at < 0 {
+		at = len(rows)
+	}
+	rows = slices.Insert(rows, at, responseComparisons(r)...)
+	if siteChanges(r) != nil {
+		rows = append(rows, comparison{Name: "sites open", Before: strconv.Itoa(openSites(r.Baseline.Model)), After: strconv.Itoa(openSites(r.Best.Model))})
 	}
 	if before, after := digits(meanServers(r.Baseline.Model), 4), digits(meanServers(r.Best.Model), 4); before != after {
 		name := "servers"

@@ -38,24 +38,39 @@ type flowArrow struct {
 
 type spot struct{ x, y float64 }
 
+// project fits places into the picture, within a border. It returns nil if one is
+// missing, or all are the same.
+func project(places []*models.Location, border float64) []spot {
+	if slices.Contains(places, nil) {
+		return nil
+	}
+	spots, lo, hi := make([]spot, len(places)), spot{math.Inf(1), math.Inf(1)}, spot{math.Inf(-1), math.Inf(-1)}
+	for i, place := range places {
+		p := spot{place.Lon * math.Cos(places[0].Lat*math.Pi/180), -place.Lat}
+		spots[i], lo, hi = p, spot{min(lo.x, p.x), min(lo.y, p.y)}, spot{max(hi.x, p.x), max(hi.y, p.y)}
+	}
+	span := max(hi.x-lo.x, hi.y-lo.y)
+	if span <= 1e-9 {
+		return nil
+	}
+	for i, p := range spots {
+		spots[i] = spot{side/2 + (p.x-(lo.x+hi.x)/2)/span*(side-2*border), side/2 + (p.y-(lo.y+hi.y)/2)/span*(side-2*border)}
+	}
+	return spots
+}
+
 // layout places the groups by their coordinates if all have them, in a ring if
 // they are few, and otherwise in rows by layer.
 func layout(s *models.System) (spots []spot, mapped bool) {
 	n := len(s.Groups)
-	spots = make([]spot, n)
-	if !slices.ContainsFunc(s.Groups, func(g models.Group) bool { return g.Location == nil }) {
-		lo, hi := spot{math.Inf(1), math.Inf(1)}, spot{math.Inf(-1), math.Inf(-1)}
-		for g, group := range s.Groups {
-			p := spot{group.Location.Lon * math.Cos(s.Groups[0].Location.Lat*math.Pi/180), -group.Location.Lat}
-			spots[g], lo, hi = p, spot{min(lo.x, p.x), min(lo.y, p.y)}, spot{max(hi.x, p.x), max(hi.y, p.y)}
-		}
-		if span := max(hi.x-lo.x, hi.y-lo.y); span > 1e-9 {
-			for g, p := range spots {
-				spots[g] = spot{side/2 + (p.x-(lo.x+hi.x)/2)/span*(side-2*margin), side/2 + (p.y-(lo.y+hi.y)/2)/span*(side-2*margin)}
-			}
-			return spots, true
-		}
+	places := make([]*models.Location, n)
+	for g := range places {
+		places[g] = s.Groups[g].Location
 	}
+	if spots = project(places, margin); spots != nil {
+		return spots, true
+	}
+	spots = make([]spot, n)
 	order := make([]int, n)
 	for g := range order {
 		order[g] = g
@@ -82,7 +97,7 @@ func overflows(d optimize.Design) (flows map[[2]int]float64, hunted float64) {
 	flows = map[[2]int]float64{}
 	for m, t := range d.Model.Traffic {
 		switch load := overflowing(d, m); {
-		case t.Attempts() < 2 || load == 0:
+		case t.Attempts() < 2 && !picks(t) || load == 0:
 		case t.Route[0].IsHunt() || t.Route[1].IsHunt():
 			hunted += load
 		default:
@@ -162,7 +177,7 @@ func (p *flowPicture) addArrows(d optimize.Design, widest float64) {
 		p.Note, pairs = p.Note+fmt.Sprintf(" The %d largest of %s flows are drawn.", mostArrows, grouped(int64(len(pairs)))), pairs[:mostArrows]
 	}
 	if hunted > 0 {
-		p.Note += " Random hunts have no fixed direction, and no arrows."
+		p.Note += " Random hunts, and picks of the freest group, have no fixed direction and no arrows."
 	}
 	for _, pair := range pairs {
 		from, to := p.Nodes[pair[0]], p.Nodes[pair[1]]

@@ -43,6 +43,12 @@ func Overview(w io.Writer, name string, p *models.Problem) error {
 	if doubt := doubtAboutRates(s); doubt != "" {
 		rows = append(rows, []string{"rates", "uncertain by " + doubt + ", so figures are expectations"})
 	}
+	if types, _ := evaluate.Overload(s); types != nil {
+		rows = append(rows, []string{"queues", "grow without end for " + count(len(types), "traffic type", "traffic types")})
+	}
+	if closed := len(s.Groups) - openSites(s); sited(s) && closed > 0 {
+		rows = append(rows, []string{"sites", fmt.Sprintf("%d open, %d closed", openSites(s), closed)})
+	}
 	if bound := evaluate.LowerBound(s); bound > 0 {
 		rows = append(rows, []string{"lower bound", "blocking is at least " + number(bound)})
 	}

@@ -9,6 +9,7 @@ import (
 	"html/template"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"time"
 
@@ -29,6 +30,8 @@ var templates = sync.OnceValue(func() *template.Template {
 const (
 	openRows   = 15
 	foldedRows = 500
+	// There may be three tables of responses.
+	foldedResponses = 100
 )
 
 // list is rows split for display.
@@ -53,7 +56,7 @@ type barRow struct {
 }
 
 type barTable struct {
-	Subject, Detail string
+	Title, Subject, Detail string
 	// Single says that there is only the user's design to show.
 	Single bool
 	list[barRow]
@@ -69,12 +72,17 @@ type page struct {
 	Evidence, Warnings                    []string
 	Actions                               list[action]
 	Flows                                 []flowPicture
-	Types, Groups                         barTable
-	Scorer, Objective                     string
-	Finalists                             []finalistRow
-	Front                                 [][]string
-	Map                                   *admissionMap
-	LoadChart, HistoryChart, FrontChart   template.HTML
+	Coverage                              *coverageMap
+	Sites                                 []string
+	// Loss is what the page calls blocking, or empty if nothing can be lost.
+	Loss, Glossary                      string
+	Responses                           []barTable
+	Types, Groups                       barTable
+	Scorer, Objective                   string
+	Finalists                           []finalistRow
+	Front                               [][]string
+	Map                                 *admissionMap
+	LoadChart, HistoryChart, FrontChart template.HTML
 	// Period is what the period is called.
 	Period               string
 	PeriodChart          template.HTML
@@ -89,14 +97,17 @@ type page struct {
 // Page returns the report as one HTML file that needs no network and no script.
 func Page(r *optimize.Result) ([]byte, error) {
 	p := page{Title: cmp.Or(r.Best.Model.Name, "Spillway design"), Verdict: verdict(r), Tally: tally(r.Changes), Command: command(r), Scorer: r.Scorer,
-		Trouble: r.Best.Unverified || !r.Best.Feasible || r.Best.Verified.Bistable || len(undescribed(r)) > 0, NoLevers: r.NoLevers, Comparisons: comparisons(r), HasConstraints: len(r.Best.Constraints) > 0,
+		Trouble: r.Best.Unverified || !r.Best.Feasible || r.Best.Verified.Bistable || r.Best.Verified.Unstable || len(undescribed(r)) > 0, NoLevers: r.NoLevers, Comparisons: comparisons(r), HasConstraints: len(r.Best.Constraints) > 0,
 		Evidence: evidence(r), Warnings: r.Warnings, Flows: flowPictures(r), Map: newAdmissionMap(r)}
 	s := r.Baseline.Model
 	p.Facts = fmt.Sprintf("%s; %s from %s", capacity(s), offered(s), count(len(s.Traffic), "traffic type", "traffic types"))
 	p.Period, p.RotaDaily, p.Uncertain = newClock(s).name(), recurDaily(s), Expectations(s) != ""
 	p.Rota, p.WholeRota = rotaRows(r, 4*openRows, pageColumns)
 	p.Replay, p.ReplayFinding, p.RateError = replayRows(r), replayFinding(r), rateError(r)
-	p.Actions = newList(actions(r))
+	p.Actions, p.Sites, p.Coverage, p.Glossary = newList(actions(r)), siteChanges(r), newCoverageMap(r), glossary(r)
+	if !OnlyQueues(s) {
+		p.Loss = capital(lossName(s))
+	}
 	if len(r.Front) > 0 {
 		p.Front = frontRows(r)
 	}
@@ -106,6 +117,7 @@ func Page(r *optimize.Result) ([]byte, error) {
 	if !r.Best.Unverified && !r.Baseline.Unverified {
 		p.Types, p.Groups = typeBars(r), groupBars(r)
 		p.Types.Single, p.Groups.Single = r.NoLevers, r.NoLevers
+		p.Responses = responseBars(r)
 	}
 	if r.NoLevers {
 		p.Flows = slices.DeleteFunc(p.Flows[:min(len(p.Flows), 1)], func(f flowPicture) bool { return len(f.Arrows) == 0 })
@@ -146,7 +158,7 @@ func (p *page) addFinalists(r *optimize.Result) {
 		if d.Unverified {
 			continue
 		}
-		row := finalistRow{Name: "finalist " + strconv.Itoa(i+1), Objective: figure(d.Objectives[0]), Estimate: "–", Congested: "–", Verified: uncertain(d.Verified.Blocking, *d.Verified.Interval)}
+		row := finalistRow{Name: "finalist " + strconv.Itoa(i+1), Objective: newClock(d.Model).figure(d.Objectives[0]), Estimate: "–", Congested: "–", Verified: uncertain(d.Verified.Blocking, *d.Verified.Interval)}
 		if i == len(r.Finalists) {
 			row.Name = "your design"
 		} else if i == 0 {
@@ -193,6 +205,36 @@ func typeBars(r *optimize.Result) barTable {
 		return ranked("Traffic", "Mean erlangs", rows, 1e-300)
 	}
 	return ranked("Traffic", "Erlangs", rows, 1e-300)
+}
+
+func capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
+
+// responseBars has a table for each measure, the worst types first.
+func responseBars(r *optimize.Result) []barTable {
+	var all []barTable
+	for _, measure := range measuresOf(r) {
+		var rows []barRow
+		for m, after := range r.Best.Verified.Traffic {
+			if t := &r.Best.Model.Traffic[m]; t.Rate == 0 || measure.Metric == models.Wait && !t.Waits {
+				continue
+			}
+			before := r.Baseline.Verified.Traffic[m]
+			was, _ := measure.Read(before.Response)
+			is, _ := measure.Read(after.Response)
+			rows = append(rows, barRow{after.Name, number(r.Best.Model.Traffic[m].Load()), measure.Show(before.Response), measure.Show(after.Response), was.Value, is.Value})
+		}
+		if rows == nil {
+			continue
+		}
+		table := ranked("Traffic", "Erlangs", rows, 1e-300)
+		table.Title, table.Single = capital(measure.Title)+" by type", r.NoLevers
+		if measure.Metric == models.Late {
+			table.Title += "; a bar is the share late"
+		}
+		table.Omitted, table.Folded = table.Omitted+max(len(table.Folded)-foldedResponses, 0), table.Folded[:min(len(table.Folded), foldedResponses)]
+		all = append(all, table)
+	}
+	return all
 }
 
 func groupBars(r *optimize.Result) barTable {

@@ -104,22 +104,23 @@ func replayFinding(r *optimize.Result) string {
 // rateError says what an error in the rates would do, or is empty if that is not known.
 func rateError(r *optimize.Result) string {
 	x := r.RateError
-	if x == nil {
+	if x == nil || OnlyQueues(r.Best.Model) {
 		return ""
 	}
+	c := newClock(r.Best.Model)
 	reading := func(v optimize.Reading) string { return uncertain(v.Blocking, v.Interval) }
-	text := fmt.Sprintf("If each rate is known only to %.3g %%, expect blocking of %s in your design", 100*x.Share, reading(x.Baseline))
+	text := fmt.Sprintf("If each rate is known only to %.3g %%, expect %s of %s in your design", 100*x.Share, lossName(r.Best.Model), reading(x.Baseline))
 	if len(r.Changes) > 0 {
 		text += ", and " + reading(x.Best) + " in the best"
 	}
 	switch g := x.Gain; {
-	case len(r.Changes) == 0 || r.Gain == nil:
+	case len(r.Changes) == 0 || r.Gain == nil || endless(g.Name, g.Value) || endless(g.Name, r.Gain.Value):
 	case g.Name == string(models.Cost):
 		text += ". The costs stay as they are"
 	case g.Interval[0] > 0:
-		text += fmt.Sprintf(". The gain in %s is then %s, against %s at the rates given", g.Name, figure(g), number(r.Gain.Value))
+		text += fmt.Sprintf(". The gain in %s is then %s, against %s at the rates given", g.Name, c.figure(g), c.number(g.Name, r.Gain.Value))
 	case g.Interval[1] < 0:
-		text += fmt.Sprintf(". The best design is then worse than yours in %s, by %s", g.Name, number(-g.Value))
+		text += fmt.Sprintf(". The best design is then worse than yours in %s, by %s", g.Name, c.number(g.Name, -g.Value))
 	default:
 		text += fmt.Sprintf(". No gain in %s is then shown", g.Name)
 	}

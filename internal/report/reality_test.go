@@ -45,7 +45,7 @@ func TestRotasOfTheSameHoursCostTheSame(t *testing.T) {
 		return objectives.Figure{Name: "cost", Value: v, Interval: [2]float64{v, v}}
 	}
 	for _, after := range []float64{15.000000000000002, 14.999999999999998} {
-		if got := gain(cost(15), cost(after), true); got != "The new design leaves cost at 15." {
+		if got := (clock{}).gain(cost(15), cost(after), true); got != "The new design leaves cost at 15." {
 			t.Errorf("a cost of %v: %s", after, got)
 		}
 	}

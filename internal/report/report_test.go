@@ -66,6 +66,29 @@ func awkwardRota() *models.Problem {
 	return &models.Problem{System: s, Vary: models.Vary{Servers: &models.VaryServers{Min: 1, Max: 3, PerShift: true}}}
 }
 
+// awkwardSites has travel and a pick of the freest group, among places of awkward names.
+func awkwardSites() *models.Problem {
+	s := &models.System{TimeUnit: "min"}
+	for g, name := range awkwardNames[:3] {
+		place := &models.Location{Lat: float64(g), Lon: float64(g % 2)}
+		s.Groups = append(s.Groups, models.Group{Name: name, Servers: 1, Layer: 1, Cost: 1, Location: place})
+		s.Traffic = append(s.Traffic, models.Traffic{Name: name, Rate: 0.01, Service: 30, Location: place,
+			Route: []models.Step{{Any: 2, Groups: []int{0, 1}, MostFree: true}}, Travel: []models.GroupTime{{Group: 0, Time: float64(4 * g)}, {Group: 1, Time: 6}}})
+	}
+	return &models.Problem{System: s, Vary: models.Vary{Servers: &models.VaryServers{Max: 3, Total: new(3)}},
+		Minimize: []models.Quantity{{{Metric: models.Late, Within: 7, Weight: 1}}}}
+}
+
+func TestPerCent(t *testing.T) {
+	for want, v := range map[string][3]float64{
+		"80.0 %": {0.8, 0.8, 0.8}, "99.99 %": {0.9999, 0.9999, 0.9999}, "80.00 % (79.98 to 80.02)": {0.8, 0.7998, 0.8002},
+	} {
+		if got := perCent(v[0], [2]float64{v[1], v[2]}); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
 func browser(t *testing.T) context.Context {
 	path, err := exec.LookPath("chromium")
 	if err != nil && os.Getenv("REQUIRE_BROWSER") != "" {
@@ -126,6 +149,7 @@ func TestPageInBrowser(t *testing.T) {
 	}{
 		"small":     {awkwardProblem(), []string{"#front svg", "#flows circle", "#flows .arrow", "#load svg"}, append(slices.Clone(awkwardNames), "</title><img src=x>", "Pareto front")},
 		"rota":      {awkwardRota(), []string{"#period svg", "#rota td"}, []string{"Through the week", "Sun", awkwardNames[0] + " (08:00 to 20:00)", "1 → 3"}},
+		"sites":     {awkwardSites(), []string{"#coverage circle", "#coverage .closed", "#sites"}, []string{"Coverage within 7 min by type", divertedName, "Sites closed: " + awkwardNames[2]}},
 		"large":     {&models.Problem{System: large, Vary: models.Vary{Routes: &models.VaryRoutes{}}}, []string{"#history svg", "details"}, []string{"cuts blocking", "largest of"}},
 		"admission": {&models.Problem{System: cells, Vary: models.Vary{Reserve: &models.Range{Max: 2}, Omega: &models.Range{Min: 2, Max: 30}}}, []string{"#map .best"}, []string{"Set the"}},
 	} {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/spillway/internal/tables"
+	"example.com/spillway/models"
 	"example.com/spillway/objectives"
 	"example.com/spillway/optimize"
 )
@@ -27,13 +28,15 @@ func Sheets(r *optimize.Result) []tables.Sheet {
 		return sheets
 	}
 	front := tables.Sheet{Name: "front", Rows: [][]tables.Value{tables.Texts("point")}}
+	c := newClock(r.Best.Model)
 	for _, f := range r.Best.Objectives {
-		front.Rows[0] = append(front.Rows[0], tables.Texts(f.Name, f.Name+" low", f.Name+" high")...)
+		name := c.tableScale(f.Name).label(f.Name)
+		front.Rows[0] = append(front.Rows[0], tables.Texts(name, name+" low", name+" high")...)
 	}
 	for i, d := range r.Front {
 		row := tables.Numbers(float64(i + 1))
 		for _, f := range d.Objectives {
-			row = append(row, figureCells(f)...)
+			row = append(row, c.cells(f)...)
 		}
 		front.Rows = append(front.Rows, row)
 	}
@@ -42,6 +45,14 @@ func Sheets(r *optimize.Result) []tables.Sheet {
 
 func figureCells(f objectives.Figure) []tables.Value {
 	return tables.Numbers(f.Value, f.Interval[0], f.Interval[1])
+}
+
+// cells gives a time in minutes, and a wait without end in words.
+func (c clock) cells(f objectives.Figure) []tables.Value {
+	if endless(f.Name, f.Value) {
+		return append(tables.Texts(noEnd), make([]tables.Value, 2)...)
+	}
+	return figureCells(c.tableScale(f.Name).apply(f))
 }
 
 // both returns n cells for the best design and then n for the baseline.
@@ -59,17 +70,40 @@ func both(r *optimize.Result, n int, cells func(optimize.Design) []tables.Value)
 
 func figureSheet(r *optimize.Result) tables.Sheet {
 	rows := [][]tables.Value{tables.Texts("figure", "scenario", "best", "best low", "best high", "before", "before low", "before high", "max", "met", "verdict", "doubt")}
+	clock := newClock(r.Best.Model)
+	labelled := func(name string) string { return clock.tableScale(name).label(name) }
 	add := func(name, scenario string, read func(optimize.Design) objectives.Figure, limit []tables.Value) {
 		doubt := make([]tables.Value, 1)
 		if !r.Best.Unverified {
 			doubt = tables.Texts(read(r.Best).Doubt)
 		}
-		rows = append(rows, slices.Concat(tables.Texts(name, scenario), both(r, 3, func(d optimize.Design) []tables.Value { return figureCells(read(d)) }), limit, doubt))
+		rows = append(rows, slices.Concat(tables.Texts(name, scenario), both(r, 3, func(d optimize.Design) []tables.Value { return clock.cells(read(d)) }), limit, doubt))
 	}
 	none := make([]tables.Value, 3)
 	add("overall blocking", "", overall, none)
 	if hasSlots(r) {
 		add("peak blocking", "", peak, none)
+	}
+	for _, m := range measuresOf(r) {
+		name := m.Title
+		if m.Metric != models.Late {
+			name = clock.minutes().label(name)
+		}
+		rows = append(rows, slices.Concat(tables.Texts(name, ""), both(r, 3, func(d optimize.Design) []tables.Value {
+			f, ok := m.Read(d.Verified.Response)
+			switch {
+			case m.Metric == models.Late && ok:
+				return tables.Numbers(1-f.Value, 1-f.Interval[1], 1-f.Interval[0])
+			case m.Metric == models.Wait && !ok:
+				return append(tables.Texts(noEnd), none[:2]...)
+			}
+			return m.Cells(d.Verified.Response)
+		}), none, none[:1]))
+	}
+	if anyPicks(r) {
+		rows = append(rows, slices.Concat(tables.Texts(divertedName, ""), both(r, 3, func(d optimize.Design) []tables.Value {
+			return append(tables.Numbers(diverted(d.Model, d.Verified)), none[:2]...)
+		}), none, none[:1]))
 	}
 	if r.Best.Replay != nil && r.Baseline.Replay != nil {
 		add("replayed blocking", "", func(d optimize.Design) objectives.Figure {
@@ -77,10 +111,10 @@ func figureSheet(r *optimize.Result) tables.Sheet {
 		}, none)
 	}
 	for i, f := range r.Best.Objectives {
-		add("objective: "+f.Name, f.Scenario, func(d optimize.Design) objectives.Figure { return d.Objectives[i] }, none)
+		add("objective: "+labelled(f.Name), f.Scenario, func(d optimize.Design) objectives.Figure { return d.Objectives[i] }, none)
 	}
 	for i, c := range r.Best.Constraints {
-		add("constraint: "+c.Name, c.Scenario, func(d optimize.Design) objectives.Figure { return d.Constraints[i].Figure }, append(tables.Numbers(c.Max), tables.Texts(fmt.Sprint(c.Met), string(c.Verdict))...))
+		add("constraint: "+labelled(c.Name), c.Scenario, func(d optimize.Design) objectives.Figure { return d.Constraints[i].Figure }, append(tables.Numbers(c.Max*clock.tableScale(c.Name).factor), tables.Texts(fmt.Sprint(c.Met), string(c.Verdict))...))
 	}
 	return tables.Sheet{Name: "figures", Rows: rows}
 }
@@ -103,6 +137,12 @@ func groupSheet(r *optimize.Result) tables.Sheet {
 				return tables.Numbers(d.Verified.Groups[g].Carried, d.Verified.Groups[g].Utilization)
 			})))
 	}
+	if sited(r.Best.Model) {
+		rows[0] = append(rows[0], tables.Texts("site")...)
+		for g := range r.Best.Model.Groups {
+			rows[g+1] = append(rows[g+1], tables.Texts(siteChange(r, g))...)
+		}
+	}
 	return tables.Sheet{Name: "groups", Rows: rows}
 }
 
@@ -124,6 +164,12 @@ func trafficSheet(r *optimize.Result) tables.Sheet {
 				interval := intervalOr(x.Blocking, x.Interval)
 				return tables.Numbers(x.Blocking, interval[0], interval[1], x.Overflow)
 			})))
+	}
+	for _, measure := range measuresOf(r) {
+		rows[0] = slices.Concat(rows[0], measure.Headings(""), measure.Headings(" before"))
+		for m := range s.Traffic {
+			rows[m+1] = append(rows[m+1], both(r, 3, func(d optimize.Design) []tables.Value { return measure.Cells(d.Verified.Traffic[m].Response) })...)
+		}
 	}
 	return tables.Sheet{Name: "traffic", Rows: rows}
 }

@@ -84,9 +84,17 @@ func Summary(w io.Writer, r *optimize.Result, folder string) error {
 	if len(r.Changes) > 0 {
 		t.Line("")
 		t.Line("What to change (%s):", tally(r.Changes))
+		for _, line := range siteChanges(r) {
+			t.Line("  %s", line)
+		}
 		listed := actions(r)
 		if len(listed) > 2*shown {
-			listed = listed[:shown]
+			others := slices.DeleteFunc(slices.Clone(r.Changes), func(c optimize.Change) bool { return c.Lever == "route" })
+			if listed = listed[:2*shown]; len(others) > 2*shown || len(others) == 0 || !sited(r.Best.Model) {
+				listed = listed[:shown]
+			} else { // the routes only follow the sites
+				listed = listed[:len(others)]
+			}
 		}
 		for _, a := range listed {
 			t.Line("  %s (%s).", a.Do, a.Was)
@@ -128,7 +136,7 @@ func frontRows(r *optimize.Result) [][]string {
 	for i, d := range r.Front {
 		row := []string{fmt.Sprint(i + 1)}
 		for _, f := range d.Objectives {
-			row = append(row, figure(f))
+			row = append(row, newClock(d.Model).figure(f))
 		}
 		if !d.Feasible {
 			row[0] += " (constraints not shown)"

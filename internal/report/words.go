@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"example.com/spillway/models"
 	"example.com/spillway/objectives"
 	"example.com/spillway/optimize"
 )
@@ -89,6 +90,7 @@ func verdict(r *optimize.Result) string {
 	if r.Stopped == optimize.Interrupted {
 		b.WriteString("Interrupted. ")
 	}
+	c := newClock(r.Best.Model)
 	switch best, baseline := r.Best, r.Baseline; {
 	case r.NoLevers && best.Feasible:
 		b.WriteString("Your design meets its constraints.")
@@ -107,18 +109,20 @@ func verdict(r *optimize.Result) string {
 	case len(r.Changes) == 0:
 		b.WriteString("Keep your design: nothing found does better.")
 	case baseline.Unverified:
-		fmt.Fprintf(&b, "The best design so far has %s %s.", best.Objectives[0].Name, figure(best.Objectives[0]))
+		fmt.Fprintf(&b, "The best design so far has %s %s.", best.Objectives[0].Name, c.figure(best.Objectives[0]))
 	default:
 		if baseline.Outside != "" && best.Objectives[0].Value >= baseline.Objectives[0].Value {
 			b.WriteString("Your design lies outside the levers. ")
 		}
-		b.WriteString(gain(baseline.Objectives[0], best.Objectives[0], r.Gain != nil && r.Gain.Interval[0] > 0))
+		b.WriteString(c.gain(baseline.Objectives[0], best.Objectives[0], r.Gain != nil && r.Gain.Interval[0] > 0))
 		if misses(baseline) {
 			b.WriteString(" It meets every constraint, which yours does not.")
 		} else if !baseline.Feasible {
 			b.WriteString(" It meets every constraint, which yours is not shown to do.")
 		}
+		b.WriteString(inTime(r))
 	}
+	b.WriteString(growingQueues(r))
 	if len(undescribed(r)) > 0 {
 		b.WriteString(" The model does not describe your log: see the replay.")
 	}
@@ -132,8 +136,13 @@ func misses(d optimize.Design) bool {
 	return slices.ContainsFunc(d.Constraints, func(c objectives.Check) bool { return c.Verdict == objectives.Missed })
 }
 
-func gain(before, after objectives.Figure, shown bool) string {
+func (c clock) gain(before, after objectives.Figure, shown bool) string {
+	figure, number := c.figure, func(v float64) string { return c.number(after.Name, v) }
 	switch {
+	case endless(after.Name, after.Value):
+		return "The new design does not stop the queues from growing."
+	case endless(before.Name, before.Value):
+		return fmt.Sprintf("The new design has %s %s.", after.Name, figure(after))
 	case before.Doubt != "" && !shown || after.Doubt != "" && !shown:
 		return fmt.Sprintf("The new design has %s %s, and yours %s; no gain is shown.", after.Name, figure(after), figure(before))
 	case before.Doubt != "":
@@ -159,8 +168,16 @@ func percent(share float64) string {
 	return digits(100*share, 2)
 }
 
-func constraintName(c objectives.Check) string {
+func constraintName(s *models.System, c objectives.Check) string {
 	name := c.Name + " ≤ " + strconv.FormatFloat(c.Max, 'f', -1, 64)
+	switch {
+	case isTime(c.Name):
+		name = c.Name + " ≤ " + newClock(s).limit(c.Max)
+	case isLate(c.Name):
+		name = fmt.Sprintf("%s%s ≥ %.10g %%", inTimeName(s), strings.TrimPrefix(c.Name, string(models.Late)), 100*(1-c.Max))
+	case strings.HasPrefix(c.Name, string(models.Blocking)):
+		name = lossName(s) + strings.TrimPrefix(name, string(models.Blocking))
+	}
 	if c.Scenario != "" {
 		name += " (" + c.Scenario + ")"
 	}
@@ -175,7 +192,7 @@ func Unmet(d optimize.Design) string {
 	var names []string
 	for _, c := range d.Constraints {
 		if !c.Met {
-			names = append(names, constraintName(c)+" is "+string(c.Verdict))
+			names = append(names, constraintName(d.Model, c)+" is "+string(c.Verdict))
 		}
 	}
 	return strings.Join(names, "; ")
