@@ -109,6 +109,9 @@ func (r *Result) countLate(s *models.System, deadline int, types []int) Estimate
 	if r.replications[0].Late == nil {
 		return unmeasured
 	}
+	if r.Method != replayMethod && !slices.ContainsFunc(types, func(m int) bool { return !r.Traffic[m].Unstable }) {
+		return Estimate{Value: 1, Low: 1, High: 1, Samples: slices.Repeat([]float64{1}, len(r.replications))}
+	}
 	totals := interval.Totals{Least: fewEvents, Share: true,
 		Events: r.sumOver(types, func(t *simulate.Tally, m int) float64 {
 			if r.Traffic[m].Unstable && r.Method != replayMethod {
