@@ -19,7 +19,7 @@ func checkCommand() *cobra.Command {
 				return err
 			}
 			if p.Run.Method != "" {
-				_, _, err = chooseMethods(p.Run.Method)
+				_, _, err = chooseMethods(p.Run.Method, p.System)
 			}
 			if err == nil && !p.Vary.IsZero() {
 				err = optimize.Check(p, optimize.Options{Scorer: p.Run.Scorer})
@@ -27,7 +27,7 @@ func checkCommand() *cobra.Command {
 			if err != nil {
 				return inFile(args[0], err)
 			}
-			warn(cmd, p.System.Slips()...)
+			warn(cmd, append(report.EndlessQueues(p), p.System.Slips()...)...)
 			return report.Overview(cmd.OutOrStdout(), args[0], p)
 		},
 	}

@@ -14,9 +14,11 @@ import (
 
 // evaluation is what evaluate --json prints.
 type evaluation struct {
-	Version int               `json:"version"`
-	Results []evaluate.Result `json:"results"`
-	Skipped []skippedMethod   `json:"skipped,omitempty"`
+	Version int `json:"version"`
+	// TimeUnit is that of the results' times.
+	TimeUnit string            `json:"time_unit,omitempty"`
+	Results  []evaluate.Result `json:"results"`
+	Skipped  []skippedMethod   `json:"skipped,omitempty"`
 }
 
 type skippedMethod struct {
@@ -33,7 +35,7 @@ func evaluateCommand() *cobra.Command {
 	}
 	cmd := &cobra.Command{
 		Use:   "evaluate FILE",
-		Short: "Find the blocking of a system as it is",
+		Short: "Find the blocking, wait and travel of a system as it is",
 		Long: `Evaluate the system by one or more methods. Only simulate, exact and bounds say
 how near the truth they are; the others can be wrong by orders of magnitude.
 "all" runs every method that applies.
@@ -42,11 +44,14 @@ how near the truth they are; the others can be wrong by orders of magnitude.
 does not describe them. The log is read as import reads it.
 
 Methods:` + methods.String(),
-		Example: "  spillway evaluate results/best.yaml --precision 0.005\n  spillway evaluate ring.yaml --method all\n  spillway evaluate fleet.yaml --replay dispatches.csv",
+		Example: "  spillway evaluate results/best.yaml --precision 0.005\n  spillway evaluate ring.yaml --method all\n  spillway evaluate call-centre.yaml --within 20s\n  spillway evaluate fleet.yaml --replay dispatches.csv",
 		Args:    oneFile, ValidArgsFunction: completeProblemFiles,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			p, err := readProblem(cmd, args[0])
 			if err != nil {
+				return err
+			}
+			if p.System, err = newSettings(cmd, p.Run).timed(p); err != nil {
 				return err
 			}
 			log, err := replay.read(cmd, p.System)
@@ -72,8 +77,9 @@ Methods:` + methods.String(),
 			return report.Evaluation(cmd.OutOrStdout(), p.System, e.Results, skipped, details)
 		},
 	}
-	cmd.Flags().Var(&valueFlag{"", "M,M…"}, "method", "methods to run, or all (default iesa+,simulate)")
+	cmd.Flags().Var(&valueFlag{"", "M,M…"}, "method", "methods to run, or all (default: iesa+ or the first approximation that applies, and simulate)")
 	addSimulationFlags(cmd.Flags())
+	addWithinFlag(cmd.Flags())
 	replay.addFlags(cmd)
 	cmd.Flags().BoolVar(&details, "details", false, "list every type and group, not only the ten worst")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the results as JSON")
@@ -89,14 +95,25 @@ func completeMethods(cmd *cobra.Command, flag string) {
 	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp)) // fails only for an unknown flag
 }
 
+// firstApproximation is iesa+, unless that is refused the system and another is not.
+func firstApproximation(s *models.System) string {
+	usual := []string{"iesa+", "fpa", "jarvis", "loss-delay"}
+	for _, name := range usual {
+		if m, err := evaluate.Lookup(name); err == nil && m.Check(s) == nil {
+			return name
+		}
+	}
+	return usual[0]
+}
+
 // chooseMethods reads a list of methods. Those that the user did not name one by
 // one are optional: they are left out where they do not apply.
-func chooseMethods(list string) (methods []evaluate.Method, optional bool, err error) {
+func chooseMethods(list string, s *models.System) (methods []evaluate.Method, optional bool, err error) {
 	if list == "all" {
 		return evaluate.Methods(), true, nil
 	}
 	if optional = list == ""; optional {
-		list = "iesa+,simulate"
+		list = firstApproximation(s) + ",simulate"
 	}
 	for name := range strings.SplitSeq(list, ",") {
 		m, err := evaluate.Lookup(strings.ToLower(strings.TrimSpace(name)))
@@ -115,7 +132,7 @@ func runMethods(cmd *cobra.Command, p *models.Problem, log []evaluate.Request) (
 	if err != nil {
 		return nil, err
 	}
-	methods, optional, err := chooseMethods(settings.text("method"))
+	methods, optional, err := chooseMethods(settings.text("method"), p.System)
 	if err != nil {
 		return nil, err
 	}
@@ -126,7 +143,7 @@ func runMethods(cmd *cobra.Command, p *models.Problem, log []evaluate.Request) (
 			}
 		}
 	}
-	e := &evaluation{Version: 1}
+	e := &evaluation{Version: 1, TimeUnit: p.System.TimeUnit}
 	bar := newProgress(cmd.ErrOrStderr())
 	defer bar.end()
 	options.Progress = func(done float64) { bar.show(done, "simulating") }

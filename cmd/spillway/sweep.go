@@ -39,11 +39,12 @@ such as 0,1,2 or a range FROM:TO:STEP.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	cmd.Flags().StringArrayVar(&f.vary, "vary", nil, "`SETTING=VALUES`; give it once or twice")
-	cmd.Flags().Var(&valueFlag{"", "M,M…"}, "method", "methods to run, or all (default iesa+,simulate)")
+	cmd.Flags().Var(&valueFlag{"", "M,M…"}, "method", "methods to run, or all (default: iesa+ or the first approximation that applies, and simulate)")
 	addSimulationFlags(cmd.Flags())
+	addWithinFlag(cmd.Flags())
 	cmd.Flags().Lookup("precision").Usage = "stop simulating when the 95 % interval is within this share of the blocking (default 0.02, or 2e7 arrivals)"
 	cmd.Flags().StringVar(&f.csv, "csv", "", "write the table to this `FILE`")
-	cmd.Flags().StringVar(&f.plot, "plot", "", "plot blocking on a log scale to this `FILE` (.png, .svg or .pdf)")
+	cmd.Flags().StringVar(&f.plot, "plot", "", "plot blocking, or the share late if there is a deadline, on a log scale to this `FILE` (.png, .svg or .pdf)")
 	cmd.Flags().BoolVar(&f.asJSON, "json", false, "print the results as JSON")
 	cmd.Flags().BoolVar(&f.force, "force", false, "overwrite a table or a plot that is not from a sweep")
 	completeMethods(cmd, "method")
@@ -82,10 +83,13 @@ func (f *sweepFlags) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
+	if p.System, err = settings.timed(p); err != nil {
+		return err
+	}
 	if options.Arrivals == 0 && options.Precision == 0 {
 		options.Arrivals, options.Precision = 2e7, 0.02
 	}
-	methods, optional, err := chooseMethods(settings.text("method"))
+	methods, optional, err := chooseMethods(settings.text("method"), p.System)
 	if err != nil {
 		return err
 	}
@@ -103,7 +107,7 @@ func (f *sweepFlags) run(cmd *cobra.Command, path string) error {
 		err = printJSON(cmd.OutOrStdout(), result)
 	} else {
 		var t report.Text
-		t.Table(result.Rows())
+		result.Print(&t)
 		if line := report.Expectations(p.System); line != "" {
 			t.Line("%s", line)
 		}
@@ -133,7 +137,7 @@ var plotHeads = map[string]int{"png": 24, "svg": 100, "pdf": 40}
 func (f *sweepFlags) claim(cmd *cobra.Command, format string) error {
 	isTable := func(old []byte) bool {
 		heading, _, _ := bytes.Cut(old, []byte("\n"))
-		return bytes.HasSuffix(bytes.TrimSpace(heading), []byte(",method,blocking,low,high"))
+		return bytes.Contains(heading, []byte(",method,blocking,low,high"))
 	}
 	isPlot := func(old []byte) bool {
 		blank, err := chart.Chart{}.Render(format, plotWidth, plotHeight)

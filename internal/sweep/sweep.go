@@ -24,11 +24,16 @@ type Sweep struct {
 	Version  int      `json:"version"`
 	Settings []string `json:"settings"`
 	Methods  []string `json:"methods"`
-	Points   []Point  `json:"points"`
+	// TimeUnit is that of the results' times.
+	TimeUnit string  `json:"time_unit,omitempty"`
+	Points   []Point `json:"points"`
 	// Warnings holds each distinct one, with the first point that gave it.
 	Warnings []string `json:"warnings"`
 
-	axes []grid.Axis
+	axes     []grid.Axis
+	measures []report.Measure
+	// loses is false if traffic only waits.
+	loses bool
 }
 
 // Point has a result for each method that applies there.
@@ -58,7 +63,8 @@ func Run(ctx context.Context, s *models.System, axes []grid.Axis, methods []eval
 			return nil, err
 		}
 	}
-	sw := &Sweep{Version: 1, axes: axes, Warnings: []string{}}
+	sw := &Sweep{Version: 1, axes: axes, Warnings: []string{}, TimeUnit: s.TimeUnit,
+		measures: report.Measures(s, s.Deadlines[:min(len(s.Deadlines), 1)]), loses: !report.OnlyQueues(s)}
 	for _, a := range axes {
 		sw.Settings = append(sw.Settings, a.Setting)
 	}
@@ -110,14 +116,33 @@ func (sw *Sweep) labels(p Point, named bool) []string {
 	return labels
 }
 
-// Rows returns a table for a terminal, with a column for each method.
-func (sw *Sweep) Rows() [][]string {
+// Print adds a table for blocking, and one for each other figure that the system has.
+func (sw *Sweep) Print(t *report.Text) {
+	if sw.measures == nil {
+		t.Table(sw.rows(report.Blocking))
+		return
+	}
+	if sw.loses {
+		t.Line("blocking:")
+		t.Table(sw.rows(report.Blocking))
+	}
+	for i, m := range sw.measures {
+		if i > 0 || sw.loses {
+			t.Line("")
+		}
+		t.Line("%s:", m.Title)
+		t.Table(sw.rows(func(r evaluate.Result) string { return m.Show(r.Response) }))
+	}
+}
+
+// rows returns a table for a terminal, with a column for each method.
+func (sw *Sweep) rows(show func(evaluate.Result) string) [][]string {
 	rows := [][]string{slices.Concat(sw.Settings, sw.Methods)}
 	for _, p := range sw.Points {
 		row := sw.labels(p, false)
 		for _, method := range sw.Methods {
 			if r, ok := p.result(method); ok {
-				row = append(row, report.Blocking(r))
+				row = append(row, show(r))
 			} else {
 				row = append(row, "–")
 			}
@@ -140,11 +165,17 @@ func interval(r evaluate.Result) (low, high float64, ok bool) {
 // Sheet returns a table with a row for each point and method.
 func (sw *Sweep) Sheet() tables.Sheet {
 	rows := [][]tables.Value{tables.Texts(slices.Concat(sw.Settings, []string{"method", "blocking", "low", "high"})...)}
+	for _, m := range sw.measures {
+		rows[0] = append(rows[0], m.Headings("")...)
+	}
 	for _, p := range sw.Points {
 		for _, r := range p.Results {
 			ends := make([]tables.Value, 2)
 			if low, high, ok := interval(r); ok {
 				ends = tables.Numbers(low, high)
+			}
+			for _, m := range sw.measures {
+				ends = append(ends, m.Cells(r.Response)...)
 			}
 			rows = append(rows, slices.Concat(tables.Texts(append(sw.labels(p, false), r.Method)...), tables.Numbers(r.Blocking), ends))
 		}
@@ -152,11 +183,30 @@ func (sw *Sweep) Sheet() tables.Sheet {
 	return tables.Sheet{Name: "sweep", Rows: rows}
 }
 
-// Chart plots blocking against the first setting. With two settings, colour shows
+// plotted returns the name and the reader of the figure to plot: the share late if there
+// is a deadline, the wait if nothing can be lost, and otherwise blocking.
+func (sw *Sweep) plotted() (string, func(evaluate.Result) (chart.Point, bool)) {
+	if sw.measures == nil || sw.loses && sw.measures[0].Metric != models.Late {
+		return "blocking", func(r evaluate.Result) (chart.Point, bool) {
+			low, high, _ := interval(r)
+			return chart.Point{Y: r.Blocking, Low: low, High: high}, true
+		}
+	}
+	return sw.measures[0].Heading(), func(r evaluate.Result) (chart.Point, bool) {
+		f, ok := sw.measures[0].Tabled(r.Response)
+		if r.Interval == nil {
+			return chart.Point{Y: f.Value}, ok
+		}
+		return chart.Point{Y: f.Value, Low: f.Interval[0], High: f.Interval[1]}, ok
+	}
+}
+
+// Chart plots a figure against the first setting. With two settings, colour shows
 // the second and the style of line the method.
 func (sw *Sweep) Chart(title string) chart.Chart {
 	first := sw.axes[0]
-	c := chart.Chart{Title: title, X: first.Setting, Y: "blocking", LogY: true}
+	name, read := sw.plotted()
+	c := chart.Chart{Title: title, X: first.Setting, Y: name, LogY: true}
 	position := func(v float64) float64 { return v }
 	if first.Setting == "load" {
 		c.X = "load, as a factor on every rate"
@@ -183,9 +233,10 @@ func (sw *Sweep) Chart(title string) chart.Chart {
 				s.Name, s.Color = sw.labels(sw.Points[line], true)[1]+", "+method, line
 			}
 			for i := line; i < len(sw.Points); i += lines {
-				if r, ok := sw.Points[i].result(method); ok {
-					low, high, _ := interval(r)
-					s.Points = append(s.Points, chart.Point{X: position(sw.Points[i].Values[0]), Y: r.Blocking, Low: low, High: high})
+				r, applies := sw.Points[i].result(method)
+				if p, ok := read(r); applies && ok {
+					p.X = position(sw.Points[i].Values[0])
+					s.Points = append(s.Points, p)
 				}
 			}
 			slices.SortFunc(s.Points, func(a, b chart.Point) int { return cmp.Compare(a.X, b.X) })
