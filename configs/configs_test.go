@@ -46,7 +46,7 @@ func TestSchema(t *testing.T) {
 		return schema.Validate(instance)
 	}
 	names, _ := fs.Glob(FS, "*.yaml")
-	for _, name := range append(names, "../models/testdata/v1.yaml", "../models/testdata/v1-period.yaml") {
+	for _, name := range append(names, "../models/testdata/v1.yaml", "../models/testdata/v1-period.yaml", "../models/testdata/v1-distance.yaml") {
 		text, err := os.ReadFile(name)
 		if err != nil {
 			t.Fatal(err)

@@ -30,11 +30,13 @@ func checkRoundTrip(t rapid.TB, p *models.Problem) {
 }
 
 func TestWriteEveryKey(t *testing.T) {
-	p, _, err := models.ReadFile("testdata/v1.yaml")
-	if err != nil {
-		t.Fatal(err)
+	for _, name := range []string{"testdata/v1.yaml", "testdata/v1-distance.yaml"} {
+		p, _, err := models.ReadFile(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		checkRoundTrip(t, p)
 	}
-	checkRoundTrip(t, p)
 }
 
 func TestWriteAnyName(t *testing.T) {
