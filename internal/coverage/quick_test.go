@@ -27,7 +27,8 @@ func quickRuns(f Family) int {
 		return 2
 	case kind == "rare" || kind == "long tails":
 		return 4
-	case kind == "slow beside fast" || kind == "period" || kind == "uncertain":
+	case kind == "slow beside fast" || kind == "period" || kind == "uncertain" ||
+		kind == "wait" || kind == "late" || kind == "travel" || kind == "most free":
 		return 6
 	}
 	return 20

@@ -16,7 +16,11 @@ func only(metric models.Metric) models.Quantity {
 }
 
 func (k known) problem(metric models.Metric, seed uint64, o evaluate.Options) *models.Problem {
-	return &models.Problem{System: k.System, Minimize: []models.Quantity{only(metric)},
+	quantity := only(metric)
+	if metric == models.Late {
+		quantity[0].Within = k.Deadlines[0]
+	}
+	return &models.Problem{System: k.System, Minimize: []models.Quantity{quantity},
 		Run: models.Run{Seed: &seed, Method: "simulate", Arrivals: o.Arrivals, Precision: o.Precision}}
 }
 
@@ -45,6 +49,9 @@ func (k known) measure(metric models.Metric, pattern string, o evaluate.Options)
 			return out, nil
 		}
 		e := r.Measure(k.System, metric, types)
+		if metric == models.Late {
+			e = r.LateAfter(k.System, k.Deadlines[0], types)
+		}
 		out.Low, out.High, out.Doubted = e.Low, e.High, e.UpperBoundOnly || e.Doubt != ""
 		if metric == models.Blocking && pattern == "" && r.Interval != nil { // what the command prints
 			out.Low, out.High = r.Interval[0], r.Interval[1]

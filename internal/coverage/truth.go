@@ -21,6 +21,9 @@ func (t truth) measure(s *models.System, metric models.Metric, types []int) floa
 	if metric == models.PeakBlocking {
 		return slices.Max(t.bySlot(s, types))
 	}
+	if metric == models.Wait || metric == models.Travel || metric == models.Late {
+		return t.response(s, metric, types)
+	}
 	var rate, lost, away, excess, worst float64
 	for _, m := range types {
 		weight := s.Traffic[m].MeanRate()
@@ -36,6 +39,24 @@ func (t truth) measure(s *models.System, metric models.Metric, types []int) floa
 		return excess
 	}
 	return lost / rate
+}
+
+// response returns the share that is late by the first deadline, or a mean time over those served.
+func (t truth) response(s *models.System, metric models.Metric, types []int) float64 {
+	var sum, weights float64
+	for _, m := range types {
+		figure, weight := t[m].Late, s.Traffic[m].MeanRate()
+		if metric != models.Late {
+			if figure, weight = t[m].Wait, weight*(1-t[m].Blocking); metric == models.Travel {
+				figure = t[m].Travel
+			}
+		}
+		if figure == nil {
+			return math.NaN()
+		}
+		sum, weights = sum+weight**figure, weights+weight
+	}
+	return sum / weights
 }
 
 func erlangB(load float64, servers int) float64 {
