@@ -89,6 +89,17 @@ traffic: [{name: x, rate: 2, route: [a], when_full: wait}, {name: y, rate: 0.5, 
 	near(t, "giving up, with no server left", r.Traffic[2].Blocking, 1, 1e-9)
 }
 
+// A queue that leaves one server free does not keep the same two for good, so Erlang's formula
+// for one server is not what the other type loses.
+func TestTrafficAmongAQueueWithoutEndIsInDoubt(t *testing.T) {
+	for other, doubted := range map[string]bool{"reserve: 0": true, "reserve: 1": false, "reserve: 1, when_full: exceed": true} {
+		s := parse(t, "groups: [{name: a, servers: 3}]\ntraffic: [{name: x, rate: 4, route: [a], reserve: 1, when_full: wait}, {name: y, rate: 1, route: [a], "+other+"}]")
+		if r := run(t, "exact", s); !r.Unstable || strings.Contains(strings.Join(r.Warnings, ""), "rely on none") != doubted {
+			t.Errorf("%s: %q", other, r.Warnings)
+		}
+	}
+}
+
 func TestAReplayWaitsInOrder(t *testing.T) {
 	s := within(parse(t, `time_unit: min
 groups: [{name: a, servers: 1}]

@@ -68,6 +68,9 @@ func (r *Result) markOverload(s *models.System, o *saturation.Overload) {
 	r.Unstable, r.Overload = true, o.Ratio
 	r.Warnings = append(r.Warnings, fmt.Sprintf("the queue of %s grows without end: its load is at least %.3g times what its servers can carry, so in the long run all of it is late; "+
 		"add servers, or give it a `patience`", r.unstableNames(), o.Ratio))
+	if o.Mingles(s) {
+		r.Warnings = append(r.Warnings, "other traffic shares servers with that queue, by a reserve or `exceed`; rely on none of its figures until the queue is stable")
+	}
 }
 
 // markEndless takes from a simulation which queues it did not keep.

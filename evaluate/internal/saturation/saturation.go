@@ -81,6 +81,27 @@ func (o *Overload) Rest(s *models.System, drop bool) *models.System {
 	return rest
 }
 
+// Mingles reports whether other traffic gets into a group that the overload keeps busy, by a
+// lesser reserve or by exceeding it. The overload's servers are then not a fixed few, and
+// [Overload.Rest] is only an approximation.
+func (o *Overload) Mingles(s *models.System) bool {
+	rules := policy.NewRules(s)
+	reserves := leastReserves(s, &rules, func(m int) bool { return o.Types[m] })
+	for m := range s.Traffic {
+		t := &s.Traffic[m]
+		if o.Types[m] || t.Rate == 0 {
+			continue
+		}
+		for _, use := range policy.Uses(t) {
+			g := use.Group
+			if o.Groups[g] && s.MeanServers(g) > 0 && (rules.Reserve(m, g, use.Overflows) < reserves[g] || t.Exceed && use.Overflows == 0) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // Relaxation returns about the time in which the slowest queue forgets its state. It is
 // 0 if nothing waits, and may be infinite.
 func Relaxation(s *models.System) float64 {
