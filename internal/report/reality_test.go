@@ -18,7 +18,7 @@ func TestAnErrorInTheRatesMayUndoTheGain(t *testing.T) {
 		"worse than yours in blocking, by 0.0200":                                   {Name: "blocking", Value: -0.02, Interval: [2]float64{-0.03, -0.01}},
 		"The costs stay as they are":                                                {Name: "cost", Value: -2, Interval: [2]float64{-2, -2}},
 	} {
-		r := &optimize.Result{Changes: make([]optimize.Change, 1), Gain: &objectives.Figure{Value: 0.05}, RateError: &optimize.RateError{Share: 0.1, Gain: gain}}
+		r := &optimize.Result{Best: optimize.Design{Model: &models.System{}}, Changes: make([]optimize.Change, 1), Gain: &objectives.Figure{Value: 0.05}, RateError: &optimize.RateError{Share: 0.1, Gain: gain}}
 		if got := rateError(r); !strings.Contains(got, want) {
 			t.Errorf("no %q in %q", want, got)
 		}
@@ -53,7 +53,7 @@ func TestRotasOfTheSameHoursCostTheSame(t *testing.T) {
 
 func TestAMissIsNotCalledUnshown(t *testing.T) {
 	design := func(v objectives.Verdict) optimize.Design {
-		return optimize.Design{Feasible: v == objectives.Met, Assessment: objectives.Assessment{Objectives: make([]objectives.Figure, 1), Constraints: []objectives.Check{{Verdict: v}}}}
+		return optimize.Design{Model: &models.System{}, Verified: &evaluate.Result{}, Feasible: v == objectives.Met, Assessment: objectives.Assessment{Objectives: make([]objectives.Figure, 1), Constraints: []objectives.Check{{Verdict: v}}}}
 	}
 	for v, want := range map[objectives.Verdict]string{objectives.Missed: "which yours does not.", objectives.NotShown: "which yours is not shown to do."} {
 		if got := verdict(&optimize.Result{Best: design(objectives.Met), Baseline: design(v), Changes: make([]optimize.Change, 1)}); !strings.HasSuffix(got, want) {

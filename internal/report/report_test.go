@@ -149,7 +149,7 @@ func TestPageInBrowser(t *testing.T) {
 	}{
 		"small":     {awkwardProblem(), []string{"#front svg", "#flows circle", "#flows .arrow", "#load svg"}, append(slices.Clone(awkwardNames), "</title><img src=x>", "Pareto front")},
 		"rota":      {awkwardRota(), []string{"#period svg", "#rota td"}, []string{"Through the week", "Sun", awkwardNames[0] + " (08:00 to 20:00)", "1 → 3"}},
-		"sites":     {awkwardSites(), []string{"#coverage circle", "#coverage .closed", "#sites"}, []string{"Coverage within 7 min by type", divertedName, "Sites closed: " + awkwardNames[2]}},
+		"sites":     {awkwardSites(), []string{"#coverage circle", "#coverage .closed", "#sites"}, []string{"Coverage within 7 min by type", divertedName, "Sites closed: " + awkwardNames[0] + ", " + awkwardNames[2]}},
 		"large":     {&models.Problem{System: large, Vary: models.Vary{Routes: &models.VaryRoutes{}}}, []string{"#history svg", "details"}, []string{"cuts blocking", "largest of"}},
 		"admission": {&models.Problem{System: cells, Vary: models.Vary{Reserve: &models.Range{Max: 2}, Omega: &models.Range{Min: 2, Max: 30}}}, []string{"#map .best"}, []string{"Set the"}},
 	} {
