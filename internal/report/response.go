@@ -97,9 +97,10 @@ func measuresOf(r *optimize.Result) []Measure {
 // Read returns the figure in the system's unit, or false if a queue without end leaves none.
 func (m Measure) Read(x evaluate.Response) (objectives.Figure, bool) {
 	value, interval := x.Late, x.LateInterval
-	if m.Metric == models.Wait {
+	switch m.Metric {
+	case models.Wait:
 		value, interval = x.Wait, x.WaitInterval
-	} else if m.Metric == models.Travel {
+	case models.Travel:
 		value, interval = x.Travel, x.TravelInterval
 	}
 	if value == nil {
