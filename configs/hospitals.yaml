@@ -77,6 +77,7 @@ optimize:
   vary:
     # Patients still try their own hospital first.
     routes: {length: 3, keep_first: true}
+    # With `most_free: true` there, they may go to the one with most beds free.
     # To move beds as well:
     # servers: {min: 6, max: 40, total: 160}
   minimize: blocking
