@@ -29,8 +29,8 @@ var approximations = []struct {
 // bestSteady returns the steady solver for "mol", and the features that defeat it.
 func bestSteady(s *models.System) (best steadySolver, gaps policy.Features) {
 	features := policy.FeaturesOf(s)
-	// A moment or a world may be overloaded, and its queue then has no steady state.
-	solvable := features&policy.Waits == 0 || features&(policy.Profiles|policy.Shifts|policy.Uncertain) == 0
+	// A moment may be overloaded, and its queue then has no steady state.
+	solvable := features&policy.Waits == 0 || !policy.Varies(s)
 	for shift := min(len(s.Shifts)-1, 0); shift < len(s.Shifts) && solvable; shift++ {
 		steady := mol.Steady(s, shift)
 		steady.Uncertainty = models.Uncertainty{}

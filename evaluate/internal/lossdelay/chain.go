@@ -1,6 +1,10 @@
 package lossdelay
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // makeUp is how a pool's free servers lie among its groups, at each level up to its depth. It is
 // that of independent groups, given their total.
@@ -128,7 +132,8 @@ func (s *solver) visit(p *pool, v *visitor, u *makeUp) {
 		// Few free servers cannot be in many places, so groups that have none are less often
 		// found together than if they were independent.
 		crowding := 1 / float64(level*level)
-		reach, together, left, outside, enters := 1.0, 1.0, len(p.members), false, 0.0
+		reach, together, left, enters := 1.0, 1.0, len(p.members), 0.0
+		outside, first := false, true
 		for n := 0; n < len(v.cells) && reach > 0; n++ {
 			c, j := &v.cells[n], v.member[n]
 			if j < 0 {
@@ -142,7 +147,14 @@ func (s *solver) visit(p *pool, v *visitor, u *makeUp) {
 				full = max(full-(1-together)*(1-full)*crowding/max(together, tiny), 0)
 			}
 			together *= full
-			admits, refuses := c.given(&p.members[j], full, outside)
+			admits, refuses := c.given(&p.members[j], full)
+			if outside {
+				less, more := c.lift()
+				if first { // the level has already told of some of the congestion
+					more, first = math.Sqrt(more), false
+				}
+				admits, refuses = admits*less, refuses*more
+			}
 			enters, reach = enters+reach*admits*c.stretch, min(reach*refuses, 1)
 		}
 		u.births[level] += v.load * enters
@@ -151,8 +163,8 @@ func (s *solver) visit(p *pool, v *visitor, u *makeUp) {
 }
 
 // given returns the chances that a cell takes up room in a member, and that it refuses, where
-// the member is full with some chance. After a refusal outside the pool, it is more often full.
-func (c *cell) given(m *member, full float64, outside bool) (admits, refuses float64) {
+// the member is full with some chance.
+func (c *cell) given(m *member, full float64) (admits, refuses float64) {
 	admits, refuses = 1-full, full
 	if c.limit > m.limit {
 		refuses *= c.full / max(m.full, tiny)
@@ -160,10 +172,15 @@ func (c *cell) given(m *member, full float64, outside bool) (admits, refuses flo
 		admits *= min(c.room/max(1-m.full, tiny), 1)
 		refuses = 1 - admits
 	}
-	if outside && c.refuses > c.full {
-		admits, refuses = admits*(1-c.refuses)/max(c.room, tiny), refuses*c.refuses/max(c.full, tiny)
-	}
 	return admits, refuses
+}
+
+// lift returns the factors by which the refusals before a cell change its chances to admit and to refuse.
+func (c *cell) lift() (less, more float64) {
+	if c.refuses <= c.full {
+		return 1, 1
+	}
+	return (1 - c.refuses) / max(c.room, tiny), c.refuses / max(c.full, tiny)
 }
 
 // refill returns the erlangs that a stream's queue takes from a pool while its route is full.

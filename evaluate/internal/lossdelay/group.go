@@ -67,3 +67,6 @@ func (g *group) solve(image []float64) {
 		floats.AddScaled(p, kept/refilled, extra)
 	}
 }
+
+// mean returns the mean number busy.
+func (g *group) mean() float64 { return floats.Sum(g.atLeast[1:]) }

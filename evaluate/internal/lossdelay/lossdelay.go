@@ -3,7 +3,8 @@
 // As in the loss-delay approximation (Avramidis, Chan and L'Ecuyer, 2009), each group is a
 // birth–death chain, fed by what the others refuse. Here a waiting request may be served by any
 // group on its route, and the groups of a route are not taken to fill independently: they form
-// a [pool], whose number of free servers is a chain of its own.
+// a [pool], whose number of free servers is a chain of its own. Traffic that takes the freest
+// group has the mean field of Xie and others (2015), and no fewer losses than its [region].
 package lossdelay
 
 import (
@@ -24,11 +25,6 @@ type Options struct {
 	Spell float64
 }
 
-const (
-	notConvergedWarning = "the loss-delay iteration did not converge, so these figures are its last iterate and may be far off; use simulate"
-	backlogWarning      = "some queue is offered more than its servers can carry, at least for a time, so its waits are only a rough guide; use simulate"
-)
-
 type solver struct {
 	Options
 	net     *flow.Network
@@ -36,6 +32,8 @@ type solver struct {
 	streams []stream
 	cells   []cell
 	pools   []*pool
+	// picks says that some stream compares groups, and independent that the pools' chains cost too much.
+	picks, independent bool
 	// x is what is iterated: the groups' distributions, the chance that each pool is full, and
 	// each cell's claim. The others hold their places in it, and write to the same in image.
 	x, image []float64
@@ -81,9 +79,7 @@ func Solve(ctx context.Context, net *flow.Network, o Options) (*flow.Outcome, er
 		return nil, err
 	}
 	outcome := s.outcome()
-	if !converged {
-		outcome.Warnings = append(outcome.Warnings, notConvergedWarning)
-	}
+	outcome.Warnings = slices.Concat(outcome.Warnings, s.doubts(outcome, converged))
 	return outcome, nil
 }
 
@@ -126,17 +122,27 @@ func newSolver(net *flow.Network, o Options) *solver {
 			}
 		}
 	}
+	if s.picks = slices.ContainsFunc(s.streams, func(st stream) bool { return st.picks }); s.picks {
+		s.balance()
+	}
 	s.image = slices.Clone(s.x)
 	return s
 }
 
-// iterate takes a few plain steps from an empty system, and then Anderson's. If those do not
+// An iteration stops at a tolerance, or after so many steps. It has then converged if it is
+// within the quick one.
+const (
+	fullTolerance, fullSteps   = 1e-10, 1000
+	quickTolerance, quickSteps = 1e-5, 300
+)
+
+// iterate takes a few plain steps, and then Anderson's. If those do not
 // settle, it goes on with ever shorter plain ones.
 func (s *solver) iterate(ctx context.Context) (converged bool, err error) {
-	const plainSteps, mixedSteps, memory, shortening = 3, 100, 6, 30
-	tol, most := 1e-10, 3000
+	const plainSteps, mixedSteps, memory, shortening, damping = 3, 100, 6, 30, 0.7
+	tol, most := fullTolerance, fullSteps
 	if s.Quick {
-		tol, most = 1e-5, 300
+		tol, most = quickTolerance, quickSteps
 	}
 	mixer, before := anderson.New(len(s.x), memory), make([]float64, len(s.streams))
 	plain := make([]float64, len(s.x))
@@ -145,10 +151,13 @@ func (s *solver) iterate(ctx context.Context) (converged bool, err error) {
 			return false, err
 		}
 		s.update()
+		if step == most-1 {
+			tol = quickTolerance
+		}
 		if s.settled(before, tol) {
 			return true, nil
 		}
-		length := 0.7
+		length := damping
 		if step >= mixedSteps {
 			length = 0.5 / (1 + float64(step-mixedSteps)/shortening)
 		}
@@ -179,10 +188,13 @@ func (s *solver) iterate(ctx context.Context) (converged bool, err error) {
 // moves. It keeps those chances in before.
 func (s *solver) settled(before []float64, tol float64) bool {
 	const looser = 100
-	settled := true
+	settled, faintest := true, 1e-100
+	if s.picks { // smaller chances give way to those of the regions
+		faintest = tol * tol
+	}
 	for i := range s.streams {
 		full := s.streams[i].full
-		settled, before[i] = settled && math.Abs(full-before[i]) <= looser*tol*full+1e-100, full
+		settled, before[i] = settled && math.Abs(full-before[i]) <= looser*tol*full+faintest, full
 	}
 	for i := 0; i < len(s.x) && settled; i++ {
 		settled = math.Abs(s.x[i]-s.image[i]) <= tol

@@ -1,10 +1,6 @@
 package lossdelay
 
-import (
-	"slices"
-
-	"example.com/spillway/evaluate/internal/flow"
-)
+import "example.com/spillway/evaluate/internal/flow"
 
 // delays is the [flow.Delays] of a solution.
 type delays struct {
@@ -15,14 +11,26 @@ type delays struct {
 
 func (s *solver) outcome() *flow.Outcome {
 	d := delays{s, make([]float64, len(s.cells))}
+	for _, p := range s.pools {
+		if p.waits && p.servers > 0 {
+			p.queue.delay = p.queue.Solve()
+		}
+	}
+	least := make([]float64, len(s.streams))
+	if s.picks {
+		least = s.regionalLosses()
+	}
 	served, lost := make([]float64, len(s.cells)), make([]float64, len(s.streams))
 	for i := range s.streams {
 		st, start := &s.streams[i], s.net.Streams[i].Start
+		kept := 1.0
 		if lost[i] = st.load * st.full; st.waits {
 			lost[i] = d.serve(st, d.waited[start:][:len(st.cells)])
+		} else if least[i] > st.full {
+			lost[i], kept = st.load*least[i], (1-least[i])/(1-st.full)
 		}
 		for n, c := range st.cells {
-			served[start+n] = st.load*c.direct + d.waited[start+n]
+			served[start+n] = st.load*c.direct*kept + d.waited[start+n]
 		}
 	}
 	o := s.net.Loads(served, lost, nil)
@@ -32,9 +40,6 @@ func (s *solver) outcome() *flow.Outcome {
 	}
 	if s.net.Travels || s.net.Waits {
 		s.net.Respond(o, served, lost, d)
-	}
-	if slices.ContainsFunc(s.pools, func(p *pool) bool { return p.queue.overloaded }) {
-		o.Warnings = append(o.Warnings, backlogWarning)
 	}
 	return o
 }

@@ -53,7 +53,7 @@ func (s *solver) formPools() {
 				members, users[c.group] = append(members, member{group: c.group, limit: limit}), append(users[c.group], i)
 			}
 		}
-		if !st.waits && (st.loose || len(members) < 2) {
+		if !st.waits && (st.loose || st.picks || len(members) < 2) {
 			continue
 		}
 		slices.SortFunc(members, func(a, b member) int { return cmp.Compare(a.group, b.group) })
@@ -69,10 +69,11 @@ func (s *solver) formPools() {
 		}
 		st.pool.own, st.pool.waits = append(st.pool.own, st), st.pool.waits || st.waits
 	}
-	affordable := s.cost(users) <= quickBudget || !s.Quick && s.cost(users) <= fullBudget
-	s.pools = slices.DeleteFunc(s.pools, func(p *pool) bool { return !affordable && !p.waits })
+	cost := s.cost(users)
+	s.independent = cost > fullBudget || s.Quick && cost > quickBudget
+	s.pools = slices.DeleteFunc(s.pools, func(p *pool) bool { return s.independent && !p.waits })
 	for _, p := range s.pools {
-		p.chained, p.at, s.x = affordable && !p.loose && p.servers > 0, len(s.x), append(s.x, 0)
+		p.chained, p.at, s.x = !s.independent && !p.loose && p.servers > 0, len(s.x), append(s.x, 0)
 		s.findVisitors(p, users)
 	}
 }

@@ -9,10 +9,14 @@ import (
 // queue is a pool while it is full: one Erlang queue, for its own streams and for the share of
 // its visitors' that it serves.
 type queue struct {
-	erlang.Delay
+	erlang.Queue
+	// delay is the Queue's solution, which only the outcome needs.
+	delay erlang.Delay
+	// gone is the share of those that wait which leaves unserved.
+	gone float64
 	// drain is the erlangs that leave the pool, and brief the share of them that finds nobody waiting.
 	drain, brief float64
-	// unit is the Delay's unit of time, and impatience the mean rate at which its requests give
+	// unit is the Queue's unit of time, and impatience the mean rate at which its requests give
 	// up. Backlog is a further rate, at which they are put off beyond the spell.
 	unit, impatience, backlog float64
 	overloaded                bool
@@ -47,14 +51,38 @@ func (s *solver) solveQueue(p *pool) {
 	q.backlog = max(s.putOff(waiting/servers, holding)-q.impatience, 0)
 	q.overloaded = waiting >= servers && q.backlog > 0
 	// Any load that is lost would do, as only the time while it is full is of use.
-	q.Delay = erlang.Queue{Servers: p.servers, Lost: max(servers-waiting, 0), Waiting: waiting, Impatience: (q.impatience + q.backlog) * q.unit}.Solve()
-	lost, served := erlang.Split(max(servers, waiting), p.servers)
-	q.brief = q.Free / q.Full * lost / served
+	q.Queue = erlang.Queue{Servers: p.servers, Lost: max(servers-waiting, 0), Waiting: waiting, Impatience: (q.impatience + q.backlog) * q.unit}
+	q.brief, q.gone = whileFull(q.Queue)
 	for _, st := range p.own {
 		if st.waits {
 			s.claim(p, st)
 		}
 	}
+}
+
+// whileFull returns the chance that nobody waits at a full group, and the share of those that
+// wait which gives up. It sums the queue's lengths unless they are too many.
+func whileFull(q erlang.Queue) (brief, gone float64) {
+	const longest, negligible, huge = 2000, 1e-13, 1e15
+	servers := float64(q.Servers)
+	if q.Impatience == 0 {
+		return 1 - q.Waiting/servers, 0
+	}
+	// With a weight of 1 for an empty queue, leaving is the weighted length over the waiting load.
+	weight, sum, leaving := 1.0, 1.0, 0.0
+	for n := 1.0; n < longest; n++ {
+		weight /= servers + n*q.Impatience
+		leaving += n * weight
+		weight *= q.Waiting
+		if sum += weight; weight <= negligible*sum {
+			return 1 / sum, q.Impatience * leaving / sum
+		} else if sum > huge {
+			return 0, 1 - servers/q.Waiting
+		}
+	}
+	d := q.Solve()
+	lost, served := erlang.Split(q.Lost+q.Waiting, q.Servers)
+	return d.Free / d.Full * lost / served, d.GivesUp / d.Full
 }
 
 // putOff returns the rate at which waiting requests pass out of the spell, at a pool with so much
@@ -86,14 +114,18 @@ func (s *solver) holding(p *pool) float64 {
 
 // join returns the erlangs of a stream that queue for a full pool, and books those of other pools with its members.
 func (s *solver) join(p *pool, v *visitor) (erlangs float64) {
-	full, outside, claims := 1.0, false, 0.0
+	// That the route is full outside the pool is conditioned on the first member after that.
+	full, outside, conditioned, claims := 1.0, false, false, 0.0
 	for n := range v.cells {
 		c, j := &v.cells[n], v.member[n]
 		if claims += s.x[c.claim]; j < 0 {
 			full, outside = full*c.refuses, outside || c.limit > 0
-		} else {
-			_, refuses := c.given(&p.members[j], 1, outside)
-			full *= refuses
+			continue
+		}
+		_, refuses := c.given(&p.members[j], 1)
+		if full *= refuses; outside && !conditioned {
+			_, more := c.lift()
+			full, conditioned = full*more, true
 		}
 	}
 	if full = min(full, 1); p.loose || v.loose {
@@ -141,16 +173,18 @@ func (q *queue) leaves(rate float64) float64 {
 	if mean == 0 {
 		return 0
 	}
-	share := q.GivesUp / q.Full
-	return share * rate / max(share*rate+(1-share)*mean, tiny)
+	return q.gone * rate / max(q.gone*rate+(1-q.gone)*mean, tiny)
 }
 
 // wait returns the mean wait of those that wait and are served.
-func (q *queue) wait() float64 { return q.unit * q.Wait * q.Served / max(q.Full-q.GivesUp, tiny) }
+func (q *queue) wait() float64 {
+	d := &q.delay
+	return q.unit * d.Wait * d.Served / max(d.Full-d.GivesUp, tiny)
+}
 
 // within returns the share of a stream's waiting requests that is served within a time.
 func (q *queue) within(st *stream, time float64) float64 {
-	share, wait := 1-q.Late(time/q.unit)/q.Full, q.wait()
+	share, wait := 1-q.delay.Late(time/q.unit)/q.delay.Full, q.wait()
 	share *= math.Exp(min((q.impatience-st.impatience)*min(time/2, wait), 10))
 	if q.backlog > 0 { // the first of a growing backlog are served soon
 		share = max(share, -math.Expm1(-time/(2*wait))*(1-q.givesUp(st)))

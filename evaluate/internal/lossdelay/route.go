@@ -28,7 +28,7 @@ func (s *solver) route(st *stream) {
 	st.full = first * later
 	power := 1.0
 	if st.pool != nil && st.pool.chained {
-		const leastPower, mostPower = 0.1, 1.5
+		const leastPower, mostPower = 0.3, 1.5
 		if st.full = s.x[st.pool.at]; later > 0 && later < 1 && first > 0 {
 			power = min(max(math.Log(st.full/first)/math.Log(later), leastPower), mostPower)
 		}
@@ -126,83 +126,4 @@ func (s *solver) work(n int) []float64 {
 	s.scratch = slices.Grow(s.scratch[:0], n)[:n]
 	clear(s.scratch)
 	return s.scratch
-}
-
-// pick sets each cell's chance of being the freest, by its number busy and in all. It returns
-// their total, and the chance that the first to be looked at is.
-func (s *solver) pick(cells []cell, looks int) (total, stays float64) {
-	n := len(cells)
-	work := s.work(3 * n)
-	// The chances that a cell offers fewer than the free servers in hand, and no more than those.
-	fewer, noMore, wins := work[:n], work[n:2*n], work[2*n:]
-	for k := range cells {
-		noMore[k] = cells[k].full
-	}
-	for free := s.nextFree(cells, 0); free > 0; free = s.nextFree(cells, free) {
-		fewer, noMore = noMore, fewer
-		for k := range cells {
-			g := &s.groups[cells[k].group]
-			noMore[k] = g.atLeast[min(max(g.servers-free, 0), cells[k].limit)]
-		}
-		sumFewer, sumNoMore := floats.Sum(fewer), floats.Sum(noMore)
-		if looks == n {
-			winsInOrder(wins, fewer, noMore)
-		}
-		for k := range cells {
-			c := &cells[k]
-			g := &s.groups[c.group]
-			busy := g.servers - free
-			if busy < 0 || busy >= c.limit {
-				continue
-			}
-			win, first := wins[k], 0.0
-			if looks < n {
-				others := 1 / float64(n-1)
-				win, first = winsAtRandom(max(sumFewer-fewer[k], 0)*others, max(sumNoMore-noMore[k], 0)*others, looks)
-				win, first = win/float64(n), first/float64(n)
-			} else if k == 0 {
-				first = win
-			}
-			c.wins[busy] = win
-			c.direct += win * g.chance[busy]
-			total, stays = total+win*g.chance[busy], stays+first*g.chance[busy]
-		}
-	}
-	return total, stays
-}
-
-// nextFree returns the next number of free servers at which some cell admits, or 0.
-func (s *solver) nextFree(cells []cell, free int) (next int) {
-	for k := range cells {
-		servers := s.groups[cells[k].group].servers
-		least := max(servers-cells[k].limit, free) + 1
-		if least == free+1 && least <= servers {
-			return least
-		} else if least <= servers && (next == 0 || least < next) {
-			next = least
-		}
-	}
-	return next
-}
-
-// winsInOrder is for a pick of the whole list: a cell must beat those before it, and equal those after.
-func winsInOrder(wins, fewer, noMore []float64) {
-	before, after := 1.0, 1.0
-	for k := range wins {
-		wins[k], before = before, before*fewer[k]
-	}
-	for k := len(wins) - 1; k >= 0; k-- {
-		wins[k], after = wins[k]*after, after*noMore[k]
-	}
-}
-
-// winsAtRandom sums the same chance over a cell's places among the looks, when the others are
-// drawn from the mean of the list. It also returns that of the first place.
-func winsAtRandom(fewer, noMore float64, looks int) (all, first float64) {
-	all, first = 1, 1
-	for range looks - 1 {
-		first *= noMore
-		all = all*fewer + first
-	}
-	return all, first
 }
