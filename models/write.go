@@ -3,10 +3,10 @@ package models
 import (
 	"io"
 	"reflect"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -66,15 +66,23 @@ func listOf[T any](items []T, style yaml.Style, node func(T) *yaml.Node) *yaml.N
 	return list
 }
 
-var (
-	plainText = regexp.MustCompile(`^\pL([\pL\pN _.+-]*[\pL\pN+])?$`)
-	// Words that readers of YAML 1.1 do not take for text.
-	reservedWords = []string{"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
-)
+// reservedWords are those that readers of YAML 1.1 do not take for text.
+var reservedWords = []string{"y", "n", "yes", "no", "on", "off", "true", "false", "null"}
+
+// isPlain reports whether a text needs no quotes: it starts with a letter, and has only
+// letters, digits, plus signs and, within it, some harmless marks.
+func isPlain(s string) bool {
+	for i, r := range s {
+		if !unicode.IsLetter(r) && (i == 0 || !unicode.IsNumber(r) && r != '+' && (i == len(s)-1 || !strings.ContainsRune(" _.-", r))) {
+			return false
+		}
+	}
+	return s != "" && !slices.ContainsFunc(reservedWords, func(word string) bool { return len(word) == len(s) && strings.EqualFold(word, s) })
+}
 
 func textNode(s string) *yaml.Node {
 	n := &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: s}
-	if !plainText.MatchString(s) || slices.Contains(reservedWords, strings.ToLower(s)) {
+	if !isPlain(s) {
 		n.Style = yaml.DoubleQuotedStyle
 	}
 	return n
