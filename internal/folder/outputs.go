@@ -10,6 +10,8 @@ import (
 	"os"
 	"slices"
 
+	"golang.org/x/sync/errgroup"
+
 	"example.com/spillway/internal/report"
 	"example.com/spillway/internal/tables"
 	"example.com/spillway/models"
@@ -54,17 +56,19 @@ func (f *Folder) ClaimResult(p *models.Problem) error {
 // WriteResult writes every file of a result. It writes result.json last, and only
 // if the designs are there, so a folder that has it can make the rest again.
 func (f *Folder) WriteResult(p *models.Problem, r *optimize.Result) error {
+	var data []byte
+	var encoding errgroup.Group // with thousands of types, this and the designs each take seconds
+	encoding.Go(func() (err error) {
+		data, err = json.MarshalIndent(r, "", " ")
+		return err
+	})
 	designs, err := designFiles(p, r)
-	if err != nil {
+	if err := cmp.Or(err, encoding.Wait()); err != nil {
 		return err
 	}
 	// An input that lies there already is the problem as it was given.
 	designs = slices.DeleteFunc(designs, func(x file) bool { return x.name == problemFile && f.isInput(x.name) })
 	pages, err := pageFiles(r)
-	if err != nil {
-		return err
-	}
-	data, err := json.MarshalIndent(r, "", " ")
 	if err != nil {
 		return err
 	}
