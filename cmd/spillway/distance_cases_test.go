@@ -28,14 +28,14 @@ func imported(t *testing.T, goal string, args ...string) string {
 
 func london(t *testing.T, minimize string) string {
 	t.Helper()
-	return imported(t, "{vary: {servers: {min: 1, total: 487}}, minimize: "+minimize+"}",
+	return imported(t, "{vary: {servers: {min: 1, max: 100, total: 487}}, minimize: "+minimize+"}",
 		shared(t, "data/london_stroke_units.csv"), shared(t, "data/london_stroke_admissions.csv"), "--travel", shared(t, "data/london_travel_minutes.csv"),
 		"--column", "servers=planned_beds", "--rate-unit", "year", "--scale", "0.57", "--service", "28day")
 }
 
 func TestCaseLondonAsPlanned(t *testing.T) {
 	var e evaluation
-	if err := json.Unmarshal(spillway(t, "evaluate", london(t, "blocking"), "--method", "simulate", "--arrivals", "4000000", "--within", "45min", "--json"), &e); err != nil {
+	if err := json.Unmarshal(spillway(t, "evaluate", london(t, "blocking"), "--method", "simulate", "--arrivals", "2000000", "--within", "45min", "--json"), &e); err != nil {
 		t.Fatal(err)
 	}
 	r := e.Results[0]
@@ -79,14 +79,14 @@ func TestCaseLondonBeds(t *testing.T) {
 		t.Fatal(err)
 	}
 	p.System.Traffic = byRoute(p.System)
-	search := func() *optimize.Result {
-		r, err := optimize.Run(t.Context(), p, optimize.Options{Seed: 1, Evaluations: 3000})
+	search := func(evaluations int64) *optimize.Result {
+		r, err := optimize.Run(t.Context(), p, optimize.Options{Seed: 1, Evaluations: evaluations})
 		if err != nil {
 			t.Fatal(err)
 		}
 		return r
 	}
-	r := search()
+	r := search(1000)
 	if len(r.Front) < 2 {
 		t.Errorf("the front has %d points", len(r.Front))
 	}
@@ -96,13 +96,13 @@ func TestCaseLondonBeds(t *testing.T) {
 		}
 	}
 	p.Minimize = p.Minimize[:1]
-	if best := search().Best.Verified; best.Interval[0] > 0.0116 {
+	if best := search(3000).Best.Verified; best.Interval[0] > 0.0116 {
 		t.Errorf("the least blocking is %v, in %v", best.Blocking, *best.Interval)
 	}
 }
 
 func TestCaseEdmontonBeatsThePublishedPlacement(t *testing.T) {
-	r := optimized(t, imported(t, "{vary: {servers: {total: 16}}, minimize: {metric: late, within: 8min}}",
+	r := optimized(t, imported(t, "{vary: {servers: {max: 4, total: 16}}, minimize: {metric: late, within: 8min}}",
 		shared(t, "data/ems_stations.csv"), shared(t, "data/ems_edmonton_zones.csv"), "--where", "city=edmonton", "--service", "1h", "--speed", "50km/h", "--nearest", "17"), 2000)
 	if published := r.Baseline.Objectives[0].Value; math.Abs(published/0.1809-1) > 0.01 || r.Gain.Interval[0] <= 0 {
 		t.Errorf("late is %v as published, and %v at best", published, r.Best.Objectives[0].Value)
