@@ -98,7 +98,7 @@ func TestTheRing(t *testing.T) {
 	}
 	near(t, "in order", solve(t, ordered, Options{}).Blocking(ordered), 0.0010545, 0.3)
 	o := solve(t, picked, Options{})
-	if near(t, "the freest", o.Blocking(picked), 1.2333e-4, 0.6); !slices.Contains(o.Warnings, rareWarning) {
+	if near(t, "the freest", o.Blocking(picked), 1.2333e-4, 0.1); !slices.Contains(o.Warnings, rareWarning) {
 		t.Errorf("warnings %q", o.Warnings)
 	}
 }
