@@ -44,6 +44,7 @@ fuzz:
 # Rewrites the tables and plots of docs/accuracy.md, in about six minutes.
 accuracy:
 	go run ./internal/study methods docs
+	go run ./internal/study services docs
 	go run ./internal/study search docs
 
 # Checks intervals and verdicts against known truths, and rewrites their table in docs/accuracy.md.

@@ -2,6 +2,7 @@
 //
 //	study papers          print the papers' tables beside ours
 //	study methods DOCS    rewrite the methods' tables and plot in DOCS/accuracy.md
+//	study services DOCS   rewrite the table of jarvis and loss-delay there
 //	study search DOCS     rewrite the search's table and plot there
 //	study coverage [DOCS] check intervals and verdicts against known truths; see -h
 //	study searchbench     judge the designs that a program finds; see -h
@@ -27,6 +28,8 @@ func main() {
 		papers()
 	case len(args) == 2 && args[0] == "methods":
 		methods(args[1])
+	case len(args) == 2 && args[0] == "services":
+		services(args[1])
 	case len(args) == 2 && args[0] == "search":
 		search(args[1])
 	case len(args) > 0 && args[0] == "coverage":
@@ -34,7 +37,7 @@ func main() {
 	case len(args) > 0 && args[0] == "searchbench":
 		searchBench(args[1:])
 	default:
-		log.Fatal("usage: study papers | methods DOCS | search DOCS | coverage [FLAGS] [DOCS] | searchbench [FLAGS] [SCORES]")
+		log.Fatal("usage: study papers | methods DOCS | services DOCS | search DOCS | coverage [FLAGS] [DOCS] | searchbench [FLAGS] [SCORES]")
 	}
 }
 
