@@ -5,6 +5,7 @@ import (
 
 	"example.com/spillway/evaluate/internal/exact"
 	"example.com/spillway/evaluate/internal/floor"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
@@ -12,6 +13,13 @@ import (
 // admission control and the order of its routes: what the pooled servers lose,
 // and traffic confined to a set of groups. It is 0 where nothing can be proved.
 func LowerBound(s *models.System) float64 { return floor.Blocking(s) }
+
+var subsystems = policy.Named("subsystems")
+
+// Monotone reports whether a valid system is known to keep each group at least as full
+// as it would be with less traffic and with the shortest holding time for all. A search
+// rests its lower bound on that. Reserves, for one, can undo it.
+func Monotone(s *models.System) bool { return subsystems.Accepts(policy.FeaturesOf(s)) }
 
 // bound puts the lower bound beside a result, and warns if an approximation
 // falls below it.

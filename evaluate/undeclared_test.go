@@ -71,6 +71,7 @@ func TestEveryEngineAndBoundRefusesAnUndeclaredFeature(t *testing.T) {
 		"exact chain":              func(d *policy.Policy) bool { return exact.GapsIn(d) == 0 },
 		"exact formulas":           func(d *policy.Policy) bool { states, _, _ := exact.Cost(d); return states == 0 },
 		"lower bound":              func(d *policy.Policy) bool { return evaluate.LowerBound(d.System) > 0 },
+		"subsystems":               func(d *policy.Policy) bool { return evaluate.Monotone(d.System) },
 		"never full":               func(d *policy.Policy) bool { return simulate.NewSpells(d, false).Sure[1] },
 		"the effort": func(d *policy.Policy) bool {
 			e := evaluate.EffortOf(d.System)

@@ -170,13 +170,13 @@ func (c *conclusion) addBounds() {
 	if c.fixed {
 		return
 	}
-	bound, found := space.LowerBound(p, c.lab.Goal)
+	bound, found := space.LowerBound(p, c.lab.Goal, c.Proved.Floors)
 	if r.LowerBound = bound; found {
 		r.ObjectiveBound = &bound
 	}
 	if len(p.Scenarios) > 0 || len(p.Minimize) > 0 {
 		plain := &models.Problem{System: p.System, Vary: p.Vary}
-		if r.LowerBound, _ = space.LowerBound(plain, objectives.New(plain)); len(p.Minimize) == 0 || verify.DependsOnLoad(p.Minimize[0]) {
+		if r.LowerBound, _ = space.LowerBound(plain, objectives.New(plain), c.Proved.Floors.Normal(p, c.lab.Goal)); len(p.Minimize) == 0 || verify.DependsOnLoad(p.Minimize[0]) {
 			r.LowerBound = min(r.LowerBound, bound)
 		}
 	}

@@ -56,6 +56,7 @@ var Table = []Taker{
 
 	{Bound, "exact formulas", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel | ServiceAt | Waits | MostFree, Omega | Uncertain},
 	{Bound, "lower bound", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel | MostFree, 0},
+	{Bound, "subsystems", Penalty | Hunts | Travel | ServiceAt | MostFree, 0},
 	{Bound, "never full", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel, 0},
 }
 

@@ -18,18 +18,18 @@ const (
 
 // LowerBound returns a value of the first objective, combined over the scenarios
 // as it is shown, that no legal design falls below. It takes no account of the
-// constraints. If no argument gives more than zero, found is false.
-func LowerBound(p *models.Problem, goal *objectives.Goal) (bound float64, found bool) {
+// constraints. The floors may be nil. If no argument gives more than zero, found is false.
+func LowerBound(p *models.Problem, goal *objectives.Goal, floors Floors) (bound float64, found bool) {
 	quantity := models.Quantity{{Metric: models.Blocking, Weight: 1}}
 	if len(p.Minimize) > 0 {
 		quantity = p.Minimize[0]
 	}
-	r := relaxation{p, newRouteLever(p), followersOf(p)}
+	r := newRelaxation(p)
 	worst, sum, weights := 0.0, 0.0, 0.0
-	for _, sc := range scenariosOf(p, goal) {
+	for i, sc := range scenariosOf(p, goal) {
 		value := 0.0
 		for _, term := range quantity {
-			value += term.Weight * r.least(term, sc)
+			value += term.Weight * r.least(term, sc, floors.in(i))
 		}
 		worst, sum, weights = max(worst, value), sum+sc.Weight*value, weights+sc.Weight
 	}
@@ -61,17 +61,24 @@ type relaxation struct {
 	followers followers
 }
 
+func newRelaxation(p *models.Problem) relaxation {
+	return relaxation{p, newRouteLever(p), followersOf(p)}
+}
+
 // least bounds a metric in one scenario.
-func (r relaxation) least(term models.Term, sc models.Scenario) float64 {
+func (r relaxation) least(term models.Term, sc models.Scenario, floors []float64) float64 {
 	types := r.System.Match(term.Traffic)
 	switch term.Metric {
 	case models.Cost:
 		return r.leastCost(term.Traffic != "", types)
 	case models.Blocking, models.PeakBlocking, models.Late:
-		return r.leastBlocking(r.System.Under(sc), sc.Closed, types)
+		s := r.System.Under(sc)
+		mean, _ := meanFloor(s, floors, types)
+		return max(mean, r.leastBlocking(s, sc.Closed, types))
 	case models.WorstBlocking: // at least the mean, and at least each
 		s := r.System.Under(sc)
-		least := r.leastBlocking(s, sc.Closed, types)
+		_, highest := meanFloor(s, floors, types)
+		least := max(highest, r.leastBlocking(s, sc.Closed, types))
 		for i := range min(len(types), boundEffort/100/len(s.Groups)) {
 			least = max(least, r.leastBlocking(s, sc.Closed, types[i:i+1]))
 		}
@@ -93,6 +100,18 @@ func (r relaxation) reach(m int) []int {
 		return r.followers[m]
 	}
 	return groupsOf(r.System.Traffic[m].Route)
+}
+
+// staying returns the steps with which the route of type m starts in every design.
+func (r relaxation) staying(m int) []models.Step {
+	route := r.System.Traffic[m].Route
+	if r.routes != nil {
+		return route[:r.routes.kept]
+	}
+	if r.followers != nil && r.followers[m] != nil {
+		return nil
+	}
+	return route
 }
 
 // leastBlocking gives some types of a scenario's system all the servers that they
@@ -161,13 +180,7 @@ func (r relaxation) leastCost(patterned bool, types []int) float64 {
 		costs[g] = groups[g].Cost
 	}
 	for i := 0; i < len(types) && patterned; i++ {
-		staying := r.System.Traffic[types[i]].Route
-		if r.routes != nil {
-			staying = staying[:r.routes.kept]
-		} else if r.followers != nil && r.followers[types[i]] != nil {
-			staying = nil
-		}
-		for _, g := range groupsOf(staying) {
+		for _, g := range groupsOf(r.staying(types[i])) {
 			costs[g] = groups[g].Cost
 		}
 	}

@@ -252,7 +252,7 @@ func TestNoDesignFallsBelowTheBound(t *testing.T) {
 				Traffic: rapid.SampledFrom([]string{"", "0"}).Draw(t, "pattern"), Weight: rapid.SampledFrom([]float64{1, 0.1}).Draw(t, "weight")}
 		}), 1, 2).Draw(rt, "objective")}
 		goal, sp := objectives.New(p), New(p)
-		bound, _ := LowerBound(p, goal)
+		bound, _ := LowerBound(p, goal, ProveFloors(t.Context(), p, goal, 1))
 		for _, d := range sp.All() {
 			systems := goal.Systems(sp.System(d))
 			results := make([]evaluate.Result, len(systems))
@@ -285,7 +285,7 @@ func TestTheBoundIsOfTheObjective(t *testing.T) {
 		"vary: {routes: {}}, minimize: overflow":                                                                          0,
 	} {
 		p := problemFrom(t, system+"optimize: {"+goal+"}")
-		if got, found := LowerBound(p, objectives.New(p)); math.Abs(got-want) > 1e-12 || found != (want > 0) {
+		if got, found := LowerBound(p, objectives.New(p), nil); math.Abs(got-want) > 1e-12 || found != (want > 0) {
 			t.Errorf("%s: %v, %v; want %v", goal, got, found, want)
 		}
 	}
