@@ -51,6 +51,7 @@ func conclude(ctx context.Context, s *search, interrupted bool) *Result {
 	}
 	c.addLoads()
 	c.addBounds()
+	r.Gap = r.gap()
 	r.Settle = c.settling()
 	r.Warnings = c.warnings()
 	return r

@@ -45,9 +45,13 @@ type Result struct {
 	// ObjectiveBound is a value of the first objective that no design within the
 	// levers can beat, or nil if none was found. LowerBound is a blocking that none
 	// can beat, or 0 if none was found; unless the objective is a cost, it bounds that too.
-	ObjectiveBound *float64  `json:"objective_bound,omitempty"`
-	LowerBound     float64   `json:"lower_bound"`
-	Headroom       *Headroom `json:"headroom,omitempty"`
+	ObjectiveBound *float64 `json:"objective_bound,omitempty"`
+	LowerBound     float64  `json:"lower_bound"`
+	// Gap is the most by which the best possible first objective can lie below that of
+	// Best, as a share of the upper end of its interval. It is 0 if the run was exhausted,
+	// and nil if there is no bound.
+	Gap      *float64  `json:"gap,omitempty"`
+	Headroom *Headroom `json:"headroom,omitempty"`
 	// RateError is nil if the problem states its own uncertainty, or there was no time.
 	RateError *RateError `json:"rate_error,omitempty"`
 

@@ -68,6 +68,8 @@ type state struct {
 	Stress       *verify.Stress      `json:"stress"`
 	Sensitivity  *verify.Sensitivity `json:"sensitivity"`
 
+	Proved proved `json:"proved"`
+
 	History []HistoryPoint `json:"history"`
 	Map     []MapPoint     `json:"map"`
 }
@@ -80,6 +82,7 @@ type outcome struct {
 }
 
 func (s *search) run(ctx context.Context) error {
+	s.proveFloors(ctx)
 	for len(s.Agenda) > 0 || !s.Closing {
 		if err := ctx.Err(); err != nil {
 			return err

@@ -4,6 +4,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"encoding/csv"
 	"encoding/json"
 	"fmt"
@@ -65,9 +66,25 @@ func TestCaseEvaluations(t *testing.T) {
 
 func TestCaseRoutes(t *testing.T) {
 	for name, most := range map[string]float64{"cook-county-icus": 0.0011, "skewed-routes": 0.0031, "layer-split": 0.0046} {
-		if got := optimized(t, shared(t, "cases/"+name+".json"), 30_000).Best.Verified; got.Interval[1] > most {
-			t.Errorf("%s: %v in %v, want at most %v", name, got.Blocking, got.Interval, most)
+		r := optimized(t, shared(t, "cases/"+name+".json"), 30_000)
+		if got := r.Best.Verified; got.Interval[1] > most || got.Interval[1] < r.LowerBound {
+			t.Errorf("%s: %v in %v, want from %v to %v", name, got.Blocking, got.Interval, r.LowerBound, most)
 		}
+	}
+}
+
+// A separate implementation of the same argument gives 0.000538.
+func TestCaseCookCountysBound(t *testing.T) {
+	p, _, err := models.ReadFile(shared(t, "cases/cook-county-icus.json"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The bound comes first, so the search need not go on.
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	r, _ := optimize.Run(ctx, p, optimize.Options{Evaluations: 225_000, Progress: func(optimize.Progress) { cancel() }})
+	if r == nil || r.LowerBound < 0.00053 || r.LowerBound > 0.000541 {
+		t.Errorf("got %+v", r)
 	}
 }
 

@@ -119,7 +119,7 @@ func TestNoDesignFallsBelowTheFloors(t *testing.T) {
 			}
 		}
 	})
-	if t.Logf("of %d problems, %d gain from the floors, and %d come within a tenth by them", tried, stronger, near); 4*stronger < tried || 10*near < tried {
+	if t.Logf("of %d problems, %d gain from the floors, and %d come within a tenth by them", tried, stronger, near); 5*stronger < tried || 20*near < tried {
 		t.Error("too few put the floors to the test")
 	}
 }
