@@ -10,7 +10,7 @@ const (
 	deepest = 3
 	// An absence is followed until a group is emptier than it is for seldom of the time,
 	// and until what is left of it could add about forgotten to the answer.
-	seldom, forgotten = 1e-3, 3e-3
+	seldom, forgotten = 1e-4, 3e-3
 	// largest is the most servers of a group that joins a chain after the first.
 	largest = 400
 	// rounding is taken off each answer. The sums have only positive terms, and err by far less.
