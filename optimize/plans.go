@@ -1,6 +1,7 @@
 package optimize
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -42,8 +43,9 @@ type situation struct {
 	front, constrained, correcting bool
 	// lanes says that many designs can be simulated at once, and surveyed that a survey has begun.
 	lanes, surveyed bool
-	// starts is the number of fresh starts that the round can afford.
-	starts int
+	// starts is the number of fresh starts that the round can afford, and sweeps that of
+	// the passes over the system's regions, if it has any.
+	starts, sweeps int
 }
 
 const (
@@ -81,6 +83,7 @@ func (n situation) plan() (agenda []task, last bool) {
 		{n.front, []task{{archiving, 1, reviewer, fromLeader}, oneRace}, false},
 		{n.strategy == ScorerOnly, append(slices.Clip(oneStart), task{Stage: racing, Weight: 0.25}), false},
 		{n.correcting, []task{{annealing, 1, reviewer, fromAnchor}, {Stage: racing, Weight: 2}}, false},
+		{n.sweeps > 0, append(slices.Repeat([]task{{decomposition, 1, reviewer, fromLeader}}, n.sweeps), task{Stage: racing, Weight: 0.03 * float64(n.sweeps)}), false},
 		{n.starts >= fewestStarts, slices.Concat(multistart(n.starts), improving[:1], []task{{annealing, 1 - startsShare, reviewer, fromLeader}}, improving), false},
 	} {
 		if p.when {
@@ -110,13 +113,17 @@ var (
 )
 
 // planRound sets the agenda of the next round, or of the closing stages.
-func (s *search) planRound() {
+func (s *search) planRound(ctx context.Context) error {
 	b := &s.Budget
 	left := b.searchEnd() - b.Spent
 	const lastShare, mergedRounds, leastCharge = 0.1, 1.5, 0.02
 	if s.Settled || s.fixed || s.Round > 0 && left < lastShare*b.searchEnd() {
 		s.planClosing()
-		return
+		return nil
+	}
+	sweeps, err := s.sweeps(ctx)
+	if err != nil {
+		return err
 	}
 	s.Round++
 	length := max(tuning.firstRound, b.Spent, tuning.leastProposals*b.scoreSeconds)
@@ -129,7 +136,9 @@ func (s *search) planRound() {
 	if b.RoundEnd = b.Spent + length; b.counted() && s.Round > 1 {
 		b.Spent += leastCharge * length // so that rounds with nothing left to do come to an end
 	}
-	s.Agenda, s.Settled = s.situation(length).plan()
+	now := s.situation(length)
+	now.sweeps = sweeps
+	s.Agenda, s.Settled = now.plan()
 	if s.Settled {
 		b.RoundEnd = b.searchEnd()
 	}
@@ -138,6 +147,7 @@ func (s *search) planRound() {
 			s.Agenda[i].Weight = t.Weight * (1 - b.scorerShare)
 		}
 	}
+	return nil
 }
 
 func (s *search) situation(length float64) situation {

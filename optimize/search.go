@@ -49,6 +49,7 @@ type state struct {
 	Memory    score.Memory    `json:"memory"`
 	Race      *race.Race      `json:"race"`
 	Screening *race.Screening `json:"screening"`
+	Sweep     *sweep          `json:"sweep"`
 
 	// Population is what the last proposer kept. Finds, best first, and then Candidates
 	// wait for the next race, and Standings are the entrants of the last, best first.
@@ -88,7 +89,9 @@ func (s *search) run(ctx context.Context) error {
 			return err
 		}
 		if len(s.Agenda) == 0 {
-			s.planRound()
+			if err := s.planRound(ctx); err != nil || s.Closing && s.partial {
+				return err
+			}
 			s.beginStage()
 		}
 		if err := s.advance(ctx); err != nil {

@@ -35,6 +35,8 @@ type setting struct {
 	fixed, front, constrained, lanes bool
 	// judged remembers which designs are legal.
 	judged map[uint64]bool
+	// partial says that this is the search of one region, which ends unverified.
+	partial bool
 	// steps counts those of all routes.
 	steps float64
 }

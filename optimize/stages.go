@@ -8,18 +8,19 @@ import (
 
 // The stages. Their names are shown to users, and stored in checkpoints.
 const (
-	enumeration  = "enumeration"
-	sampling     = "sampling"
-	evolution    = "evolution"
-	archiving    = "archive"
-	annealing    = "annealing"
-	racing       = "racing"
-	screening    = "screening"
-	survey       = "survey"
-	verification = "verification"
-	repair       = "repair"
-	headroom     = "headroom"
-	sensitivity  = "sensitivity"
+	enumeration   = "enumeration"
+	sampling      = "sampling"
+	evolution     = "evolution"
+	archiving     = "archive"
+	annealing     = "annealing"
+	decomposition = "decomposition"
+	racing        = "racing"
+	screening     = "screening"
+	survey        = "survey"
+	verification  = "verification"
+	repair        = "repair"
+	headroom      = "headroom"
+	sensitivity   = "sensitivity"
 )
 
 // stage joins a part to the run. It begins by making the part from what is known, steps
@@ -38,18 +39,19 @@ var stages map[string]stage
 
 func init() {
 	stages = map[string]stage{
-		enumeration:  {begin: beginEnumeration, step: stepProposer, end: endEnumeration, whole: true},
-		sampling:     {begin: beginSampling, step: stepProposer, end: nominate},
-		evolution:    {begin: beginEvolution, step: stepProposer, end: nominate},
-		archiving:    {begin: beginArchive, step: stepProposer, end: nominate},
-		annealing:    {begin: beginAnnealing, step: stepProposer, end: endAnnealing},
-		racing:       {begin: beginRace, step: stepRace, end: endRace, simulates: true},
-		screening:    {begin: beginScreening, step: stepScreening, end: endScreening, simulates: true},
-		survey:       {begin: func(*search) {}, step: stepSurvey, end: endSurvey, simulates: true},
-		verification: {begin: beginVerification, step: stepVerification, end: endVerification},
-		repair:       {begin: beginCorrection, step: stepProposer, end: endRepair},
-		headroom:     {begin: beginHeadroom, step: stepHeadroom, end: func(*search) {}, whole: true},
-		sensitivity:  {begin: func(*search) {}, step: stepSensitivity, end: func(*search) {}},
+		enumeration:   {begin: beginEnumeration, step: stepProposer, end: endEnumeration, whole: true},
+		sampling:      {begin: beginSampling, step: stepProposer, end: nominate},
+		evolution:     {begin: beginEvolution, step: stepProposer, end: nominate},
+		archiving:     {begin: beginArchive, step: stepProposer, end: nominate},
+		annealing:     {begin: beginAnnealing, step: stepProposer, end: endAnnealing},
+		decomposition: {begin: beginDecomposition, step: stepDecomposition, end: endDecomposition, simulates: true},
+		racing:        {begin: beginRace, step: stepRace, end: endRace, simulates: true},
+		screening:     {begin: beginScreening, step: stepScreening, end: endScreening, simulates: true},
+		survey:        {begin: func(*search) {}, step: stepSurvey, end: endSurvey, simulates: true},
+		verification:  {begin: beginVerification, step: stepVerification, end: endVerification},
+		repair:        {begin: beginCorrection, step: stepProposer, end: endRepair},
+		headroom:      {begin: beginHeadroom, step: stepHeadroom, end: func(*search) {}, whole: true},
+		sensitivity:   {begin: func(*search) {}, step: stepSensitivity, end: func(*search) {}},
 	}
 }
 

@@ -18,6 +18,9 @@ func (s *search) leader() space.Design {
 	if s.Chosen != nil {
 		designs = append(designs, *s.Chosen)
 	}
+	if s.Sweep != nil {
+		designs = append(designs, s.Sweep.Design)
+	}
 	if s.Screening != nil {
 		designs = append(designs, s.Screening.Leader)
 	}

@@ -48,6 +48,11 @@ var tuning = struct {
 	// Past manyTypes, each design's figures are a burden to hold and to write. A front then
 	// has fewer points, down to fewestPoints, and only two designs are shown in full.
 	manyTypes, fewestPoints int
+	// A system of leastDivided types or more may be searched region by region. A region
+	// gets from shortestRegion to longestRegion seconds of the budget at a time, and a run
+	// by a count takes regionsAbreast together.
+	shortestRegion, longestRegion float64
+	leastDivided, regionsAbreast  int
 	// The most of each.
 	entrants, standings, finalists, frontPoints, starts, repairs int
 }{
@@ -60,5 +65,6 @@ var tuning = struct {
 	mostListed: 50_000, mostListedGenes: 2e7, listingShare: 0.2, proofShare: 0.6, leastProof: 10,
 	raceHalfWidths: 1.3, scorerHalfWidths: 2, finalShare: 0.2, solvedFinally: 2, solvedLoad: 0.05,
 	manyTypes: 1000, fewestPoints: 8,
+	shortestRegion: 0.1, longestRegion: 30, leastDivided: 100, regionsAbreast: 4,
 	entrants: 128, standings: 10, finalists: 6, frontPoints: 40, starts: 32, repairs: 4,
 }

@@ -187,3 +187,29 @@ func (l *routeLever) apply(d Design, s *models.System) {
 		s.Traffic[m].Route, steps = steps[:len(route):len(route)], steps[len(route):]
 	}
 }
+
+// Choices returns the groups that each type may use, or nil for one that may use any.
+// It is nil unless every route is free, and nothing else changes routes.
+func (sp *Space) Choices() [][]int {
+	if sp.routes == nil || !slices.Contains(sp.levers, lever(sp.routes)) || sp.wholeSlots > 0 || slices.ContainsFunc(sp.levers, func(l lever) bool { _, picks := l.(*pickLever); return picks }) {
+		return nil
+	}
+	choices := make([][]int, len(sp.routes.types))
+	for m, c := range sp.routes.types {
+		if !c.free {
+			return nil
+		} else if len(c.options) < len(sp.base.Groups) {
+			choices[m] = c.options
+		}
+	}
+	return choices
+}
+
+// Rerouted returns d with other routes for some types.
+func (sp *Space) Rerouted(d Design, routes map[int][]int) Design {
+	d = d.clone()
+	for m, route := range routes {
+		d.Routes[m] = route
+	}
+	return d
+}
