@@ -10,8 +10,8 @@ import (
 // Part is a region with its surroundings, as a problem: to lose least within it.
 //
 // Its own types may use all that they may in the whole. Around them are the types that use
-// any of those groups, with their whole routes, which may only change order. Around those,
-// each group gets the traffic that tries it first, whose losses do not count.
+// any of those groups, ring by ring, with their whole routes, which may only change order.
+// Around those, each group gets the traffic that tries it first, whose losses do not count.
 type Part struct {
 	Problem *models.Problem
 	// Types and Groups give the index in the whole of each of the problem's.
@@ -31,6 +31,10 @@ func (p *Part) addGroups(groups []int) {
 	}
 }
 
+// rings is how far the surroundings reach. With fewer, the worth of a move at the border
+// is out by several per cent.
+const rings = 2
+
 func (m *Map) surround(own []int) *Part {
 	p, known := &Part{Types: slices.Clone(own), own: len(own), index: map[int]int{}}, map[int]bool{}
 	for _, t := range own {
@@ -46,11 +50,14 @@ func (m *Map) surround(own []int) *Part {
 			}
 		}
 	}
-	add(p.Groups, m.users)
-	p.inner, p.counted = len(p.Groups), len(p.Types)
-	for _, t := range p.Types[p.own:] {
-		p.addGroups(m.route(t))
+	p.inner = len(p.Groups)
+	for range rings {
+		add(p.Groups, m.users)
+		for _, t := range p.Types[p.own:] {
+			p.addGroups(m.route(t))
+		}
 	}
+	p.counted = len(p.Types)
 	add(p.Groups[p.inner:], m.natives)
 	return p
 }
