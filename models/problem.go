@@ -14,6 +14,9 @@ const FormatVersion = 1
 type Problem struct {
 	System *System
 	Vary   Vary
+	// MaxChanges is the most changes that a design may make, or 0 for any number. One is a
+	// type's route, a group's servers or setting or, under a total, a move of servers.
+	MaxChanges int
 	// Minimize lists the objectives. None means overall blocking; several ask
 	// for the Pareto front.
 	Minimize  []Quantity

@@ -9,8 +9,8 @@ import (
 )
 
 func (r *reader) optimize(n *yaml.Node, p *Problem) {
-	f := r.fields(n, "optimize", "vary", "minimize", "subject_to", "scenarios", "across_scenarios")
-	p.Vary = r.vary(f.values["vary"])
+	f := r.fields(n, "optimize", "vary", "minimize", "subject_to", "scenarios", "across_scenarios", "max_changes")
+	p.Vary, p.MaxChanges = r.vary(f.values["vary"]), f.positive("max_changes")
 	for _, item := range r.oneOrMore(f.values["minimize"]) {
 		p.Minimize = append(p.Minimize, r.metric(item, "minimize", "metric", "traffic", "weight", "sum", "within").quantity())
 	}

@@ -21,6 +21,9 @@ func (p *Problem) validate() *Error {
 	if l := p.Vary.Layers; l != nil {
 		err = first(err, within(at("optimize", "vary", "layers", "max"), "max of layers", l.Max, 1, maxLayers))
 	}
+	if err = first(err, within(at("optimize", "max_changes"), "max_changes", p.MaxChanges, 0, maxValues)); p.MaxChanges > 0 && p.Vary.Layers != nil {
+		err = first(err, at("optimize", "max_changes").fault("use the lever `routes` in its place", "max_changes cannot go with the lever `layers`, which redraws all routes at once"))
+	}
 	for i, q := range p.Minimize {
 		where := at("optimize", "minimize")
 		if len(p.Minimize) > 1 {

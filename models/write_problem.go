@@ -7,7 +7,7 @@ import (
 )
 
 func (w writer) optimize(p *Problem) *yaml.Node {
-	o := block().putFilled("vary", p.Vary.tree())
+	o := block().putFilled("vary", p.Vary.tree()).putIf(p.MaxChanges > 0, "max_changes", intNode(p.MaxChanges))
 	objectives := listOf(p.Minimize, 0, func(q Quantity) *yaml.Node {
 		if len(q) == 1 && q[0].Traffic == "" && q[0].Weight == 1 && q[0].Metric != Late {
 			return textNode(string(q[0].Metric))

@@ -20,6 +20,31 @@ type Change struct {
 	To      string `json:"to"`
 }
 
+// Step is one change, or a block of them, with the first objective after it and all before it.
+type Step struct {
+	// Change puts it in words. Count is the number of changes as max_changes counts them,
+	// and Changes lists the differences, among them any routes that follow distance.
+	Change  string   `json:"change"`
+	Count   int      `json:"count"`
+	Changes []Change `json:"changes"`
+	// Value and its 95 % Interval are exact, or simulated on numbers that chose nothing.
+	Value    float64    `json:"value"`
+	Interval [2]float64 `json:"interval"`
+	Doubt    string     `json:"doubt,omitempty"`
+}
+
+func newStep(list []Change, count int, value float64, interval [2]float64, doubt string) Step {
+	const spelt = 3
+	var words []string
+	for _, c := range list[:min(len(list), spelt)] {
+		words = append(words, strings.TrimSuffix(c.Lever+" of "+c.Subject, " of ")+": "+c.To+" (was "+c.From+")")
+	}
+	if len(list) > spelt {
+		words = append(words, fmt.Sprintf("and %d more", len(list)-spelt))
+	}
+	return Step{strings.Join(words, "; "), count, list, value, interval, doubt}
+}
+
 func changes(before, after *models.System) []Change {
 	list := []Change{}
 	note := func(lever, subject, from, to string) {

@@ -49,6 +49,7 @@ func conclude(ctx context.Context, s *search, interrupted bool) *Result {
 		gain := objectives.Figure{Name: r.Gain.Name, Value: x.Gain.Blocking, Interval: x.Gain.Interval, Doubt: x.Gain.Doubt}
 		r.RateError = &RateError{verify.RateError, Reading(x.Best), Reading(x.Baseline), gain}
 	}
+	c.addSteps()
 	c.addLoads()
 	c.addBounds()
 	r.Gap = r.gap()

@@ -105,8 +105,8 @@ func multistart(starts int) []task {
 
 // The closing stages. Under constraints, most of the weight of headroom is held back for repairs.
 var (
-	closing        = []task{{Stage: verification, Weight: 0.7}, {Stage: headroom, Weight: 0.19}, {Stage: sensitivity, Weight: 0.06}}
-	closingToLimit = []task{{Stage: verification, Weight: 0.7}, {Stage: headroom, Weight: 0.62}, {Stage: sensitivity, Weight: 0.08}}
+	closing        = []task{{Stage: pruning, Weight: 0.05}, {Stage: verification, Weight: 0.56}, {Stage: stepping, Weight: 0.17}, {Stage: headroom, Weight: 0.15}, {Stage: sensitivity, Weight: 0.06}}
+	closingToLimit = []task{{Stage: pruning, Weight: 0.03}, {Stage: verification, Weight: 0.7}, {Stage: stepping, Weight: 0.12}, {Stage: headroom, Weight: 0.47}, {Stage: sensitivity, Weight: 0.08}}
 	repairing      = task{repair, 0.1, reviewer, fromAnchor}
 	verifyingAgain = task{Stage: verification, Weight: 0.7}
 	retrying       = task{Stage: verification, Weight: 2.5}
@@ -167,7 +167,7 @@ func (s *search) situation(length float64) situation {
 	if b.counted() {
 		allowed = max(allowed, tuning.leastProof)
 	}
-	n.provable = n.listed && s.Round == 1 && !s.Unsolved && (s.options.Replay == nil || !s.constrained) && sp.Complete() && b.room(len(sp.All())) == len(sp.All())
+	n.provable = n.listed && s.Round == 1 && !s.Unsolved && (s.options.Replay == nil || !s.constrained) && sp.Complete() && (s.forced == 0 || s.problem.MaxChanges == 0) && b.room(len(sp.All())) == len(sp.All())
 	for i := 0; n.provable && i < len(sp.All()); i++ {
 		work := lab.ExactWork(s.lab.Systems(sp.All()[i]))
 		allowed -= work
@@ -183,6 +183,7 @@ func (s *search) planClosing() {
 	if s.constrained && !s.front && !s.Proven {
 		s.Agenda = slices.Clone(closingToLimit)
 	}
+	s.Agenda = slices.DeleteFunc(s.Agenda, func(t task) bool { return t.Stage == pruning && (s.fixed || s.front) || t.Stage == stepping && s.fixed })
 	if s.fixed {
 		b.RoundEnd = b.Spent + tuning.firstCheck*left
 	} else if b.counted() {

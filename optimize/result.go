@@ -38,6 +38,8 @@ type Result struct {
 	// Front is the Pareto front, if there are several objectives.
 	Front   []Design `json:"front,omitempty"`
 	Changes []Change `json:"changes"`
+	// Steps are the same changes in order of worth. It is empty if Best is unverified.
+	Steps []Step `json:"steps"`
 	// Gain is how much lower the best design's first objective is than the
 	// baseline's, or nil if either is unverified. Where they were simulated on the
 	// same random numbers, its interval is narrower than theirs would suggest.

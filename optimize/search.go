@@ -67,6 +67,7 @@ type state struct {
 	Cut          bool                `json:"cut"`
 	Retried      bool                `json:"retried"`
 	Stress       *verify.Stress      `json:"stress"`
+	Ladder       *ladder             `json:"ladder"`
 	Sensitivity  *verify.Sensitivity `json:"sensitivity"`
 
 	Proved proved `json:"proved"`

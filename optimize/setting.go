@@ -29,6 +29,8 @@ type setting struct {
 	// competes unless outside says why it is not within the levers.
 	start, baseline space.Design
 	outside         error
+	// forced counts the changes that bring the baseline within them.
+	forced int
 	// fixed says that there are no levers, and front that there are several objectives.
 	// lanes says that the search can go on in lanes, which measure only blocking, and too
 	// roughly to decide on constraints.
@@ -83,8 +85,17 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 	}
 	t.lab = lab.New(p, o.Threads, b.Total*b.Pace)
 	t.lab.Log = lab.Log{Requests: o.Replay, Seed: o.Seed}
-	if t.start = t.lab.Space.Start(); len(changes(p.System, t.lab.Space.System(t.start))) == 0 {
+	t.start = t.lab.Space.Start()
+	if forced := changes(p.System, t.lab.Space.System(t.start)); len(forced) == 0 {
 		t.baseline = t.start
+	} else if t.outside != nil {
+		t.forced = len(forced)
+	}
+	if p.MaxChanges > 0 && t.forced > p.MaxChanges {
+		return nil, &models.Error{Cause: fmt.Sprintf("it takes %d changes to bring your design within the levers, and max_changes is %d: %v", t.forced, p.MaxChanges, t.outside),
+			Remedy: "widen the levers, or raise max_changes"}
+	} else if p.MaxChanges > 0 {
+		t.lab.Space.Limit(p.MaxChanges - t.forced)
 	}
 	if err := t.chooseScorers(); err != nil {
 		return nil, err
@@ -158,7 +169,7 @@ func (t *setting) legal(d space.Design) bool {
 		if t.judged == nil || len(t.judged) >= remembered {
 			t.judged = map[uint64]bool{}
 		}
-		t.judged[key] = space.Legal(t.problem, t.lab.Space.System(d)) == nil
+		t.judged[key] = t.lab.Space.Within(d) && space.Legal(t.problem, t.lab.Space.System(d)) == nil
 	}
 	return t.judged[key]
 }

@@ -17,6 +17,8 @@ const (
 	racing        = "racing"
 	screening     = "screening"
 	survey        = "survey"
+	pruning       = "pruning"
+	stepping      = "steps"
 	verification  = "verification"
 	repair        = "repair"
 	headroom      = "headroom"
@@ -48,6 +50,8 @@ func init() {
 		racing:        {begin: beginRace, step: stepRace, end: endRace, simulates: true},
 		screening:     {begin: beginScreening, step: stepScreening, end: endScreening, simulates: true},
 		survey:        {begin: func(*search) {}, step: stepSurvey, end: endSurvey, simulates: true},
+		pruning:       {begin: func(*search) {}, step: stepPruning, end: func(*search) {}},
+		stepping:      {begin: func(*search) {}, step: stepSteps, end: func(*search) {}, whole: true},
 		verification:  {begin: beginVerification, step: stepVerification, end: endVerification},
 		repair:        {begin: beginCorrection, step: stepProposer, end: endRepair},
 		headroom:      {begin: beginHeadroom, step: stepHeadroom, end: func(*search) {}, whole: true},

@@ -23,7 +23,7 @@ type sweep struct {
 func (t *setting) divisible() bool {
 	p := t.problem
 	plain := len(p.Minimize) == 0 || !t.front && len(p.Minimize[0]) == 1 && p.Minimize[0][0].Metric == models.Blocking && p.Minimize[0][0].Traffic == ""
-	return plain && t.options.Strategy == Staged && !t.constrained && p.Scenarios == nil && len(p.System.Traffic) >= tuning.leastDivided && t.lab.Space.Choices() != nil
+	return plain && t.options.Strategy == Staged && !t.constrained && p.Scenarios == nil && p.MaxChanges == 0 && len(p.System.Traffic) >= tuning.leastDivided && t.lab.Space.Choices() != nil
 }
 
 // regions divides a design, with its borders away from where it loses most.

@@ -61,7 +61,7 @@ func same(a, b []int) bool {
 }
 
 // Graft returns d with the changes that turn base into changed. It fails if d
-// has its own change in one of those places. Each lever's rules hold for any
+// has its own change in one of those places, or the union passes the limit. Each lever's rules hold for any
 // union of separate changes, except for the layers, whose slots therefore
 // change as a unit.
 func (sp *Space) Graft(d, base, changed Design) (Design, bool) {
@@ -95,6 +95,9 @@ func (sp *Space) Graft(d, base, changed Design) (Design, bool) {
 				edited[i] = v
 			}
 		}
+	}
+	if !sp.Within(out) {
+		return d, false
 	}
 	return out, true
 }

@@ -19,7 +19,10 @@ type Space struct {
 	// followers is nil unless routes follow the open sites.
 	followers followers
 	all       []Design
-	slots     int
+	// start is the legal design nearest to the user's, and limit the most edits from it.
+	start Design
+	limit int
+	slots int
 	// wholeSlots counts the leading slots that change only as a unit.
 	wholeSlots int
 	// PerGroup says that some setting has a value for each group, and Reroutes
@@ -29,7 +32,7 @@ type Space struct {
 
 // New returns the space of a valid problem.
 func New(p *models.Problem) *Space {
-	sp, v := &Space{base: p.System, routes: newRouteLever(p), followers: followersOf(p)}, p.Vary
+	sp, v := &Space{base: p.System, routes: newRouteLever(p), followers: followersOf(p), limit: noLimit}, p.Vary
 	sp.Reroutes = sp.routes != nil
 	if v.Routes != nil {
 		sp.levers = append(sp.levers, sp.routes)
@@ -57,6 +60,7 @@ func New(p *models.Problem) *Space {
 	for _, entry := range v.TrafficReserve {
 		sp.levers = append(sp.levers, newTrafficReserveLever(sp, entry))
 	}
+	sp.start = sp.Start()
 	return sp
 }
 
@@ -84,7 +88,7 @@ func (sp *Space) Random(m Mover) Design {
 	for _, l := range sp.levers {
 		l.random(&d, m)
 	}
-	return d
+	return sp.trimmed(d, sp.start, m)
 }
 
 // Mended returns a clone of a design that the levers can move from.
@@ -99,7 +103,7 @@ func (sp *Space) Mended(d Design) Design {
 // some pay only together. A move may change nothing.
 func (sp *Space) Mutate(d Design, m Mover) Design {
 	const secondMove = 0.15
-	d = d.clone()
+	before, d := d, d.clone()
 	total := 0.0
 	for _, l := range sp.levers {
 		total += l.weight()
@@ -113,7 +117,7 @@ func (sp *Space) Mutate(d Design, m Mover) Design {
 			}
 		}
 	}
-	return d
+	return sp.trimmed(d, before, m)
 }
 
 // Cross returns a with some of the choices of b.
@@ -122,7 +126,7 @@ func (sp *Space) Cross(a, b Design, m Mover) Design {
 	for _, l := range sp.levers {
 		l.cross(&d, b, m)
 	}
-	return d
+	return sp.trimmed(d, d, m)
 }
 
 // Size is at least the length of [Space.All], and may be infinite.
@@ -153,6 +157,7 @@ func (sp *Space) All() []Design {
 		}
 		designs = next
 	}
+	designs = slices.DeleteFunc(designs, func(d Design) bool { return !sp.Within(d) })
 	rand.New(rand.NewPCG(0, 0)).Shuffle(len(designs), func(i, j int) { designs[i], designs[j] = designs[j], designs[i] })
 	sp.all = designs
 	return designs
@@ -162,8 +167,13 @@ func (sp *Space) All() []Design {
 // change no figure.
 func (sp *Space) Complete() bool {
 	return !slices.ContainsFunc(sp.levers, func(l lever) bool {
-		layers, ok := l.(*layerLever)
-		return ok && !layers.complete()
+		switch l := l.(type) {
+		case *layerLever:
+			return !l.complete()
+		case *serverLever:
+			return l.Total != nil && sp.limit > fewestTransfers
+		}
+		return false
 	})
 }
 

@@ -1,0 +1,157 @@
+// Package steps takes a design apart into its changes: it drops those that gain nothing,
+// puts the rest in order of worth, and measures the design after each.
+package steps
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"example.com/spillway/evaluate"
+	"example.com/spillway/optimize/internal/lab"
+	"example.com/spillway/optimize/internal/merit"
+	"example.com/spillway/optimize/internal/space"
+)
+
+// Judge weighs the changes of a design by a scorer, which it may ask so many times.
+type Judge struct {
+	Lab    *lab.Lab
+	Scorer evaluate.Scorer
+	Target space.Design
+	Scores int
+	// Exact says that the scorer makes no error.
+	Exact bool
+}
+
+// opinion is what the scorer makes of a design.
+type opinion struct {
+	merit merit.Merit
+	// figures holds the blocking, the objectives and every part of every constraint.
+	figures []float64
+	first   evaluate.Result
+}
+
+func (j *Judge) ask(ctx context.Context, edits []space.Edit) (o opinion, err error) {
+	systems := j.Lab.Systems(j.Lab.Space.With(j.Target, edits))
+	results := make(lab.Results, len(systems))
+	for i := 0; i < len(systems) && err == nil; i++ {
+		results[i], err = j.Scorer.Score(ctx, systems[i])
+	}
+	if err != nil {
+		return o, err
+	}
+	o.first = results[0]
+	o.merit = merit.New(j.Lab.Goal.Assess(systems, results), o.first.Blocking, func(_ int, part evaluate.Estimate) float64 {
+		o.figures = append(o.figures, part.Value)
+		return part.Value
+	})
+	o.figures = append(append(o.figures, o.first.Blocking), o.merit.Objectives...)
+	return o, nil
+}
+
+// likely returns the target's edits, roughly in order of worth and at the cost of two
+// scores: a route matters if its type overflows, and the groups on it are where losses are.
+func (j *Judge) likely(ctx context.Context) (edits []space.Edit, before, after opinion, err error) {
+	sp := j.Lab.Space
+	edits, j.Scores = sp.Edits(j.Target), j.Scores-2
+	if before, err = j.ask(ctx, nil); err == nil {
+		after, err = j.ask(ctx, edits)
+	}
+	if err != nil {
+		return nil, before, after, err
+	}
+	systems, opinions := j.Lab.Systems(sp.Start())[:1], []opinion{before, after}
+	systems = append(systems, sp.System(j.Target))
+	heat := make([]float64, len(systems[0].Groups))
+	along := func(m int, visit func(g int, t *evaluate.TrafficResult)) {
+		for i, s := range systems {
+			for _, step := range s.Traffic[m].Route {
+				for _, g := range step.Members() {
+					visit(g, &opinions[i].first.Traffic[m])
+				}
+			}
+		}
+	}
+	for m := range systems[0].Traffic {
+		rate := systems[0].Traffic[m].MeanRate()
+		along(m, func(g int, t *evaluate.TrafficResult) { heat[g] += rate * t.Blocking })
+	}
+	worth := map[int]float64{-1: math.Inf(1)}
+	for _, e := range edits {
+		if e.Type >= 0 {
+			rate := systems[0].Traffic[e.Type].MeanRate()
+			along(e.Type, func(g int, t *evaluate.TrafficResult) { worth[e.Type] += rate * (t.Blocking + t.Overflow) * heat[g] })
+		}
+	}
+	slices.SortStableFunc(edits, func(a, b space.Edit) int { return cmp.Compare(worth[b.Type], worth[a.Type]) })
+	return edits, before, after, nil
+}
+
+// Prune returns the target without the changes that gain nothing. It tries them in blocks,
+// the least likely first, and halves a block that is needed.
+//
+// An approximation cannot overrule simulation, which may have chosen a change that it
+// dislikes. It drops only those that it finds to have no effect, and none if it is far
+// from the target's simulated blocking.
+func (j *Judge) Prune(ctx context.Context, simulated float64) (space.Design, error) {
+	const byScorer, byChain, mostAstray = 3e-4, 1e-9, 2
+	edits, _, whole, err := j.likely(ctx)
+	idle := func(without, with float64) bool { return without <= with*(1+byChain) }
+	if !j.Exact {
+		idle = func(without, with float64) bool { return math.Abs(without-with) <= byScorer*with }
+		if simulated > mostAstray*whole.first.Blocking {
+			return j.Target, err
+		}
+	}
+	all := len(edits)
+	for end, size := all, max(all/2, 1); err == nil && end > 0 && j.Scores > 0; j.Scores-- {
+		size = min(size, end)
+		without := slices.Delete(slices.Clone(edits), end-size, end)
+		var o opinion
+		switch o, err = j.ask(ctx, without); {
+		case slices.EqualFunc(o.figures, whole.figures, idle):
+			edits, end, size = without, end-size, 2*size
+		case size == 1:
+			end--
+		default:
+			size /= 2
+		}
+	}
+	if err != nil || len(edits) == all {
+		return j.Target, err
+	}
+	return j.Lab.Space.With(j.Target, edits), nil
+}
+
+// Order returns the target's edits, each the one that does best after those before it. Where
+// the scores run short it looks only among the likeliest, and leaves the rest in that order.
+func (j *Judge) Order(ctx context.Context) ([]space.Edit, error) {
+	const mostRanked = 40 // a reader acts on the first few
+	edits, _, _, err := j.likely(ctx)
+	for done := 0; done < min(len(edits)-1, mostRanked) && err == nil; done++ {
+		// A third of what is left goes to each place, since the first matter most.
+		looks := min(len(edits)-done, max(j.Scores/3, min(j.Scores, 2)))
+		if looks < 2 {
+			break
+		}
+		type ranked struct {
+			edit  space.Edit
+			merit merit.Merit
+		}
+		tried := make([]ranked, looks)
+		j.Scores -= looks
+		err = lab.ForEach(ctx, j.Lab.Threads, looks, func(i int) error {
+			o, err := j.ask(ctx, append(slices.Clone(edits[:done]), edits[done+i]))
+			tried[i] = ranked{edits[done+i], o.merit}
+			return err
+		})
+		if err == nil {
+			slices.SortStableFunc(tried, func(a, b ranked) int { return a.merit.Compare(b.merit) })
+			for i, r := range tried {
+				edits[done+i] = r.edit
+			}
+		}
+	}
+	return edits, err
+}
