@@ -31,9 +31,9 @@ func (p *Part) addGroups(groups []int) {
 	}
 }
 
-// rings is how far the surroundings reach. With fewer, the worth of a move at the border
+// surroundings counts the rings around a region. With fewer, the worth of a move at the border
 // is out by several per cent.
-const rings = 2
+const surroundings = 2
 
 func (m *Map) surround(own []int) *Part {
 	p, known := &Part{Types: slices.Clone(own), own: len(own), index: map[int]int{}}, map[int]bool{}
@@ -51,7 +51,7 @@ func (m *Map) surround(own []int) *Part {
 		}
 	}
 	p.inner = len(p.Groups)
-	for range rings {
+	for range surroundings {
 		add(p.Groups, m.users)
 		for _, t := range p.Types[p.own:] {
 			p.addGroups(m.route(t))
