@@ -22,7 +22,7 @@ type proved struct {
 func (s *search) proveFloors(ctx context.Context) {
 	b := &s.Budget
 	seconds, byClock := min(boundShare*b.Total, longestBound), b.deadline(false)
-	if s.fixed || seconds <= s.Proved.Seconds || byClock <= 0 {
+	if s.fixed || s.partial || seconds <= s.Proved.Seconds || byClock <= 0 {
 		return
 	}
 	if b.seconds > 0 {
