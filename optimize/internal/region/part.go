@@ -33,7 +33,7 @@ func (p *Part) addGroups(groups []int) {
 
 // surroundings counts the rings around a region. With fewer, the worth of a move at the border
 // is out by several per cent.
-const surroundings = 2
+const surroundings = 3
 
 func (m *Map) surround(own []int) *Part {
 	p, known := &Part{Types: slices.Clone(own), own: len(own), index: map[int]int{}}, map[int]bool{}
