@@ -12,13 +12,14 @@ const (
 	maxSteps     = 2_000_000 // attempts of all routes
 	maxMentions  = 20_000_000
 	maxServers   = 10_000_000 // in all
+	maxSources   = 1_000_000_000
 	maxLayers    = 1_000
 	maxOmega     = 100_000
 	maxNameBytes = 1_000
 	maxLoad      = 1e12 // erlangs of one type
 	maxMagnitude = 1e15 // of a rate, holding time, cost or weight
 	minMagnitude = 1e-15
-	maxFactor    = 1e3 // of a penalty, a peakedness or a scenario's load
+	maxFactor    = 1e3 // of a penalty, a peakedness, a scenario's load, or the stages of a request
 
 	maxSlots       = 10_080 // a week of minutes
 	maxShifts      = 168

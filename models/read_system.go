@@ -40,6 +40,7 @@ func (r *reader) system(f fields) *System {
 			s.Traffic = append(s.Traffic, r.traffic(n, s))
 		}
 	}
+	r.then(s)
 	r.times(f, s)
 	s.TimeUnit = r.units.unit
 	for _, n := range f.list("overflow_penalty") {
@@ -70,14 +71,14 @@ func (f fields) location() *Location {
 func memberName(pool string, i int) string { return fmt.Sprintf("%s-%d", pool, i+1) }
 
 func (r *reader) group(n *yaml.Node, entry int, s *System) {
-	f := r.fields(n, "a group", "name", "servers", "count", "pool", "layer", "cost", "reserve", "omega", "lat", "lon", "by_shift", "min_servers", "max_servers", "open_cost")
+	f := r.fields(n, "a group", "name", "servers", "count", "pool", "layer", "cost", "reserve", "omega", "lat", "lon", "by_shift", "min_servers", "max_servers", "open_cost", "shared")
 	f.require("name")
 	name := f.text("name")
 	f.what = fmt.Sprintf("group %q", name)
 	f.require("servers")
 	g := Group{Name: name, Servers: f.count("servers", 0), Layer: f.count("layer", 1), Cost: f.number("cost", 1), Location: f.location()}
 	g.Reserve, g.MinServers, g.MaxServers, g.OpenCost = f.optional("reserve"), f.optional("min_servers"), f.optional("max_servers"), f.number("open_cost", 0)
-	if f.has("omega") {
+	if g.Shared = f.flag("shared"); f.has("omega") {
 		g.Omega = new(f.omega())
 	}
 	count := max(f.positive("count"), 1)
@@ -171,12 +172,14 @@ func (r *reader) groups(n *yaml.Node) []int {
 
 func (r *reader) traffic(n *yaml.Node, s *System) Traffic {
 	f := r.fields(n, "a traffic type", "name", "rate", "service", "route", "allowed", "reserve", "when_full", "holding", "peakedness", "lat", "lon", "profile",
-		"service_at", "travel", "patience")
+		"service_at", "travel", "patience", "width", "sources", "then")
 	f.require("name")
 	t := Traffic{Name: f.text("name")}
 	f.what = fmt.Sprintf("traffic %q", t.Name)
 	f.require("rate", "route")
 	t.Rate, t.Service = f.timed("rate", true), f.timed("service", false)
+	t.Width, t.Sources = f.positive("width"), f.positive("sources")
+	r.onward = append(r.onward, f.list("then"))
 	t.Profile, t.Holding, t.Location = r.profile(f.values["profile"], s), r.holding(f.values["holding"]), f.location()
 	if t.Peakedness = f.number("peakedness", 0); f.has("peakedness") && t.Peakedness == 0 {
 		r.fail(f.values["peakedness"], "give 1 for Poisson arrivals, or more for bursts", "peakedness must not be 0")
@@ -202,6 +205,34 @@ func (r *reader) traffic(n *yaml.Node, s *System) Traffic {
 		t.Reserve = f.count("reserve", 0)
 	}
 	return t
+}
+
+// then reads where each type's requests go on, once all the types are known.
+func (r *reader) then(s *System) {
+	names, index := make([]string, len(s.Traffic)), map[string]int{}
+	for m := range s.Traffic {
+		names[m], index[norm.NFC.String(s.Traffic[m].Name)] = s.Traffic[m].Name, m
+	}
+	for m, name := range names { // a name as it is written comes before one with other accents
+		index[name] = m
+	}
+	for m, entries := range r.onward {
+		for _, n := range entries {
+			f := r.fields(n, "an entry of `then`", "traffic", "share")
+			f.require("traffic", "share")
+			name := f.text("traffic")
+			next, known := index[name]
+			if !known {
+				next, known = index[norm.NFC.String(name)]
+			}
+			if r.err != nil {
+				return
+			} else if !known {
+				r.fail(f.values["traffic"], suggest(name, names), "unknown traffic %q in `then`", name)
+			}
+			s.Traffic[m].Then = append(s.Traffic[m].Then, Onward{next, f.share("share", 0)})
+		}
+	}
 }
 
 // groupTimes reads a mapping from groups and pools to times.

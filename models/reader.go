@@ -24,6 +24,7 @@ type reader struct {
 	units       unitState
 
 	profilesNamed map[string]*Profile
+	onward        [][]*yaml.Node // the entries of each type's `then`
 }
 
 func (r *reader) fail(n *yaml.Node, remedy, format string, args ...any) {

@@ -10,14 +10,14 @@ import (
 // Slips describes what is legal in the system but probably not meant.
 func (s *System) Slips() []string {
 	var slips, unreached, stranded, overloaded, idle, barred, near []string
-	reached := make([]bool, len(s.Groups))
+	reached, loads := make([]bool, len(s.Groups)), s.Loads()
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
 		reach := 0.0
 		for _, step := range t.Route {
 			for _, g := range step.Members() {
 				reached[g] = true
-				reach += s.MeanServers(g)
+				reach += s.capacityOf(g)
 			}
 		}
 		untimed := func(g int) bool { return timeAt(t.Travel, g, -1) < 0 && g != t.Route[0].Members()[0] }
@@ -25,18 +25,18 @@ func (s *System) Slips() []string {
 			near = append(near, t.Name)
 		}
 		switch {
-		case t.Rate == 0:
+		case loads[m] == 0:
 			idle = append(idle, t.Name)
 		case t.Exceed:
 		case reach == 0:
 			stranded = append(stranded, t.Name)
-		case t.Load() > 3*reach:
+		case loads[m] > 3*reach:
 			overloaded = append(overloaded, t.Name)
 		}
 	}
 	servers := 0.0
 	for g, group := range s.Groups {
-		if servers += s.MeanServers(g); !reached[g] && group.Servers > 0 {
+		if servers += s.capacityOf(g); !reached[g] && group.Servers > 0 {
 			unreached = append(unreached, group.Name)
 		}
 		if group.Servers > 0 && s.AdmissionAt(g).Reserve >= group.Servers {

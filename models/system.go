@@ -51,6 +51,9 @@ type Group struct {
 	// Reserve and Omega override the system's Admission unless they are nil.
 	Reserve, Omega *int
 	Location       *Location
+	// Shared is processor sharing: up to Servers requests share one unit of speed equally.
+	// A holding time here is then the time that a request would take alone.
+	Shared bool
 }
 
 // Location is a place on Earth in degrees. It is used only for drawing.
@@ -59,8 +62,17 @@ type Location struct{ Lat, Lon float64 }
 // Traffic is one type of request.
 type Traffic struct {
 	Name string
-	// Rate is the number of arrivals in one time unit.
+	// Rate is the number of arrivals in one time unit: with Sources, of one idle source.
 	Rate float64
+	// Sources is the size of a finite population, or 0. A source is busy while its request
+	// is in service as this type. One that is refused is idle again at once.
+	Sources int
+	// Width is the number of servers that a request holds at once, in one group or in each
+	// of a path's. Zero and one both mean one: see [Traffic.Holds].
+	Width int
+	// Then lists the types as which a request may go on after service. It frees its servers
+	// first, and then tries the other type's route as a new arrival would.
+	Then []Onward
 	// Profile multiplies the rate through the period. It is nil, or one of the system's.
 	Profile *Profile
 	// Service is the mean holding time.
@@ -152,7 +164,8 @@ func Route(groups ...int) []Step {
 	return route
 }
 
-// Load returns the mean offered load in erlangs, before any overflow penalty.
+// Load returns the mean rate times the holding time: the offered load in erlangs, before any
+// overflow penalty. It leaves out Sources, Width and Then, for which see [System.Loads].
 func (t *Traffic) Load() float64 { return t.MeanRate() * t.Service }
 
 // Attempts returns the greatest number of attempts that a request can make.
@@ -164,15 +177,6 @@ func (t *Traffic) Attempts() int {
 		}
 	}
 	return n
-}
-
-// Load returns the total offered load in erlangs, before any overflow penalty.
-func (s *System) Load() float64 {
-	sum := 0.0
-	for i := range s.Traffic {
-		sum += s.Traffic[i].Load()
-	}
-	return sum
 }
 
 // Servers returns the total number of servers, shifts aside.

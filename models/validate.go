@@ -33,7 +33,10 @@ func (s *System) validate() *Error {
 			return err
 		}
 	}
-	return first(s.validateGroups(), s.Admission.validate(at("admission"), "admission"), s.validateTraffic(), s.validatePeriod(), s.validateDeadlines())
+	if err := first(s.validateGroups(), s.Admission.validate(at("admission"), "admission"), s.validateTraffic(), s.validatePeriod(), s.validateDeadlines()); err != nil {
+		return err
+	}
+	return s.validateRequests()
 }
 
 func first(errs ...*Error) *Error {

@@ -17,7 +17,7 @@ func (p *Problem) validate() *Error {
 	if err := p.System.validate(); err != nil {
 		return err
 	}
-	err := first(p.validateRoutes(), p.validateServers(), p.validateAdmission(), p.validateScenarios(), (&System{Deadlines: p.Deadlines()}).validateDeadlines())
+	err := first(p.validateRoutes(), p.validateServers(), p.validateWidths(), p.validateAdmission(), p.validateScenarios(), (&System{Deadlines: p.Deadlines()}).validateDeadlines())
 	if l := p.Vary.Layers; l != nil {
 		err = first(err, within(at("optimize", "vary", "layers", "max"), "max of layers", l.Max, 1, maxLayers))
 	}

@@ -164,7 +164,7 @@ func (w writer) group(i int) *yaml.Node {
 		o.put("name", textNode(g.Name)).putIf(g.Pool != "", "pool", textNode(g.Pool))
 	}
 	o.put("servers", intNode(g.Servers)).putFilled("by_shift", w.byShift(i)).putIf(g.Layer != 1, "layer", intNode(g.Layer)).putIf(g.Cost != 1, "cost", floatNode(g.Cost))
-	o.putIf(g.OpenCost > 0, "open_cost", floatNode(g.OpenCost)).
+	o.putIf(g.Shared, "shared", literal("true")).putIf(g.OpenCost > 0, "open_cost", floatNode(g.OpenCost)).
 		putOptional("min_servers", g.MinServers).putOptional("max_servers", g.MaxServers).putOptional("reserve", g.Reserve)
 	if g.Omega != nil {
 		o.put("omega", omegaNode(*g.Omega))
@@ -205,7 +205,7 @@ func (w writer) step(s Step) *yaml.Node {
 
 func (w writer) traffic(t Traffic) *yaml.Node {
 	o := inline()
-	if t.Allowed != nil || t.Location != nil || t.Travel != nil {
+	if t.Allowed != nil || t.Location != nil || t.Travel != nil || len(t.Then) > 1 {
 		o = block()
 	}
 	reserves := inline()
@@ -216,13 +216,15 @@ func (w writer) traffic(t Traffic) *yaml.Node {
 	if t.Holding.CV != 0 {
 		holding = inline().put("distribution", holding).put("cv", floatNode(t.Holding.CV)).Node
 	}
-	if o.put("name", textNode(t.Name)).put("rate", floatNode(t.Rate)); t.Profile != nil {
+	if o.put("name", textNode(t.Name)).putIf(t.Sources > 0, "sources", intNode(t.Sources)).put("rate", floatNode(t.Rate)); t.Profile != nil {
 		o.put("profile", textNode(t.Profile.Name))
 	}
 	return o.putIf(t.Service != 1 || w.TimeUnit != "", "service", floatNode(t.Service)).
 		putIf(t.Holding != Holding{}, "holding", holding).
 		putIf(t.Peakedness != 0, "peakedness", floatNode(t.Peakedness)).
+		putIf(t.Width > 0, "width", intNode(t.Width)).
 		put("route", listOf(t.Route, yaml.FlowStyle, w.step)).
+		putFilled("then", listOf(t.Then, yaml.FlowStyle, w.onward)).
 		putFilled("allowed", w.names(t.Allowed)).
 		putIf(t.Reserve > 0, "reserve", intNode(t.Reserve)).
 		putFilled("reserve", reserves.Node).
@@ -232,6 +234,10 @@ func (w writer) traffic(t Traffic) *yaml.Node {
 		putFilled("service_at", w.groupTimes(t.ServiceAt)).
 		putFilled("travel", w.groupTimes(t.Travel)).
 		putLocation(t.Location).Node
+}
+
+func (w writer) onward(next Onward) *yaml.Node {
+	return inline().put("traffic", textNode(w.Traffic[next.Traffic].Name)).put("share", floatNode(next.Share)).Node
 }
 
 func (w writer) groupTimes(times []GroupTime) *yaml.Node {

@@ -29,6 +29,10 @@ const (
 	ServiceAt
 	Waits
 	MostFree
+	Wide
+	Finite
+	Onward
+	Shared
 )
 
 // Feature describes one of the [Features].
@@ -78,6 +82,10 @@ var Known = []Feature{
 			return anyType(s, func(t *models.Traffic) bool { return t.Waits })
 		}, nil},
 	{MostFree, "`pick: most_free`", "most_free", func(_ *models.System, o Outline) bool { return o.picks }, nil},
+	{Wide, "requests of several servers (`width`)", "width", func(s *models.System, _ Outline) bool { return anyType(s, wide) }, nil},
+	{Finite, "finite `sources`", "sources", func(s *models.System, _ Outline) bool { return anyType(s, finite) }, nil},
+	{Onward, "requests that go on (`then`)", "then", func(s *models.System, _ Outline) bool { return anyType(s, handsOn) }, nil},
+	{Shared, "processor sharing (`shared`)", "shared", hasShared, nil},
 }
 
 // Outline is what one pass over the routes tells of them.
@@ -124,6 +132,19 @@ func Bursty(t *models.Traffic) bool { return t.Peakedness > 1 }
 func Shaped(t *models.Traffic) bool { return t.Holding.Distribution != models.Exponential }
 
 func travels(t *models.Traffic) bool { return len(t.Travel) > 0 }
+
+func wide(t *models.Traffic) bool    { return t.Width > 1 }
+func finite(t *models.Traffic) bool  { return t.Sources > 0 }
+func handsOn(t *models.Traffic) bool { return len(t.Then) > 0 }
+
+func hasShared(s *models.System, _ Outline) bool {
+	for g := range s.Groups {
+		if s.Groups[g].Shared {
+			return true
+		}
+	}
+	return false
+}
 
 // Placed reports whether a type has [ServiceAt].
 func Placed(t *models.Traffic) bool {

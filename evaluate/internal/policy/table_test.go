@@ -103,6 +103,8 @@ func TestEachFeatureIsFoundAndRemoved(t *testing.T) {
 		Travel:        {"travel: {a: 1}, route: [a]"},
 		ServiceAt:     {"service_at: {a: 2}, route: [a]"},
 		Waits:         {"when_full: wait, route: [a]"},
+		Wide:          {"width: 2, route: [a]"},
+		Finite:        {"sources: 2, route: [a]"},
 		MostFree:      {"route: [{any: 2, of: [a, b], pick: most_free}]", "admission: {reserve: 1}"},
 	} {
 		p := compile(t, text[0], text[1])
@@ -120,8 +122,9 @@ func TestEveryFieldOfASystemIsAccountedFor(t *testing.T) {
 		reflect.TypeFor[models.Shift]():        {"Name", "Start Servers"},
 		reflect.TypeFor[models.Uncertainty]():  {"", "Each All"},
 		reflect.TypeFor[models.Admission]():    {"", "Reserve Omega"},
-		reflect.TypeFor[models.Group]():        {"Name Pool Servers Layer Cost OpenCost MinServers MaxServers Location", "Reserve Omega"},
-		reflect.TypeFor[models.Traffic]():      {"Name Rate Service Route Allowed Location", "Profile Holding Peakedness Reserve ReserveAt Exceed Waits Patience Travel ServiceAt"},
+		reflect.TypeFor[models.Group]():        {"Name Pool Servers Layer Cost OpenCost MinServers MaxServers Location", "Reserve Omega Shared"},
+		reflect.TypeFor[models.Traffic]():      {"Name Rate Service Route Allowed Location", "Profile Holding Peakedness Reserve ReserveAt Exceed Waits Patience Travel ServiceAt Width Sources Then"},
+		reflect.TypeFor[models.Onward]():       {"", "Traffic Share"},
 		reflect.TypeFor[models.GroupReserve](): {"", "Group Reserve"},
 		reflect.TypeFor[models.Holding]():      {"", "Distribution CV"},
 		reflect.TypeFor[models.Step]():         {"Group", "Any Groups MostFree"},
