@@ -1,6 +1,7 @@
 package saturation
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -13,26 +14,35 @@ type network struct {
 	types        []int
 	rates, loads []float64
 	groups       [][]int
-	capacity     []float64
+	// servers are those that the types may hold, on average. The capacity allows for the
+	// speed of the group, and adds the overtime.
+	servers, capacity, overtime []float64
 }
 
-// newNetwork takes the chosen types, each with the holding time that pick keeps.
+// newNetwork takes the chosen types, each with the holding time that pick keeps. A group's
+// slowness, against those times, is likewise picked among the types that use it.
 func newNetwork(s *models.System, chosen func(*models.Traffic) bool, pick func(a, b float64) float64) *network {
-	n, rules, lingering := &network{capacity: make([]float64, len(s.Groups))}, policy.NewRules(s), 0.0
+	byGroup := func() []float64 { return make([]float64, len(s.Groups)) }
+	n, rules := &network{servers: byGroup(), capacity: byGroup(), overtime: byGroup()}, policy.NewRules(s)
+	slowness, lingering := byGroup(), 0.0
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
 		if !chosen(t) {
 			continue
 		}
 		var groups []int
-		holding := math.NaN()
-		for _, use := range policy.Uses(t) {
+		uses, holding := policy.Uses(t), math.NaN()
+		for _, use := range uses {
 			if h := t.Service * rules.Stretch(m, use.Group, use.Overflows); groups == nil {
 				holding = h
 			} else {
 				holding = pick(holding, h)
 			}
 			groups = append(groups, use.Group)
+		}
+		for _, use := range uses {
+			slow := t.Service * rules.Stretch(m, use.Group, use.Overflows) / holding
+			slowness[use.Group] = pick(cmp.Or(slowness[use.Group], slow), slow)
 		}
 		n.types, n.rates, n.loads, n.groups = append(n.types, m), append(n.rates, t.MeanRate()), append(n.loads, t.MeanRate()*holding), append(n.groups, groups)
 		lingering = max(lingering, holding*max(1, (1+t.Holding.CV*t.Holding.CV)/2))
@@ -47,8 +57,10 @@ func newNetwork(s *models.System, chosen func(*models.Traffic) bool, pick func(a
 		for before, i := size(last), 0; i < len(slots); i++ {
 			// A server that goes off shift finishes its request first.
 			now := size(slots[i])
-			n.capacity[g], before = n.capacity[g]+(now*(slots[i].End-slots[i].Start)+max(before-now, 0)*lingering)/last.End, now
+			n.servers[g] += now * (slots[i].End - slots[i].Start) / last.End
+			n.overtime[g], before = n.overtime[g]+max(before-now, 0)*lingering/last.End, now
 		}
+		n.capacity[g] = n.servers[g]/cmp.Or(slowness[g], 1) + n.overtime[g]
 	}
 	return n
 }

@@ -29,8 +29,8 @@ const rounding = 1 + 1e-9
 // Endless reports whether a type waits, and never gives up.
 func Endless(t *models.Traffic) bool { return t.Waits && t.Patience == 0 && t.Rate > 0 }
 
-// Of returns the overload that is certain, or nil. It gives each type its shortest
-// holding time, so where those differ by group a queue may grow all the same.
+// Of returns the overload that is certain, or nil. It gives each group the speed of
+// the type that it suits best, so where types differ in that a queue may grow all the same.
 func Of(s *models.System) *Overload {
 	if !slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return Endless(&t) }) {
 		return nil
