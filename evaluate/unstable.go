@@ -60,9 +60,10 @@ func (r *Result) markOverload(s *models.System, o *saturation.Overload) {
 			r.Groups[g].Utilization = r.Groups[g].Carried / servers
 		}
 	}
+	carried := o.Carried(s)
 	for m, endless := range o.Types {
 		if t := &r.Traffic[m]; endless {
-			t.Unstable, t.Carried = true, s.Traffic[m].Load()/o.Ratio
+			t.Unstable, t.Carried = true, carried[m]
 		}
 	}
 	r.Unstable, r.Overload = true, o.Ratio

@@ -17,3 +17,14 @@ func TestSlowGroupCountsAtItsSpeed(t *testing.T) {
 		t.Error("a load that fits is called too much")
 	}
 }
+
+func TestOverloadsCarryWhatTheirOwnServersDo(t *testing.T) {
+	r := run(t, "exact", parse(t, `groups: [{name: a, servers: 2}, {name: b, servers: 3}]
+traffic:
+  - {name: x, rate: 3, route: [a, b], when_full: wait}
+  - {name: y, rate: 20, route: [b], when_full: wait}
+  - {name: z, rate: 10, route: [b], when_full: wait}`))
+	for m, want := range []float64{2, 2, 1} {
+		near(t, "carried by "+r.Traffic[m].Name, r.Traffic[m].Carried, want, 1e-12)
+	}
+}

@@ -50,6 +50,27 @@ func Of(s *models.System) *Overload {
 	return o
 }
 
+// Carried returns by type the servers that the overload keeps busy. The most overloaded
+// types share their groups by load, and the others share what is left in the same way.
+func (o *Overload) Carried(s *models.System) []float64 {
+	n, carried := newNetwork(s, Endless, math.Min), make([]float64, len(s.Traffic))
+	for left := n.all(); len(left) > 0; {
+		set := n.tightest(left)
+		load, _ := n.totals(set)
+		servers := 0.0
+		for g, reached := range n.reach(set) {
+			if reached {
+				servers, n.servers[g], n.capacity[g] = servers+n.servers[g], 0, 0
+			}
+		}
+		for _, i := range set {
+			carried[n.types[i]], n.loads[i] = servers*n.loads[i]/load, 0
+		}
+		left = slices.DeleteFunc(left, func(i int) bool { return n.loads[i] == 0 || !o.Types[n.types[i]] })
+	}
+	return carried
+}
+
 // Rest returns the system as the other traffic finds it in the long run: without the
 // servers that the overload keeps. With drop, it is also without the overload's traffic.
 func (o *Overload) Rest(s *models.System, drop bool) *models.System {
@@ -114,26 +135,43 @@ func Relaxation(s *models.System) float64 {
 	return max(newNetwork(s, Endless, math.Max).relaxation(), min(newNetwork(s, waits, math.Max).relaxation(), patience))
 }
 
-// relaxation takes the tightest set of types as one M/M/s queue. It finds that set by
-// Dinkelbach's method: each set that does not fit at the last one's ratio is tighter.
+// relaxation takes the tightest set of types as one M/M/s queue.
 func (n *network) relaxation() float64 {
-	const tighter = 1.001
-	set := make([]int, len(n.types))
-	for i := range set {
-		set[i] = i
+	if len(n.types) == 0 {
+		return 0
 	}
-	var load, capacity, rate float64
-	for ; len(set) > 0; set = n.overloaded(capacity / load / tighter) {
-		if load, capacity = n.totals(set); load >= capacity {
-			return math.Inf(1)
-		}
-		rate = 0
-		for _, i := range set {
-			rate += n.rates[i]
-		}
+	set, rate := n.tightest(n.all()), 0.0
+	load, capacity := n.totals(set)
+	if load >= capacity || n.overloaded(rounding) != nil {
+		return math.Inf(1)
+	}
+	for _, i := range set {
+		rate += n.rates[i]
 	}
 	if rate == 0 {
 		return 0
 	}
 	return load / rate / math.Pow(math.Sqrt(capacity)-math.Sqrt(load), 2)
+}
+
+func (n *network) all() []int {
+	set := make([]int, len(n.types))
+	for i := range set {
+		set[i] = i
+	}
+	return set
+}
+
+// tightest returns the types with about the most load for their capacity, by Dinkelbach's
+// method: from a first set, each that does not fit at the last one's ratio is tighter.
+func (n *network) tightest(set []int) []int {
+	const tighter = 1.001
+	for {
+		load, capacity := n.totals(set)
+		next := slices.DeleteFunc(n.overloaded(capacity/load/tighter), func(i int) bool { return n.loads[i] == 0 })
+		if len(next) == 0 {
+			return set
+		}
+		set = next
+	}
 }
