@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/saturation"
@@ -83,9 +84,9 @@ func (r *Result) markEndless(s *models.System, total *simulate.Tally) {
 	if overload != nil {
 		r.markOverload(s, overload)
 	}
-	overrun := false
+	overrun, unsure := false, sync.OnceValue(func() bool { return r.Method != replayMethod && !saturation.Settles(overload.Rest(s, true)) })
 	for m, n := range total.Endless {
-		if t := &r.Traffic[m]; n > 0 && !t.Unstable {
+		if t := &r.Traffic[m]; !t.Unstable && (n > 0 || neverEmptied(s, total, m) && unsure()) {
 			t.Unstable, overrun = true, true
 		}
 	}
@@ -96,8 +97,20 @@ func (r *Result) markEndless(s *models.System, total *simulate.Tally) {
 	}
 }
 
+// neverEmptied reports whether next to none of a type's requests found a server free, and
+// they waited longer than a backlog that each period clears.
+func neverEmptied(s *models.System, total *simulate.Tally, m int) bool {
+	const nearlyAll, enough = 0.995, 200
+	waited := total.Waited[m]
+	return saturation.Endless(&s.Traffic[m]) && waited >= max(enough, nearlyAll*total.Offered[m]) && total.Wait[m]/waited > s.Period
+}
+
 // markGrowing is for a simulation whose mean wait rose with its length.
 func (r *Result) markGrowing(s *models.System) {
+	if saturation.Settles(s) {
+		r.Warnings = append(r.Warnings, "the wait was still rising after the warm-up, as it does when a queue is nearly overloaded, so it may be far longer; give more arrivals")
+		return
+	}
 	overall := r.Measure(s, models.Wait, s.Match("")).Value
 	for m := range s.Traffic {
 		if t := &r.Traffic[m]; saturation.Endless(&s.Traffic[m]) && r.Measure(s, models.Wait, []int{m}).Value >= overall/2 {
@@ -105,7 +118,7 @@ func (r *Result) markGrowing(s *models.System) {
 		}
 	}
 	if r.addResponses(s, false); r.Unstable {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the queue of %s kept growing for as long as it was simulated; add servers, or give it a `patience`", r.unstableNames()))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the queue of %s kept growing for as long as it was simulated; rely on no other figure, and add servers or give it a `patience`", r.unstableNames()))
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"example.com/spillway/evaluate"
+	"example.com/spillway/models"
 )
 
 // Two servers end 2 requests in a unit of time, and two slow ones 2/2.1.
@@ -26,5 +27,34 @@ traffic:
   - {name: z, rate: 10, route: [b], when_full: wait}`))
 	for m, want := range []float64{2, 2, 1} {
 		near(t, "carried by "+r.Traffic[m].Name, r.Traffic[m].Carried, want, 1e-12)
+	}
+}
+
+func TestComparisonSeesQueuesThatTheLoadsDoNotShow(t *testing.T) {
+	const one, two = "groups: [{name: a, servers: 4}]\n", "groups: [{name: a, servers: 2}, {name: b, servers: 2}]\n"
+	for name, c := range map[string]struct {
+		system string
+		grows  bool
+	}{
+		// Once both queue, each server takes both alike, and ends 0.4 requests in a unit of time.
+		"slow away from home": {two + `traffic:
+  - {name: x, rate: 1.7, service_at: {b: 4}, route: [a, b], when_full: wait}
+  - {name: y, rate: 1.7, service_at: {a: 4}, route: [b, a], when_full: wait}`, true},
+		// The other traffic holds two servers or more for much of the time.
+		"behind a reserve":       {one + "traffic: [{name: x, rate: 1.6, reserve: 2, route: [a], when_full: wait}, {name: y, rate: 1.5, route: [a]}]", true},
+		"light behind a reserve": {one + "traffic: [{name: x, rate: 0.6, reserve: 2, route: [a], when_full: wait}, {name: y, rate: 1.5, route: [a]}]", false},
+		"a backlog that clears": {`period: 100
+profiles: [{name: p, factors: [2, 0]}]
+shifts: [{name: shut, start: 0}, {name: open, start: 50}]
+groups: [{name: a, servers: 6, by_shift: {shut: 0}}]
+traffic: [{name: x, rate: 1, profile: p, reserve: 1, route: [a], when_full: wait}, {name: y, rate: 0.5, route: [a]}]`, false},
+	} {
+		rs, err := evaluate.Compare(t.Context(), []*models.System{parse(t, c.system)}, evaluate.Comparison{Seed: 1, Arrivals: 40000, Replications: 4})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r := rs[0]; r.Unstable != c.grows || r.Traffic[0].Unstable != c.grows || (r.Wait == nil) != c.grows {
+			t.Errorf("%s: unstable is %v", name, r.Unstable)
+		}
 	}
 }

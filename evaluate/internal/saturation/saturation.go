@@ -123,6 +123,23 @@ func (o *Overload) Mingles(s *models.System) bool {
 	return false
 }
 
+// Settles reports whether every queue is sure to settle: the load fits with each group at its
+// slowest and no overtime, and nothing can take a server that a waiting request must leave free.
+func Settles(s *models.System) bool {
+	n, rules := newNetwork(s, Endless, math.Max), policy.NewRules(s)
+	for g, overtime := range n.overtime {
+		n.capacity[g] -= overtime
+	}
+	least := leastReserves(s, &rules, func(m int) bool { return s.Traffic[m].Rate > 0 })
+	for m := range s.Traffic {
+		t := &s.Traffic[m]
+		if t.Exceed || Endless(t) && slices.ContainsFunc(policy.Uses(t), func(u policy.Use) bool { return rules.Reserve(m, u.Group, u.Overflows) > least[u.Group] }) {
+			return false
+		}
+	}
+	return n.overloaded(rounding) == nil
+}
+
 // Relaxation returns about the time in which the slowest queue forgets its state. It is
 // 0 if nothing waits, and may be infinite.
 func Relaxation(s *models.System) float64 {
