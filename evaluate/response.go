@@ -8,6 +8,7 @@ import (
 	"example.com/spillway/evaluate/internal/interval"
 	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/evaluate/internal/simulate"
+	"example.com/spillway/internal/doubts"
 	"example.com/spillway/models"
 )
 
@@ -15,7 +16,7 @@ import (
 // travel, waiting or deadlines, and the intervals unless it was simulated.
 type Response struct {
 	// Wait and Travel are means over the requests that are served, in the system's unit of
-	// time. They are nil where a queue grows without end.
+	// time. They are nil where a queue grows without end, or no request is served.
 	Wait           *float64    `json:"wait,omitempty"`
 	WaitInterval   *[2]float64 `json:"wait_interval,omitempty"`
 	Travel         *float64    `json:"travel,omitempty"`
@@ -69,13 +70,17 @@ func point(sum, weight float64) Estimate {
 	return Estimate{Value: sum, Low: sum, High: sum}
 }
 
-// Endless stands for the mean wait of a queue that grows without end.
+// Endless stands for the mean wait of a queue that grows without end, and for the wait or
+// travel of traffic that is never served.
 const Endless = 1e30
 
 // measureTime returns the mean wait or travel.
 func (r *Result) measureTime(s *models.System, metric models.Metric, types []int) Estimate {
 	if metric == models.Wait && slices.ContainsFunc(types, func(m int) bool { return r.Traffic[m].Unstable }) {
 		return Estimate{Value: Endless, Low: Endless, High: Endless, Doubt: doubtEndless}
+	}
+	if r.unserved(s, metric, types) {
+		return Estimate{Value: Endless, Low: Endless, High: Endless, Doubt: doubts.NoneServed}
 	}
 	if r.replications != nil {
 		return r.countTime(s, metric, types)
@@ -92,6 +97,23 @@ func (r *Result) measureTime(s *models.System, metric models.Metric, types []int
 		}
 	}
 	return point(sum, served)
+}
+
+// unserved reports whether some of the types would wait, or travel, but none of their
+// requests is served. A mean of 0 would make closing every group the best design.
+func (r *Result) unserved(s *models.System, metric models.Metric, types []int) (delayed bool) {
+	const all = 1 - 1e-9
+	for _, m := range types {
+		t := &s.Traffic[m]
+		if t.Rate == 0 {
+			continue
+		}
+		if r.Traffic[m].Blocking < all && !r.Traffic[m].Unstable {
+			return false
+		}
+		delayed = delayed || metric == models.Wait && t.Waits || metric == models.Travel && t.Travel != nil
+	}
+	return delayed
 }
 
 // sumOver adds up some types' counts in each replication.
@@ -189,6 +211,9 @@ func (r *Result) addResponses(s *models.System, byType bool) {
 
 func (r *Result) response(s *models.System, types []int) (x Response) {
 	shown := func(e Estimate) (*float64, *[2]float64) {
+		if e.Value == Endless {
+			return nil, nil
+		}
 		if r.Interval == nil {
 			return new(e.Value), nil
 		}

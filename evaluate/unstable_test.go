@@ -58,3 +58,19 @@ traffic: [{name: x, rate: 1, profile: p, reserve: 1, route: [a], when_full: wait
 		}
 	}
 }
+
+func TestTrafficThatIsNeverServedHasNoMeanTime(t *testing.T) {
+	s := parse(t, `groups: [{name: a, servers: 0}, {name: b, servers: 1}]
+traffic:
+  - {name: x, rate: 1, route: [a], travel: {a: 3}, when_full: wait, patience: 1}
+  - {name: y, rate: 1, route: [b], travel: {b: 2}}`)
+	for _, name := range []string{"exact", "loss-delay", "simulate"} {
+		r := runWith(t, name, s, evaluate.Options{Seed: 1, Arrivals: 5000})
+		for _, metric := range []models.Metric{models.Wait, models.Travel} {
+			if e := r.Measure(s, metric, []int{0}); e.Low != evaluate.Endless || r.Traffic[0].Wait != nil || r.Traffic[0].Travel != nil {
+				t.Errorf("%s gives the %s %v", name, metric, e.Value)
+			}
+		}
+		near(t, name+"'s travel", *r.Travel, 2, 1e-9)
+	}
+}

@@ -7,4 +7,6 @@ const (
 	TwoStates = "the empty and the congested starts disagree"
 	// Overruled is the doubt about a constraint's figure that is the replay's.
 	Overruled = "the model does not describe the log, so this is the log's replay"
+	// NoneServed is the doubt about a mean over no requests.
+	NoneServed = "no request is served"
 )

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/spillway/evaluate"
+	"example.com/spillway/internal/doubts"
 	"example.com/spillway/models"
 	"example.com/spillway/objectives"
 )
@@ -103,11 +104,14 @@ const noEnd = "without end"
 // endless reports whether a value of a quantity holds such a wait, whatever its weight.
 func endless(name string, v float64) bool {
 	const leastWeight = 1e-15
-	return math.Abs(v) >= leastWeight*evaluate.Endless && strings.Contains(name, string(models.Wait))
+	return math.Abs(v) >= leastWeight*evaluate.Endless && (strings.Contains(name, string(models.Wait)) || strings.Contains(name, string(models.Travel)))
 }
 
 // figure shows a quantity with its interval, and a time with its unit.
 func (c clock) figure(f objectives.Figure) string {
+	if f.Doubt == doubts.NoneServed {
+		return "none served"
+	}
 	if endless(f.Name, f.Value) {
 		return noEnd
 	}
