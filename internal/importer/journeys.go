@@ -61,57 +61,85 @@ func bracketed(heading string) string {
 
 var unitNames = map[float64]string{1e-3: "milliseconds", 1: "seconds", minute: "minutes", hour: "hours"}
 
+var (
+	// notUnits finds a plural's "(s)", and the hours that are a time of day.
+	notUnits  = regexp.MustCompile(`(?i)\pL\(s\)|(peak|rush|office|working|business|opening|night|day|after|of)[ _-]*(hours?|hrs?)`)
+	titleUnit = regexp.MustCompile(`(?i)(?:\bin |[(\[])(\pL+)`)
+)
+
+// timeUnit returns the seconds in the unit of travel that a heading or a file's name gives, or 0.
+func timeUnit(text string) float64 {
+	w := words(notUnits.ReplaceAllString(text, " "))
+	for i, word := range slices.Backward(w) {
+		_, length := units.Standard(word)
+		spelt := slices.Contains([]string{"seconds", "secs", "minutes", "mins"}, word)
+		if last := i == len(w)-1; length > 0 && length <= hour && (spelt || last && (i > 0 || word == "hours")) {
+			return length
+		}
+	}
+	return 0
+}
+
+// statedUnit returns the unit that a title such as "Drive times in seconds" gives, or "".
+func statedUnit(titles []string) string {
+	for _, m := range titleUnit.FindAllStringSubmatch(notUnits.ReplaceAllString(strings.Join(titles, " "), " "), -1) {
+		if text := "in " + m[1]; timeUnit(text) > 0 || distanceUnit(text) > 0 {
+			return text
+		}
+	}
+	return ""
+}
+
 // travelUnits returns the seconds that a bare number stands for in each of some columns
 // of a matrix. It returns nil if they are distances, and no speed makes times of them.
-func (s *sheet) travelUnits(columns []int, corner string) map[int]float64 {
-	j, lengths, known := s.job, map[int]float64{}, true
+func (s *sheet) travelUnits(columns []int, corner string) (map[int]float64, error) {
+	j, lengths, title := s.job, map[int]float64{}, statedUnit(s.Titles())
 	file := strings.TrimSuffix(filepath.Base(s.File), filepath.Ext(s.File))
 	if j.Travel == "" { // the name of a table of traffic says nothing of its travel
-		file = ""
-	}
-	timeIn := func(text string) float64 {
-		if w := words(text); len(w) > 1 || hasWord(text, "minutes", "seconds", "hours") {
-			_, length := units.Standard(w[len(w)-1])
-			return length * one(length <= hour)
-		}
-		return 0
+		file, title = "", ""
 	}
 	distance := 0.0
+	var shown, unknown []int // of the columns of bare numbers
 	for _, c := range columns {
-		heading := bracketed(s.Header[c])
+		heading, hinted := bracketed(s.Header[c]), false
 		for _, hint := range []struct{ seconds, km float64 }{
 			{units.Parse(j.TravelUnit).Seconds(), distanceUnit(j.TravelUnit)}, {units.Parse(heading).Seconds(), distanceUnit(heading)},
-			{timeIn(corner), distanceUnit(corner)}, {timeIn(file), distanceUnit(file)},
+			{timeUnit(s.measure), distanceUnit(s.measure)}, {timeUnit(corner), distanceUnit(corner)},
+			{timeUnit(title), distanceUnit(title)}, {timeUnit(file), distanceUnit(file)},
 		} {
 			if lengths[c] = hint.seconds; hint.seconds == 0 && hint.km > 0 {
 				if distance = hint.km; j.speed > 0 {
 					lengths[c] = hint.km / j.speed
 				}
 			}
-			if hint.seconds > 0 || hint.km > 0 {
+			if hinted = hint.seconds > 0 || hint.km > 0; hinted {
 				break
 			}
 		}
-		if lengths[c] == 0 {
-			lengths[c], known = minute, false
+		if lengths[c] = cmp.Or(lengths[c], minute); s.numeric(c) && hinted {
+			shown = append(shown, c)
+		} else if s.numeric(c) {
+			unknown = append(unknown, c)
 		}
 	}
-	switch bare := slices.ContainsFunc(columns, s.numeric); {
+	switch {
+	case shown != nil && unknown != nil:
+		return nil, s.fault("give every column its unit, or all the same one with --travel-unit", "%q shows a unit, and %q does not", s.Header[shown[0]], s.Header[unknown[0]])
 	case distance > 0 && j.speed == 0:
 		j.note("%s holds distances, which give the routes; for times of travel too, give --speed", s.File)
-		return nil
+		return nil, nil
 	case distance > 0:
 		j.note("%s holds distances, which were turned into times at %s", s.File, j.Speed)
 		j.speedUsed = true
-	case !known && bare && hasWord(corner+" "+file, "distance", "distances"):
+	case unknown != nil && hasWord(s.measure+" "+corner+" "+file, "distance", "distances"):
 		j.note("%s seems to hold distances, which give the routes; for times of travel too, give --travel-unit, and --speed if that is km or mi", s.File)
-		return nil
-	case !known && bare:
+		return nil, nil
+	case unknown != nil:
 		j.note("the travel times of %s show no unit, and were taken as minutes; if they are not, give --travel-unit", s.File)
-	case bare && j.TravelUnit == "":
-		j.note("the travel times of %s were read in %s", s.File, cmp.Or(unitNames[lengths[columns[0]]], "units of "+spell(lengths[columns[0]])))
+	case shown != nil && j.TravelUnit == "":
+		j.note("the travel times of %s were read in %s", s.File, cmp.Or(unitNames[lengths[shown[0]]], "units of "+spell(lengths[shown[0]])))
 	}
-	return lengths
+	return lengths, nil
 }
 
 // journeys returns the seconds from a place to each group along the great circle at
@@ -173,12 +201,14 @@ func (d *demand) keepTravel(times []float64) (complete bool) {
 }
 
 // travelIn returns a type's travel in a unit of so many seconds. Times of a minute or
-// more are rounded to what a file spells in minutes.
+// more are rounded to what a file spells in minutes, unless they are whole seconds.
 func (d *demand) travelIn(unit float64) []models.GroupTime {
 	const perMinute = 1e4
 	times := slices.Clone(d.travel)
 	for i, at := range times {
 		switch minutes := math.Round(at.Time/minute*perMinute) / perMinute; {
+		case at.Time == math.Round(at.Time):
+			times[i].Time = at.Time / unit
 		case minutes < 1:
 			times[i].Time = rounded(at.Time / unit)
 		case unit == minute:

@@ -28,6 +28,8 @@ type sheet struct {
 	dropped []tables.Row
 	// origins holds where the cells of a widened table stand in the file.
 	origins map[place]origin
+	// measure is the heading that the cells of a matrix had before it was laid out.
+	measure string
 }
 
 // open reads PATH or PATH#SHEET, and applies the filters that it has columns for.

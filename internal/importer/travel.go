@@ -28,6 +28,14 @@ func (m *matrix) has(name string) bool { return m != nil && m.times[fold(name)] 
 // label makes "EN5 3DJ" and "en53dj" equal.
 func label(text string) string { return strings.ReplaceAll(fold(text), " ", "") }
 
+// unbracketed returns a heading without its last brackets.
+func unbracketed(heading string) string {
+	if i := strings.LastIndexAny(heading, "(["); i >= 0 {
+		return strings.TrimSpace(heading[:i])
+	}
+	return heading
+}
+
 // match finds the column of the table of groups that most of some texts stand in,
 // and returns it with the group of each text, or −1.
 func (t *siteTable) match(texts []string) (column int, groups []int, matches int) {
@@ -41,8 +49,8 @@ func (t *siteTable) match(texts []string) (column int, groups []int, matches int
 		found, n := make([]int, len(texts)), 0
 		for i, text := range texts {
 			named := byLabel[label(text)]
-			if bare, _, bracketed := strings.Cut(text, "("); named == nil && bracketed {
-				named = byLabel[label(bare)]
+			if named == nil {
+				named = byLabel[label(unbracketed(text))]
 			}
 			if found[i] = -1; len(named) == 1 {
 				found[i], n = named[0], n+1
@@ -61,10 +69,13 @@ func (j *job) readTravel(sites *siteTable) error {
 	if err != nil {
 		return err
 	}
-	if turned, err := s.groupsRunDown(sites); err != nil {
-		return err
-	} else if turned {
+	if from, to, ok := s.pairColumns(sites); ok {
+		err = s.spreadPairs(from, to)
+	} else if ok, err = s.groupsRunDown(sites); ok {
 		s.transpose()
+	}
+	if err != nil {
+		return err
 	}
 	if err := s.readMatrix(sites); err != nil || j.travel != nil {
 		return err
@@ -125,6 +136,13 @@ func (s *sheet) symmetric() bool {
 }
 
 func (s *sheet) transpose() {
+	// A unit that every origin's heading has is that of the cells.
+	if unit := bracketed(s.Header[len(s.Header)-1]); (timeUnit("in "+unit) > 0 || distanceUnit(unit) > 0) && !slices.ContainsFunc(s.Header[1:], func(h string) bool { return bracketed(h) != unit }) {
+		s.measure, s.Header = "in "+unit, slices.Clone(s.Header)
+		for c := 1; c < len(s.Header); c++ {
+			s.Header[c] = unbracketed(s.Header[c])
+		}
+	}
 	header, rows := []string{s.Header[0]}, make([]tables.Row, len(s.Header)-1)
 	s.origins, s.plain = map[place]origin{}, make([]string, len(s.Rows)+1)
 	for i := range rows {
@@ -174,12 +192,15 @@ func (s *sheet) readMatrix(sites *siteTable) error {
 	}
 	s.take("traffic", []int{key})
 	s.shape = fmt.Sprintf("a matrix of travel times to %d groups, which it names by %q", len(columns), sites.Header[by])
-	lengths = s.travelUnits(columns, s.Header[key])
+	lengths, err := s.travelUnits(columns, s.Header[key])
+	if err != nil {
+		return err
+	}
 	m := &matrix{file: s.File, timed: lengths != nil, times: map[string][]float64{}, names: map[string]string{}}
 	s.job.travel = m
 	s.reportUnmatched(reached, s.where(func(c int) bool { return c != key && !s.knows(c) && holdsTimes(c) }))
 	var kept []tables.Row
-	err := s.each(func(row tables.Row) error {
+	err = s.each(func(row tables.Row) error {
 		name, err := s.name(row, key)
 		times := slices.Repeat([]float64{math.Inf(1)}, len(reached))
 		for i := 0; i < len(columns) && err == nil; i++ {

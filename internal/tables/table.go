@@ -129,6 +129,14 @@ func Parse(data []byte, name string, o Options, known func(heading string) bool)
 	return t, nil
 }
 
+// Titles returns the cells above the header.
+func (t *Table) Titles() (cells []string) {
+	for i := 0; i < len(t.whole) && t.whole[i].Line < t.HeaderLine; i++ {
+		cells = append(cells, t.whole[i].Cells...)
+	}
+	return cells
+}
+
 func tooManyCells(line int) error {
 	return &models.Error{Line: line, Cause: fmt.Sprintf("the table has more than the limit of %d cells", maxCells), Remedy: "remove the columns and rows that are not needed"}
 }
