@@ -46,6 +46,13 @@ func DependsOnLoad(q models.Quantity) bool {
 	return slices.ContainsFunc(q, func(t models.Term) bool { return t.Metric != models.Cost })
 }
 
+// onlyTravel reports whether the objective is a mean that losses can keep low at any load.
+func onlyTravel(p *models.Problem) bool {
+	return len(p.Minimize) > 0 && !slices.ContainsFunc(p.Minimize[0], func(t models.Term) bool { return t.Metric != models.Travel && t.Metric != models.Cost })
+}
+
+func unstable(r evaluate.Result) bool { return r.Unstable }
+
 // NewStress chooses the target for a design whose verification is final.
 func NewStress(l *lab.Lab, p *models.Problem, best, baseline Subject, competed bool) *Stress {
 	switch {
@@ -53,6 +60,7 @@ func NewStress(l *lab.Lab, p *models.Problem, best, baseline Subject, competed b
 	case slices.ContainsFunc(p.SubjectTo, func(c models.Constraint) bool { return DependsOnLoad(c.Quantity) }):
 		return &Stress{Target: ConstraintsTarget}
 	case len(p.Minimize) > 1 || len(p.Minimize) > 0 && !DependsOnLoad(p.Minimize[0]) || !baseline.Trial.Final:
+	case onlyTravel(p) || slices.ContainsFunc(baseline.Results, unstable):
 	case Gain(l, best, baseline, competed).Interval[0] > 0:
 		return &Stress{Target: BaselineTarget}
 	}
@@ -104,6 +112,9 @@ func (s *Stress) Step(ctx context.Context, l *lab.Lab, t lab.Turn, best, baselin
 		targets = []Target{{l.Goal.Assess(designs[0], found[0]).Objectives[0], baseline.Judge(l).Objectives[0]}}
 	}
 	rung, readings := NewRung(factor, targets), []Reading{ReadingOf(found[0][0])}
+	if slices.ContainsFunc(found[0], unstable) {
+		rung.Holds, rung.Breaks = false, true
+	}
 	rung.Exact = found[0].Exact() && (s.Target != BaselineTarget || baseline.Results.Exact())
 	if rung.Quick = rung.Exact && lab.ExactWork(designs[0]) <= quickLoad; onCurve {
 		readings = append(readings, ReadingOf(found[len(found)-1][0]))
