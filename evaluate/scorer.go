@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/internal/doubts"
 	"example.com/spillway/models"
 )
 
@@ -35,7 +36,7 @@ func (m Method) Scorer(s *models.System) (scorer Scorer, warning string, err err
 		return Scorer{}, "", &RefusalError{m.name, reason, names(func(other Method) bool { return other.worthNaming(s) && canScore(other) })}
 	}
 	if missing != 0 {
-		warning = fmt.Sprintf("the scorer %s %s, and scores the designs without; only the simulated figures take it into account", m.name, m.cannotRepresent(missing))
+		warning = fmt.Sprintf("the scorer %s %s, and scores the designs without; %s", m.name, m.cannotRepresent(missing), doubts.ScorerBlind)
 	}
 	return Scorer{m, &reductions{}}, warning, nil
 }

@@ -48,7 +48,7 @@ func (c *conclusion) warnings() []string {
 	if baseline := c.yours; baseline.Design.Key() != best.Design.Key() && baseline.Results != nil {
 		c.warnOfCollapse(&list, "your design", baseline)
 		if r.Baseline.Verified.Collapsed && !r.Baseline.Verified.Bistable {
-			list.add("your design has collapsed: overflow feeds on itself, and its blocking of %.3g is far above what it would be with no overflow at all", r.Baseline.Verified.Blocking)
+			list.add("your design has collapsed: overflow feeds on itself, and its blocking of %.3g is far above what it would be with no overflow at all; set a reserve or Ω*", r.Baseline.Verified.Blocking)
 		}
 	}
 	for i, e := range c.points {
@@ -97,7 +97,7 @@ func (c *conclusion) warnOfResults(list *cautions, name string, r *Result, best 
 		return
 	}
 	if v.Doubt == "" {
-		list.add("the scorer and the verification disagree on the best design: %s says %.3g, %s %.3g; rely on the second", e.Method, e.Blocking, v.Method, v.Blocking)
+		list.add("the scorer and the verification disagree on the best design: %s says %.3g, %s %.3g; %s", e.Method, e.Blocking, v.Method, v.Blocking, doubts.ScorerOverruled)
 	} else {
 		list.add("the scorer and the verification disagree on the best design: %s says %.3g, and %s %.3g to %.3g, but %s; plan for the higher, or give more time",
 			e.Method, e.Blocking, v.Method, v.Interval[0], v.Interval[1], v.Doubt)
@@ -166,6 +166,6 @@ func (c *conclusion) warnOfSearch(list *cautions, r *Result, best verify.Subject
 	}
 	others := slices.DeleteFunc(slices.Clone(c.Standings[1:]), func(e race.Entrant) bool { return same(e.Design, c.baseline) })
 	if ties := race.Ties(c.lab, c.Standings[0], others); ties > 0 {
-		list.add("%d other finalist(s) cannot be told apart from the best; any of them may be as good", ties)
+		list.add("%d other finalist(s) cannot be told apart from the best; %s", ties, doubts.Tied)
 	}
 }

@@ -87,7 +87,8 @@ func (f *optimizeFlags) run(cmd *cobra.Command, path string) error {
 	if result == nil {
 		return runErr
 	}
-	warn(cmd, result.Warnings...)
+	warnings, _ := report.Cautions(result)
+	warn(cmd, warnings...)
 	var writeErr error
 	if dir != nil {
 		writeErr = dir.WriteResult(p, result)

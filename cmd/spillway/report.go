@@ -31,7 +31,8 @@ func reportCommand() *cobra.Command {
 			if err := dir.WriteReport(result); err != nil {
 				return err
 			}
-			warn(cmd, result.Warnings...)
+			warnings, _ := report.Cautions(result)
+			warn(cmd, warnings...)
 			return report.Summary(cmd.OutOrStdout(), result, args[0])
 		},
 	}

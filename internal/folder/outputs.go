@@ -19,7 +19,7 @@ import (
 )
 
 // The tables that only some results have.
-const frontTable, rotaTable, slotTable = "front.csv", "rota.csv", "slots.csv"
+const frontTable, rotaTable, slotTable, stepTable = "front.csv", "rota.csv", "slots.csv", "steps.csv"
 
 // reportFiles are those that can be made from any result.json.
 var reportFiles = []string{"report.html", "design.xlsx", "figures.csv", "changes.csv", "groups.csv", "traffic.csv"}
@@ -40,6 +40,9 @@ func (f *Folder) ClaimResult(p *models.Problem) error {
 	names := slices.Concat([]string{bestFile, resultFile}, reportFiles)
 	if !f.isInput(problemFile) {
 		names = append(names, problemFile)
+	}
+	if !p.Vary.IsZero() {
+		names = append(names, stepTable)
 	}
 	if len(p.Minimize) > 1 {
 		names = append(names, f.frontFiles()...)
@@ -96,7 +99,7 @@ func (f *Folder) WriteResult(p *models.Problem, r *optimize.Result) error {
 // prepare removes what Spillway wrote of an earlier result and will not replace, and
 // makes room for a front.
 func (f *Folder) prepare(files []file, front bool) error {
-	for _, name := range append(f.frontFiles(), rotaTable, slotTable) {
+	for _, name := range append(f.frontFiles(), rotaTable, slotTable, stepTable) {
 		data, err := os.ReadFile(f.file(name))
 		if err == nil && f.written[entry(name, data)] && !f.isInput(name) && !slices.ContainsFunc(files, func(x file) bool { return x.name == name }) {
 			if err := os.Remove(f.file(name)); err != nil {

@@ -13,8 +13,8 @@ import (
 // action is a change as something to do, and what it replaces.
 type action struct{ Do, Was string }
 
-// actions lists a result's changes. Routes come last, by the load that overflows
-// along them, since a search also changes many that are hardly used.
+// actions lists a result's changes in the order of its steps. Within one, routes come last,
+// by the load that overflows along them, since a search also changes many that are hardly used.
 func actions(r *optimize.Result) []action {
 	overflow := map[string]float64{}
 	for _, d := range []optimize.Design{r.Baseline, r.Best} {
@@ -28,8 +28,16 @@ func actions(r *optimize.Result) []action {
 		}
 		return 1 / (1 + overflow[c.Subject])
 	}
+	step := map[[2]string]int{}
+	for i, s := range slices.Backward(r.Steps) {
+		for _, c := range s.Changes {
+			step[[2]string{c.Lever, c.Subject}] = i
+		}
+	}
 	changes := slices.Clone(r.Changes)
-	slices.SortStableFunc(changes, func(a, b optimize.Change) int { return cmp.Compare(rank(a), rank(b)) })
+	slices.SortStableFunc(changes, func(a, b optimize.Change) int {
+		return cmp.Or(step[[2]string{a.Lever, a.Subject}]-step[[2]string{b.Lever, b.Subject}], cmp.Compare(rank(a), rank(b)))
+	})
 	list := make([]action, len(changes))
 	for i, c := range changes {
 		list[i] = newAction(c)

@@ -38,7 +38,8 @@ type JobRow struct {
 
 // NewJobRow sums up a result.
 func NewJobRow(name string, r *optimize.Result) JobRow {
-	row := JobRow{Name: name, Status: Done, Message: verdict(r), Warnings: len(r.Warnings), Seconds: r.Seconds, clock: newClock(r.Best.Model)}
+	warnings, _ := Cautions(r)
+	row := JobRow{Name: name, Status: Done, Message: verdict(r), Warnings: len(warnings), Seconds: r.Seconds, clock: newClock(r.Best.Model)}
 	if !r.Best.Feasible {
 		row.Status, row.Message = Infeasible, "Not met: "+Unmet(r.Best)
 	}

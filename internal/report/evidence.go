@@ -20,9 +20,6 @@ func subject(r *optimize.Result) string {
 	return "the best design"
 }
 
-// tellingBound is the share of the objective below which a bound tells a reader nothing.
-const tellingBound = 1e-6
-
 // evidence says where the figures come from and what they leave open.
 func evidence(r *optimize.Result) []string {
 	var lines []string
@@ -60,21 +57,10 @@ func evidence(r *optimize.Result) []string {
 	if r.Best.Unverified && r.Best.Estimate != nil && !OnlyQueues(r.Best.Model) {
 		add("The scorer %s estimates its blocking at %s.", r.Scorer, number(r.Best.Estimate.Blocking))
 	}
-	if b := r.ObjectiveBound; b != nil && (r.Stopped != optimize.Exhausted || !r.Best.Feasible) && !r.Best.Unverified && *b > tellingBound*r.Best.Objectives[0].Value {
-		add("%s: no design within the levers can have %s below %s.", gapWords(r.Gap), r.Best.Objectives[0].Name, c.number(r.Best.Objectives[0].Name, *b))
-	}
 	if r.Headroom != nil && len(undescribed(r)) == 0 { // it is the model's, and would mislead
 		add("Headroom: %s.", headroom(r.Headroom, subject(r)))
 	}
 	return lines
-}
-
-// gapWords rounds the gap up, and leaves out one that is nearly the whole.
-func gapWords(gap *float64) string {
-	if gap == nil || *gap > 0.99 {
-		return "Lower bound"
-	}
-	return fmt.Sprintf("At most %.0f %% from the best possible", math.Ceil(100**gap))
 }
 
 func headroom(h *optimize.Headroom, design string) string {

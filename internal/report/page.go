@@ -65,15 +65,20 @@ type barTable struct {
 type finalistRow struct{ Name, Objective, Estimate, Verified, Congested string }
 
 type page struct {
-	Title, Verdict, Tally, Command, Facts string
-	Trouble, NoLevers                     bool
-	Comparisons                           []comparison
-	HasConstraints                        bool
-	Evidence, Warnings                    []string
-	Actions                               list[action]
-	Flows                                 []flowPicture
-	Coverage                              *coverageMap
-	Sites                                 []string
+	Title, Tally, Command, Facts string
+	Decision                     decision
+	// FirstSteps stand beside the curve, and Steps, if there are more, in the details.
+	FirstSteps, Steps         [][]string
+	FewChanges, RoomLeft      string
+	GainChart                 template.HTML
+	Trouble, NoLevers         bool
+	Comparisons               []comparison
+	HasConstraints            bool
+	Evidence, Warnings, Notes []string
+	Actions                   list[action]
+	Flows                     []flowPicture
+	Coverage                  *coverageMap
+	Sites                     []string
 	// Loss is what the page calls blocking, or empty if nothing can be lost.
 	Loss, Glossary                      string
 	Responses                           []barTable
@@ -96,9 +101,12 @@ type page struct {
 
 // Page returns the report as one HTML file that needs no network and no script.
 func Page(r *optimize.Result) ([]byte, error) {
-	p := page{Title: cmp.Or(r.Best.Model.Name, "Spillway design"), Verdict: verdict(r), Tally: tally(r.Changes), Command: command(r), Scorer: r.Scorer,
-		Trouble: r.Best.Unverified || !r.Best.Feasible || r.Best.Verified.Bistable || r.Best.Verified.Unstable || len(undescribed(r)) > 0, NoLevers: r.NoLevers, Comparisons: comparisons(r), HasConstraints: len(r.Best.Constraints) > 0,
-		Evidence: evidence(r), Warnings: r.Warnings, Flows: flowPictures(r), Map: newAdmissionMap(r)}
+	p := page{Title: cmp.Or(r.Best.Model.Name, "Spillway design"), Decision: decide(r), Tally: tally(r.Changes), Command: command(r), Scorer: r.Scorer,
+		Trouble: troubled(r), NoLevers: r.NoLevers, Comparisons: comparisons(r), HasConstraints: len(r.Best.Constraints) > 0,
+		Evidence: evidence(r), FewChanges: fewChanges(r), RoomLeft: roomLeft(r), FirstSteps: stepRows(r, firstSteps), Flows: flowPictures(r), Map: newAdmissionMap(r)}
+	if p.Warnings, p.Notes = Cautions(r); len(r.Steps) > firstSteps {
+		p.Steps = stepRows(r, len(r.Steps))
+	}
 	s := r.Baseline.Model
 	p.Facts = fmt.Sprintf("%s; %s from %s", capacity(s), offered(s), count(len(s.Traffic), "traffic type", "traffic types"))
 	p.Period, p.RotaDaily, p.Uncertain = newClock(s).name(), recurDaily(s), Expectations(s) != ""
@@ -122,11 +130,12 @@ func Page(r *optimize.Result) ([]byte, error) {
 	if r.NoLevers {
 		p.Flows = slices.DeleteFunc(p.Flows[:min(len(p.Flows), 1)], func(f flowPicture) bool { return len(f.Arrows) == 0 })
 	}
-	var errs [4]error
+	var errs [5]error
 	p.LoadChart, errs[0] = inline(loadChart(r))
 	p.HistoryChart, errs[1] = inline(historyChart(r))
 	p.FrontChart, errs[2] = inline(frontChart(r))
 	p.PeriodChart, errs[3] = inline(periodCharts(r)...)
+	p.GainChart, errs[4] = inline(gainChart(r))
 	var b bytes.Buffer
 	err := errors.Join(append(errs[:], templates().ExecuteTemplate(&b, "report.html", p))...)
 	return b.Bytes(), err

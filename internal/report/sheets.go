@@ -18,6 +18,9 @@ func Sheets(r *optimize.Result) []tables.Sheet {
 		changes.Rows = append(changes.Rows, tables.Texts(c.Lever, c.Subject, c.From, c.To))
 	}
 	sheets := []tables.Sheet{figureSheet(r), changes, groupSheet(r), trafficSheet(r)}
+	if rungs(r) != nil {
+		sheets = slices.Insert(sheets, 2, stepSheet(r))
+	}
 	if len(r.Best.Model.Shifts) > 0 {
 		sheets = append(sheets, rotaSheet(r))
 	}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -56,7 +57,10 @@ func (t *Text) Flush(w io.Writer) error {
 // went, or "".
 func Summary(w io.Writer, r *optimize.Result, folder string) error {
 	var t Text
-	t.Line("%s", verdict(r))
+	d := decide(r)
+	for _, line := range append([]string{d.Lead}, d.Rest...) {
+		t.Line("%s", line)
+	}
 	t.Line("")
 	rows := [][]string{{"", "your design", "best design"}}
 	for _, c := range comparisons(r) {
@@ -80,6 +84,14 @@ func Summary(w io.Writer, r *optimize.Result, folder string) error {
 		t.Line("")
 		t.Line("Servers in each shift:")
 		t.Table(rota)
+	}
+	if rows := stepRows(r, firstSteps); rows != nil {
+		t.Line("")
+		t.Line("%s", cmp.Or(fewChanges(r), "The changes that are worth most:"))
+		for i, row := range rows { // the longest column goes last
+			rows[i] = append(slices.Delete(slices.Clone(row), 1, 2), row[1])
+		}
+		t.Table(rows)
 	}
 	if len(r.Changes) > 0 {
 		t.Line("")
@@ -107,8 +119,14 @@ func Summary(w io.Writer, r *optimize.Result, folder string) error {
 	for _, line := range evidence(r) {
 		t.Line("%s", line)
 	}
-	if line := rateError(r); line != "" {
-		t.Line("%s", line)
+	for _, line := range []string{gap(r), rateError(r)} {
+		if line != "" {
+			t.Line("%s", line)
+		}
+	}
+	_, notes := Cautions(r)
+	for _, note := range notes {
+		t.Line("Note: %s.", note)
 	}
 	if r.NoLevers {
 		t.Line("Checked with seed %d in %.1f s.", r.Seed, r.Seconds)
