@@ -3,6 +3,7 @@ package simulate
 import (
 	"context"
 	"math"
+	"math/bits"
 
 	"example.com/spillway/evaluate/internal/padded"
 	"example.com/spillway/evaluate/internal/policy"
@@ -12,38 +13,49 @@ import (
 // counts is the engine for fixed routes and one holding time.
 type counts struct {
 	*policy.Policy
-	table  aliasTable
-	events []countEvent
-	busy   []int32
-	rng    wyrand.Rand
+	columns []countColumn
+	events  []countEvent
+	busy    []int32
+	rng     wyrand.Rand
 	// later counts those served at each later attempt of each type, if any type travels.
 	later [][]int64
 }
 
 // countEvent lets one piece of code serve arrivals and departures, since a
-// branch between them could not be predicted.
+// branch between them could not be predicted. The kernel in ../asm/counts knows its layout.
 type countEvent struct {
-	group int32
+	busy *int32
 	// An arrival is refused at limit, adds up = 1 and has a slot of ∞. A
 	// departure has no limit, and frees a server if its slot is in use.
-	limit, up       int32
-	slots           uint32
+	limit, up int32
+	slots     uint32
+	// traffic is the type of an arrival.
+	traffic         int32
 	slotOffset      int64
 	drawn, overflow int64
 	lost            int64
 }
 
+// countColumn is an [aliasColumn] that points at its events: the other, and its own.
+type countColumn struct {
+	cut    uint64
+	events [2]*countEvent
+}
+
 func newCounts(p *Plan, r *policy.Policy, table aliasTable, rng wyrand.Rand) *counts {
-	c := &counts{table: table, events: padded.Slice[countEvent](len(r.Routes) + len(p.slots)), busy: padded.Slice[int32](len(p.slots)), rng: rng}
+	c := &counts{columns: make([]countColumn, len(table)), events: padded.Slice[countEvent](len(r.Routes) + len(p.slots)), busy: padded.Slice[int32](len(p.slots)), rng: rng}
 	for m := range r.Routes {
-		c.events[m] = countEvent{group: int32(r.Routes[m].Fixed[0].Group), up: 1, slotOffset: math.MaxInt32}
+		c.events[m] = countEvent{busy: &c.busy[r.Routes[m].Fixed[0].Group], up: 1, traffic: int32(m), slotOffset: math.MaxInt32}
 	}
 	c.staff(r)
 	for m := 0; m < len(r.Routes) && r.Features&policy.Travel != 0; m++ {
 		c.later = append(c.later, make([]int64, len(r.Routes[m].Fixed)-1))
 	}
 	for g, n := range p.slots {
-		c.events[len(r.Routes)+g] = countEvent{group: int32(g), limit: math.MaxInt32, slots: uint32(n)}
+		c.events[len(r.Routes)+g] = countEvent{busy: &c.busy[g], limit: math.MaxInt32, slots: uint32(n)}
+	}
+	for i, column := range table {
+		c.columns[i] = countColumn{column.cut, [2]*countEvent{&c.events[column.other], &c.events[i]}}
 	}
 	return c
 }
@@ -93,28 +105,49 @@ func (c *counts) flush(tally *Tally) {
 }
 
 func (c *counts) step(steps int, left int64) int64 {
-	rng, table, events, busy := c.rng, c.table, c.events, c.busy
-	for ; steps > 0 && left > 0; steps-- {
-		rng += wyrand.Step
-		r := rng.Output()
-		i := table.draw(r)
-		e := &events[i]
-		e.drawn++
-		left -= int64(e.up)
-		n := busy[e.group]
-		if n < e.limit {
-			busy[e.group] = e.after(n, r)
+	for steps > 0 && left > 0 {
+		// A step is one arrival at most, so these cannot pass the last.
+		safe := int(min(int64(steps), left))
+		rest, arrivals, e := untilRefusal(c.columns, &c.rng, safe)
+		steps, left = steps-(safe-rest), left-int64(arrivals)
+		if e == nil {
 			continue
 		}
 		e.overflow++
-		if at := policy.Take(c.Routes[i].Fixed[1:], busy); at == policy.Lost {
+		if at := policy.Take(c.Routes[e.traffic].Fixed[1:], c.busy); at == policy.Lost {
 			e.lost++
 		} else if c.later != nil {
-			c.later[i][at]++
+			c.later[e.traffic][at]++
 		}
 	}
-	c.rng = rng
 	return left
+}
+
+// untilRefusalPortable takes so many steps, at least one, or stops at an arrival that its
+// first choice refuses.
+func untilRefusalPortable(columns []countColumn, source *wyrand.Rand, steps int) (rest int, arrivals int32, refused *countEvent) {
+	rng := *source
+	for ; steps > 0; steps-- {
+		rng += wyrand.Step
+		r := rng.Output()
+		i, fraction := bits.Mul64(r, uint64(len(columns)))
+		column := &columns[i]
+		own := 0
+		if fraction < column.cut {
+			own = 1
+		}
+		e := column.events[own]
+		e.drawn++
+		arrivals += e.up
+		n := *e.busy
+		if n >= e.limit {
+			*source = rng
+			return steps - 1, arrivals, e
+		}
+		*e.busy = e.after(n, r)
+	}
+	*source = rng
+	return 0, arrivals, nil
 }
 
 // stepIn is step for a slot. Its loop is apart, since counting by slot would slow the other.
@@ -130,9 +163,8 @@ func (c *counts) stepIn(table aliasTable, steps int, row slotRow, _ *Tally) {
 		if arrivals += e.up; last > 0 {
 			row.offered[min(i, last)] += float64(e.up)
 		}
-		n := busy[e.group]
-		if n < e.limit {
-			busy[e.group] = e.after(n, r)
+		if n := *e.busy; n < e.limit {
+			*e.busy = e.after(n, r)
 			continue
 		}
 		e.overflow++
