@@ -72,18 +72,70 @@ func (net *Network) Outcome(served, lost, excess []float64) *Outcome {
 
 // Loads is [Network.Outcome] without Wait, Travel and Late.
 func (net *Network) Loads(served, lost, excess []float64) *Outcome {
-	s := net.System
-	o := NewOutcome(s)
-	o.Warnings = net.Warnings
-	warned, byClass := false, make([]float64, len(net.Classes))
+	l := net.NewLedger()
 	for i, stream := range net.Streams {
-		t, traffic := &o.Types[stream.Type], &s.Traffic[stream.Type]
-		carried, overflow := net.carry(stream, served, byClass)
-		t.Carried += carried
-		whole := net.Whole(&stream)
-		t.Overflow += overflow / whole
-		if !traffic.Exceed {
-			t.Blocking = min(t.Blocking+max(lost[i], 0)/whole, 1)
+		l.Serve(i, stream.Start, served[stream.Start:stream.End])
+	}
+	return l.Close(lost, excess)
+}
+
+// Ledger is [Network.Loads] for a method that gives what is served a part at a time,
+// and so needs no memory for all the cells.
+type Ledger struct {
+	net     *Network
+	outcome *Outcome
+	byClass []float64
+}
+
+// NewLedger returns one in which nothing is served.
+func (net *Network) NewLedger() Ledger {
+	return Ledger{net, NewOutcome(net.System), make([]float64, len(net.Classes))}
+}
+
+// Serve books the erlangs served at some cells of stream i, from start on.
+func (l Ledger) Serve(i, start int, served []float64) {
+	net, byClass := l.net, l.byClass
+	stream, classes := &net.Streams[i], net.Class[start:][:len(served)]
+	carried, overflow, first := 0.0, 0.0, 0
+	if start == stream.Start {
+		first = 1
+	}
+	if net.Plain && net.Links == nil {
+		if first > 0 {
+			carried = served[0]
+			byClass[classes[0]] += carried
+		}
+		for n := first; n < len(served); n++ {
+			overflow += served[n]
+			byClass[classes[n]] += served[n]
+		}
+		carried += overflow
+	} else {
+		for _, load := range served[first:] {
+			overflow += load
+		}
+		for n, load := range served {
+			load *= net.Classes[classes[n]].Penalty
+			carried += load
+			for _, class := range net.LinksOf(start + n) {
+				byClass[class] += load
+			}
+		}
+	}
+	t := &l.outcome.Types[stream.Type]
+	t.Carried += carried
+	t.Overflow += overflow / net.Whole(stream)
+}
+
+// Close books what is lost and what is above capacity, and returns the outcome.
+func (l Ledger) Close(lost, excess []float64) *Outcome {
+	net, s, o := l.net, l.net.System, l.outcome
+	o.Warnings = net.Warnings
+	warned := false
+	for i, stream := range net.Streams {
+		t := &o.Types[stream.Type]
+		if !s.Traffic[stream.Type].Exceed {
+			t.Blocking = min(t.Blocking+max(lost[i], 0)/net.Whole(&stream), 1)
 			continue
 		}
 		home := net.Classes[net.Class[stream.Start]]
@@ -103,34 +155,10 @@ func (net *Network) Loads(served, lost, excess []float64) *Outcome {
 		}
 	}
 	for id, class := range net.Classes {
-		o.Carried[class.Group] += byClass[id]
+		o.Carried[class.Group] += l.byClass[id]
 	}
 	net.share(o)
 	return o
-}
-
-// carry adds a stream's carried load to its classes. It returns that load, and
-// the erlangs served away from the first choice before penalties.
-func (net *Network) carry(stream Stream, served, byClass []float64) (carried, overflow float64) {
-	served = served[stream.Start:stream.End]
-	for _, load := range served[1:] {
-		overflow += load
-	}
-	classes := net.Class[stream.Start:][:len(served)]
-	if net.Plain && net.Links == nil {
-		for n, load := range served {
-			byClass[classes[n]] += load
-		}
-		return served[0] + overflow, overflow
-	}
-	for n, load := range served {
-		load *= net.Classes[classes[n]].Penalty
-		carried += load
-		for _, class := range net.LinksOf(stream.Start + n) {
-			byClass[class] += load
-		}
-	}
-	return carried, overflow
 }
 
 // Solver evaluates a system whose rates are steady and certain. It keeps no hold on it.

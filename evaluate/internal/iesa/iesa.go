@@ -11,6 +11,7 @@ package iesa
 import (
 	"context"
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -46,17 +47,26 @@ type solver struct {
 	// By class, with a spare entry for padding: the load offered so far, its
 	// blocking, and what the present level adds to it.
 	offered, blocking, added []float64
-	// passing is the load of each stream that has left the layers so far, and
-	// served the load that each cell has taken.
-	passing, served []float64
-	store           []quad
+	// passing is the load of each stream that has left the layers so far.
+	passing []float64
+	ledger  flow.Ledger
+	// served is the load that each cell has taken. It is nil unless some type travels.
+	served []float64
+	store  *[]quad
 }
+
+// stores keeps the largest allocation of a solve for the next.
+var stores = sync.Pool{New: func() any { return new([]quad) }}
 
 // Solve evaluates a network without paths.
 func Solve(ctx context.Context, net *flow.Network, o Options) (*flow.Outcome, error) {
 	byClass := func() []float64 { return make([]float64, len(net.Classes)+1) }
 	s := solver{Options: o, net: net, stations: station.New(net, o.Quick), offered: byClass(), blocking: byClass(), added: byClass(),
-		passing: make([]float64, len(net.Streams)), served: make([]float64, len(net.Class))}
+		passing: make([]float64, len(net.Streams)), ledger: net.NewLedger(), store: stores.Get().(*[]quad)}
+	defer stores.Put(s.store)
+	if net.Travels {
+		s.served = make([]float64, len(net.Class))
+	}
 	for i, stream := range net.Streams {
 		s.passing[i] = stream.Load
 	}
@@ -66,7 +76,10 @@ func Solve(ctx context.Context, net *flow.Network, o Options) (*flow.Outcome, er
 			return nil, err
 		}
 	}
-	outcome := net.Outcome(s.served, s.passing, s.stations.Excess)
+	outcome := s.ledger.Close(s.passing, s.stations.Excess)
+	if net.Travels {
+		net.Respond(outcome, s.served, s.passing, nil)
+	}
 	outcome.Warnings = append(outcome.Warnings, warnings...)
 	if s.stations.Pooled {
 		outcome.Warnings = append(outcome.Warnings, station.PooledWarning)
@@ -108,6 +121,6 @@ func (s *solver) solveLayer(ctx context.Context, l layer) error {
 		}
 		before = onward
 	}
-	s.unpack(runs)
+	s.unpack(runs, l.longest)
 	return nil
 }

@@ -29,40 +29,57 @@ func splitLayers(net *flow.Network, flat bool) (layers []layer, merged bool) {
 			highest = max(highest, label[id])
 		}
 	}
-	joined := make([]bool, highest+1) // to the layer below
-	for _, stream := range net.Streams {
-		for cell := stream.Start + 1; cell < stream.End && !flat; cell++ {
-			for l := label[net.Class[cell-1]]; l > label[net.Class[cell]]; l-- {
-				joined[l], merged = true, true
+	layers, joined := cut(net, label, highest)
+	if merged = slices.Contains(joined, true); merged {
+		index := make([]int, highest+1)
+		for l := 1; l <= highest; l++ {
+			if index[l] = index[l-1]; !joined[l] {
+				index[l]++
 			}
 		}
-	}
-	index := make([]int, highest+1)
-	for l := 1; l <= highest; l++ {
-		if index[l] = index[l-1]; !joined[l] {
-			index[l]++
+		for id := range label {
+			label[id] = index[label[id]]
 		}
+		layers, _ = cut(net, label, index[highest])
 	}
-	layers = make([]layer, index[highest]+1)
-	for id := range label {
-		if label[id] = index[label[id]]; id < len(groups) {
-			layers[label[id]].groups++
-		}
+	return slices.DeleteFunc(layers, func(l layer) bool { return len(l.segments) == 0 }), merged
+}
+
+// cut divides the routes where the label of the class changes. It also says which
+// layers a route that goes back joins to the one below.
+func cut(net *flow.Network, label []int, highest int) (layers []layer, joined []bool) {
+	layers, joined = make([]layer, highest+1), make([]bool, highest+1)
+	for _, l := range label[:len(net.System.Groups)] {
+		layers[l].groups++
 	}
 	for i, stream := range net.Streams {
-		for start, end := stream.Start, stream.Start; start < stream.End; start = end {
-			here := label[net.Class[start]]
-			for end < stream.End && label[net.Class[end]] == here {
-				end++
+		for start, before := stream.Start, 0; start < stream.End; {
+			here, end := label[net.Class[start]], stream.End
+			if highest > 0 {
+				end = start + leading(net.Class[start:end], label, here)
+			}
+			for l := before; l > here; l-- {
+				joined[l] = true
 			}
 			l := &layers[here]
 			if l.segments == nil {
 				l.segments = make([]segment, 0, len(net.Streams)-i)
 			}
 			l.segments, l.longest = append(l.segments, segment{i, start, end}), max(l.longest, end-start)
+			start, before = end, here
 		}
 	}
-	return slices.DeleteFunc(layers, func(l layer) bool { return len(l.segments) == 0 }), merged
+	return layers, joined
+}
+
+// leading counts the first classes that have a label.
+func leading(classes []int32, label []int, here int) int {
+	for n, class := range classes {
+		if label[class] != here {
+			return n
+		}
+	}
+	return len(classes)
 }
 
 const mergedWarning = "a route goes back to a lower layer, so the layers between were merged"

@@ -35,9 +35,12 @@ func (s *solver) pack(l layer) []run {
 		blocks := (n + lanes - 1) / lanes
 		runs, rest, size = append(runs, run{k: k, segments: rest[:n], gone: make([]float64, blocks*lanes)}), rest[n:], size+blocks*k
 	}
-	s.store = slices.Grow(s.store[:0], size)[:size]
-	clear(s.store)
-	store, padding := s.store, int32(len(s.net.Classes))
+	if len(*s.store) < size {
+		*s.store = make([]quad, size)
+	} else {
+		clear((*s.store)[:size])
+	}
+	store, padding := *s.store, int32(len(s.net.Classes))
 	for i := range runs {
 		r := &runs[i]
 		n := len(r.gone) / lanes * r.k
@@ -57,15 +60,19 @@ func (s *solver) pack(l layer) []run {
 	return runs
 }
 
-func (s *solver) unpack(runs []run) {
+func (s *solver) unpack(runs []run, longest int) {
+	room := make([]float64, longest)
 	for _, r := range runs {
 		for j, seg := range r.segments {
 			block, lane := r.quads[j/lanes*r.k:][:r.k], uint(j)%lanes
-			served := s.served[seg.start:][:len(block)]
+			served := room[:len(block)]
 			for n := range block {
 				served[n] = block[n].offered[lane] - block[n].refused[lane]
 			}
 			s.passing[seg.stream] = r.gone[j]
+			if s.ledger.Serve(seg.stream, seg.start, served); s.served != nil {
+				copy(s.served[seg.start:], served)
+			}
 		}
 	}
 }
