@@ -56,3 +56,17 @@ func TestServersInvertsFractional(t *testing.T) {
 		}
 	})
 }
+
+func TestEachIsB(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		n := rapid.SliceOf(rapid.IntRange(0, 70)).Draw(t, "servers")
+		a := rapid.SliceOfN(rapid.Float64Range(0, 100), len(n), len(n)).Draw(t, "loads")
+		got := make([]float64, len(n))
+		Each(got, a, n)
+		for i := range n {
+			if want := B(a[i], n[i]); got[i] != want {
+				t.Fatalf("B(%v, %d) = %v, want %v", a[i], n[i], got[i], want)
+			}
+		}
+	})
+}

@@ -13,7 +13,9 @@ import (
 
 // Set holds the groups of a network between solves.
 type Set struct {
-	net      *flow.Network
+	net *flow.Network
+	// A plain network has only servers, and any other stations.
+	servers  []int
 	stations []station
 	chains   map[string]*shape
 	// stateBudget is the number of chain states that further stations may still use.
@@ -50,6 +52,10 @@ func New(net *flow.Network, quick bool) *Set {
 		s.stateBudget, s.maxStates, s.tol = 8_000, 2_000, 1e-4
 	}
 	if net.Plain {
+		s.servers = make([]int, len(net.Classes))
+		for g := range net.Classes {
+			s.servers[g] = net.Classes[g].Limit
+		}
 		return s
 	}
 	s.stations, s.Excess, s.chains = make([]station, len(net.System.Groups)), make([]float64, len(net.Classes)), map[string]*shape{}
@@ -69,9 +75,7 @@ func New(net *flow.Network, quick bool) *Set {
 // before penalties.
 func (s *Set) Solve(ctx context.Context, offered, blocking []float64) error {
 	if s.net.Plain {
-		for g := range s.net.Classes {
-			blocking[g] = erlang.B(offered[g], s.net.Classes[g].Limit)
-		}
+		erlang.Each(blocking, offered, s.servers)
 		return nil
 	}
 	var solved []*station
