@@ -75,16 +75,22 @@ func compile(s *models.System, merge bool) *Network {
 	}
 	cells, paths, hunting, picks := 0, false, false, false
 	for m := range s.Traffic {
-		route := s.Traffic[m].Route
-		cells += len(route)
+		cells += len(s.Traffic[m].Route)
 		net.Travels, net.Waits = net.Travels || len(s.Traffic[m].Travel) > 0, net.Waits || s.Traffic[m].Waits
+	}
+	net.Class = make([]int32, 0, cells)
+	if !net.Waits && net.addFixed(merge && len(s.Traffic) > len(s.Groups)) {
+		net.classify()
+		return net
+	}
+	for m := range s.Traffic {
+		route := s.Traffic[m].Route
 		for i := range route {
 			if len(route[i].Groups) > 0 {
 				paths, hunting, picks = paths || route[i].Any == 0, hunting || route[i].Any > 0, picks || route[i].MostFree
 			}
 		}
 	}
-	net.Class = make([]int32, 0, cells)
 	if paths {
 		net.Links = make([][]int32, 0, cells)
 	}
@@ -107,7 +113,7 @@ func compile(s *models.System, merge bool) *Network {
 			hunts.expand(m)
 		default:
 			if merge {
-				if i := known.join(net, t); i >= 0 {
+				if i := known.join(net, t, hashOf(t.Route)); i >= 0 {
 					net.ride(m, i)
 					continue
 				}
@@ -117,6 +123,45 @@ func compile(s *models.System, merge bool) *Network {
 	}
 	net.classify()
 	return net
+}
+
+// addFixed adds all the types if every step is a single group, and otherwise none. It reads
+// each route once, which is most of the time that compiling takes.
+func (net *Network) addFixed(merge bool) bool {
+	var known twins
+	if merge {
+		known = newTwins(len(net.System.Traffic))
+	}
+	for m := range net.System.Traffic {
+		t, start := &net.System.Traffic[m], len(net.Class)
+		hash, single := copyGroups(net.Class[start:start+len(t.Route)], t.Route)
+		if !single {
+			net.Streams, net.Riders, net.Class = net.Streams[:0], nil, net.Class[:0]
+			return false
+		}
+		if t.Rate == 0 {
+			continue
+		}
+		if merge {
+			if i := known.join(net, t, hash); i >= 0 {
+				net.ride(m, i)
+				continue
+			}
+		}
+		net.Class = net.Class[:start+len(t.Route)]
+		net.Streams = append(net.Streams, Stream{Type: m, Start: start, End: len(net.Class), Load: t.Load()})
+	}
+	return true
+}
+
+// copyGroups also returns a hash of the groups, and whether all steps are single groups.
+func copyGroups(cells []int32, route []models.Step) (hash uint64, single bool) {
+	lists := 0
+	for i := range cells[:len(route)] {
+		step := &route[i]
+		cells[i], hash, lists = int32(step.Group), mix(hash, uint64(step.Group)+1), lists|len(step.Groups)
+	}
+	return hash, lists == 0
 }
 
 // ride adds type m to stream i.

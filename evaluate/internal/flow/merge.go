@@ -26,22 +26,15 @@ func newTwins(types int) twins {
 	return twins{make([]twin, 1<<size), 64 - size}
 }
 
-// join returns the stream of an earlier type like t, whose route has no hunt. If there is
-// none, it books t as the network's next stream and returns −1.
-func (tw twins) join(net *Network, t *models.Traffic) int {
+// join returns the stream of an earlier type like t, whose route has no hunt and this hash. If
+// there is none, it books t as the network's next stream and returns −1.
+func (tw twins) join(net *Network, t *models.Traffic, hash uint64) int {
 	if policy.Bursty(t) {
 		return -1
 	}
 	const golden = 0x9e3779b97f4a7c15
-	var hash uint64
-	for i := range t.Route {
-		hash = bits.RotateLeft64(hash, 7) + uint64(t.Route[i].Group) + 1
-		for _, g := range t.Route[i].Groups {
-			hash = bits.RotateLeft64(hash, 7) + uint64(g)
-		}
-	}
 	for _, at := range t.ServiceAt {
-		hash = bits.RotateLeft64(hash, 7) + math.Float64bits(at.Time)
+		hash = mix(hash, math.Float64bits(at.Time))
 	}
 	hash += math.Float64bits(t.Service) + math.Float64bits(t.Patience)>>1
 	hash = (hash ^ hash>>32) * golden
@@ -55,6 +48,18 @@ func (tw twins) join(net *Network, t *models.Traffic) int {
 			return k
 		}
 	}
+}
+
+func mix(hash, x uint64) uint64 { return bits.RotateLeft64(hash, 7) + x }
+
+func hashOf(route []models.Step) (hash uint64) {
+	for i := range route {
+		hash = mix(hash, uint64(route[i].Group)+1)
+		for _, g := range route[i].Groups {
+			hash = mix(hash, uint64(g))
+		}
+	}
+	return hash
 }
 
 func alike(a, b *models.Traffic) bool {
