@@ -11,7 +11,6 @@ package iesa
 import (
 	"context"
 	"math"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -45,24 +44,21 @@ type solver struct {
 	net      *flow.Network
 	stations *station.Set
 	// By class, with a spare entry for padding: the load offered so far, its
-	// blocking, and what the present level adds to it.
+	// blocking, and a row of what the present level adds to it.
 	offered, blocking, added []float64
 	// passing is the load of each stream that has left the layers so far.
 	passing []float64
 	ledger  flow.Ledger
 	// served is the load that each cell has taken. It is nil unless some type travels.
 	served []float64
-	store  *[]quad
+	store  *store
 }
-
-// stores keeps the largest allocation of a solve for the next.
-var stores = sync.Pool{New: func() any { return new([]quad) }}
 
 // Solve evaluates a network without paths.
 func Solve(ctx context.Context, net *flow.Network, o Options) (*flow.Outcome, error) {
 	byClass := func() []float64 { return make([]float64, len(net.Classes)+1) }
-	s := solver{Options: o, net: net, stations: station.New(net, o.Quick), offered: byClass(), blocking: byClass(), added: byClass(),
-		passing: make([]float64, len(net.Streams)), ledger: net.NewLedger(), store: stores.Get().(*[]quad)}
+	s := solver{Options: o, net: net, stations: station.New(net, o.Quick), offered: byClass(), blocking: byClass(), added: make([]float64, (len(net.Classes)+1)*lanes),
+		passing: make([]float64, len(net.Streams)), ledger: net.NewLedger(), store: stores.Get().(*store)}
 	defer stores.Put(s.store)
 	if net.Travels {
 		s.served = make([]float64, len(net.Class))
@@ -101,7 +97,6 @@ func (s *solver) solveLayer(ctx context.Context, l layer) error {
 		if err := s.stations.Solve(ctx, s.offered, s.blocking); err != nil {
 			return err
 		}
-		clear(s.added)
 		left := 0.0
 		for _, r := range runs {
 			// No request has made more attempts than its estimate.
@@ -112,10 +107,9 @@ func (s *solver) solveLayer(ctx context.Context, l layer) error {
 			}
 			left += floats.Sum(r.gone)
 		}
-		floats.Add(s.offered, s.added)
 		// What is still on its way shrinks geometrically, and bounds what later
 		// levels could add.
-		onward := floats.Norm(s.added, 1)
+		onward := s.collect()
 		if onward == 0 || j >= l.longest && onward <= tol*left*(1-onward/before) {
 			break
 		}
@@ -123,4 +117,15 @@ func (s *solver) solveLayer(ctx context.Context, l layer) error {
 	}
 	s.unpack(runs, l.longest)
 	return nil
+}
+
+// collect moves what a level has added into the offered loads, and returns its size.
+func (s *solver) collect() (size float64) {
+	for class := range s.offered {
+		row := (*[lanes]float64)(s.added[class*lanes:])
+		sum := row[0] + row[1] + (row[2] + row[3])
+		s.offered[class], *row = s.offered[class]+sum, [lanes]float64{}
+		size += math.Abs(sum)
+	}
+	return size
 }

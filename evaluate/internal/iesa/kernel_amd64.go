@@ -6,11 +6,11 @@ import "golang.org/x/sys/cpu"
 
 func advance(r run, reach int, fates []fate, blocking, added []float64) {
 	if cpu.X86.HasAVX {
-		advanceAVX(&r.quads[0], len(r.gone)/lanes, r.k, reach, &fates[0], &blocking[0], &added[0], &r.gone[0])
+		advanceAVX(&r.quads[0], &r.rows[0], len(r.gone)/lanes, r.k, reach, &fates[0], &blocking[0], &added[0], &r.gone[0])
 		return
 	}
 	advancePortable(r, reach, func(_ int32, n int) fate { return fates[n] }, blocking, added)
 }
 
 //go:noescape
-func advanceAVX(quads *quad, blocks, k, reach int, fates *fate, blocking, added, gone *float64)
+func advanceAVX(quads *quad, rows *rows, blocks, k, reach int, fates *fate, blocking, added, gone *float64)

@@ -2,67 +2,69 @@
 
 #include "textflag.h"
 
-// func advanceAVX(quads *byte, blocks int, k int, reach int, fates *byte, blocking *float64, added *float64, gone *float64)
+// func advanceAVX(quads *byte, rows *byte, blocks int, k int, reach int, fates *byte, blocking *float64, added *float64, gone *float64)
 // Requires: AVX
-TEXT ·advanceAVX(SB), NOSPLIT, $0-64
+TEXT ·advanceAVX(SB), NOSPLIT, $0-72
 	MOVQ   quads+0(FP), AX
-	MOVQ   blocking+40(FP), CX
-	MOVQ   added+48(FP), DX
-	MOVQ   gone+56(FP), BX
-	MOVQ   blocks+8(FP), SI
-	MOVQ   k+16(FP), DI
-	MOVQ   reach+24(FP), R8
-	SUBQ   R8, DI
-	IMUL3Q $0x00000050, DI, DI
+	MOVQ   rows+8(FP), CX
+	MOVQ   fates+40(FP), DX
+	MOVQ   blocking+48(FP), BX
+	MOVQ   added+56(FP), SI
+	MOVQ   gone+64(FP), DI
+	MOVQ   blocks+16(FP), R8
+	MOVQ   reach+32(FP), R9
+	IMUL3Q $0x00000010, R9, R9
+	ADDQ   R9, CX
+	ADDQ   R9, DX
+	LEAQ   (AX)(R9*4), AX
+	NEGQ   R9
 
 block:
-	MOVQ    fates+32(FP), R8
-	MOVQ    reach+24(FP), R9
+	MOVQ    R9, R10
 	VXORPD  Y0, Y0, Y0
-	VMOVUPD (BX), Y1
+	VMOVUPD (DI), Y1
 
 attempt:
-	MOVL        64(AX), R10
-	MOVL        68(AX), R11
-	MOVL        72(AX), R12
-	MOVL        76(AX), R13
-	VMOVSD      (CX)(R10*8), X2
-	VMOVHPD     (CX)(R11*8), X2, X2
-	VMOVSD      (CX)(R12*8), X3
-	VMOVHPD     (CX)(R13*8), X3, X3
-	VINSERTF128 $0x01, X3, Y2, Y2
-	VMOVUPD     (AX), Y3
-	VMULPD      Y3, Y2, Y2
-	VSUBPD      32(AX), Y2, Y4
-	VADDPD      Y0, Y3, Y3
-	VMOVUPD     Y3, (AX)
-	VMOVUPD     Y2, 32(AX)
-
-	// Lanes may share a class, so they add to it one at a time.
+	MOVL         (CX)(R10*1), R11
+	MOVL         4(CX)(R10*1), R12
+	MOVL         8(CX)(R10*1), R13
+	MOVL         12(CX)(R10*1), R14
+	VMOVSD       (BX)(R11*2), X2
+	VMOVHPD      (BX)(R12*2), X2, X2
+	VMOVSD       (BX)(R13*2), X3
+	VMOVHPD      (BX)(R14*2), X3, X3
+	VINSERTF128  $0x01, X3, Y2, Y2
+	VMOVUPD      (AX)(R10*4), Y3
+	VMULPD       Y3, Y2, Y2
+	VSUBPD       32(AX)(R10*4), Y2, Y4
+	VADDPD       Y0, Y3, Y3
+	VMOVUPD      Y3, (AX)(R10*4)
+	VMOVUPD      Y2, 32(AX)(R10*4)
 	VEXTRACTF128 $0x01, Y0, X3
-	VADDSD       (DX)(R10*8), X0, X2
-	VMOVSD       X2, (DX)(R10*8)
+	VADDSD       (SI)(R11*8), X0, X2
+	VMOVSD       X2, (SI)(R11*8)
 	VUNPCKHPD    X0, X0, X2
-	VADDSD       (DX)(R11*8), X2, X2
-	VMOVSD       X2, (DX)(R11*8)
-	VADDSD       (DX)(R12*8), X3, X0
-	VMOVSD       X0, (DX)(R12*8)
+	VADDSD       8(SI)(R12*8), X2, X2
+	VMOVSD       X2, 8(SI)(R12*8)
+	VADDSD       16(SI)(R13*8), X3, X0
+	VMOVSD       X0, 16(SI)(R13*8)
 	VUNPCKHPD    X3, X3, X0
-	VADDSD       (DX)(R13*8), X0, X0
-	VMOVSD       X0, (DX)(R13*8)
-	VBROADCASTSD (R8), Y0
+	VADDSD       24(SI)(R14*8), X0, X0
+	VMOVSD       X0, 24(SI)(R14*8)
+	VBROADCASTSD (DX)(R10*1), Y0
 	VMULPD       Y4, Y0, Y0
 	VADDPD       Y0, Y1, Y1
-	VBROADCASTSD 8(R8), Y0
+	VBROADCASTSD 8(DX)(R10*1), Y0
 	VMULPD       Y4, Y0, Y0
-	ADDQ         $0x50, AX
-	ADDQ         $0x10, R8
-	DECQ         R9
+	ADDQ         $0x10, R10
 	JNZ          attempt
-	VMOVUPD      Y1, (BX)
-	ADDQ         $0x20, BX
-	ADDQ         DI, AX
-	DECQ         SI
+	VMOVUPD      Y1, (DI)
+	ADDQ         $0x20, DI
+	MOVQ         k+24(FP), R10
+	IMUL3Q       $0x00000010, R10, R10
+	ADDQ         R10, CX
+	LEAQ         (AX)(R10*4), AX
+	DECQ         R8
 	JNZ          block
 	VZEROUPPER
 	RET

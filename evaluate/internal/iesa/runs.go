@@ -1,15 +1,38 @@
 package iesa
 
-import "slices"
+import (
+	"slices"
+	"sync"
+)
 
 // lanes is the number of segments that the inner loop takes at once.
 const lanes = 4
 
 // quad is the same attempt of four segments: the load offered to each and
-// refused by each, summed over the levels so far.
-type quad struct {
-	offered, refused [lanes]float64
-	class            [lanes]int32
+// refused by each, summed over the levels so far. It fills a cache line.
+type quad struct{ offered, refused [lanes]float64 }
+
+// rows holds the classes of a quad, each times lanes. Every lane adds to an entry of its
+// own in the class's row, so that it seldom waits for another's sum.
+type rows [lanes]uint32
+
+// store is the memory of a layer's runs.
+type store struct {
+	quads []quad
+	rows  []rows
+}
+
+// stores keeps it from one solve for the next.
+var stores = sync.Pool{New: func() any { return new(store) }}
+
+// empty returns room for n quads.
+func (s *store) empty(n int) store {
+	if len(s.quads) < n {
+		s.quads, s.rows = make([]quad, n), make([]rows, n)
+	} else {
+		clear(s.quads[:n])
+	}
+	return *s
 }
 
 // run is the segments of a layer that have k attempts. Each block of k quads
@@ -17,7 +40,7 @@ type quad struct {
 type run struct {
 	k        int
 	segments []segment
-	quads    []quad
+	store
 	// gone is the load of each segment that has left the layer.
 	gone []float64
 }
@@ -35,26 +58,21 @@ func (s *solver) pack(l layer) []run {
 		blocks := (n + lanes - 1) / lanes
 		runs, rest, size = append(runs, run{k: k, segments: rest[:n], gone: make([]float64, blocks*lanes)}), rest[n:], size+blocks*k
 	}
-	if len(*s.store) < size {
-		*s.store = make([]quad, size)
-	} else {
-		clear((*s.store)[:size])
-	}
-	store, padding := *s.store, int32(len(s.net.Classes))
+	room, padding := s.store.empty(size), uint32(len(s.net.Classes)*lanes)
 	for i := range runs {
 		r := &runs[i]
 		n := len(r.gone) / lanes * r.k
-		r.quads, store = store[:n], store[n:]
+		r.store, room = store{room.quads[:n], room.rows[:n]}, store{room.quads[n:], room.rows[n:]}
 		for q := n - r.k; q < n; q++ {
-			r.quads[q].class = [lanes]int32{padding, padding, padding, padding}
+			r.rows[q] = rows{padding, padding, padding, padding}
 		}
 		for j, seg := range r.segments {
-			block, lane := r.quads[j/lanes*r.k:][:r.k], uint(j)%lanes
+			block, lane := r.rows[j/lanes*r.k:][:r.k], uint(j)%lanes
 			for n, class := range s.net.Class[seg.start:][:len(block)] {
-				block[n].class[lane] = class
+				block[n][lane] = uint32(class) * lanes
 			}
-			block[0].offered[lane] = s.passing[seg.stream]
-			s.offered[block[0].class[lane]] += s.passing[seg.stream]
+			r.quads[j/lanes*r.k].offered[lane] = s.passing[seg.stream]
+			s.offered[s.net.Class[seg.start]] += s.passing[seg.stream]
 		}
 	}
 	return runs
@@ -83,12 +101,12 @@ func advancePortable(r run, reach int, fateOf func(class int32, n int) fate, blo
 		block, lane := r.quads[j/lanes*r.k:][:reach], uint(j)%lanes
 		arriving, gone := 0.0, r.gone[j]
 		for n := range block {
-			q := &block[n]
-			class := q.class[lane]
+			q, row := &block[n], r.rows[j/lanes*r.k+n][lane]
+			class := int32(row / lanes)
 			refused := q.offered[lane] * blocking[class]
 			overflow, f := refused-q.refused[lane], fateOf(class, n)
 			q.offered[lane], q.refused[lane] = q.offered[lane]+arriving, refused
-			added[class] += arriving
+			added[uint(row)+lane] += arriving
 			arriving, gone = overflow*f.stays, gone+overflow*f.leaves
 		}
 		r.gone[j] = gone

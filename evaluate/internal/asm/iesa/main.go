@@ -7,74 +7,80 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// The layout of a quad, and the size of a fate.
+// The layout of a quad. Its rows and a fate each take 16 bytes, so that one offset,
+// which counts up to zero, serves all three.
 const (
 	refusedAt = 32
-	classAt   = 64
-	quadSize  = 80
-	fateSize  = 16
+	quadSize  = 64
+	stride    = 16
 )
 
 func main() {
-	x.TEXT("advanceAVX", x.NOSPLIT, "func(quads *byte, blocks, k, reach int, fates *byte, blocking, added, gone *float64)")
+	x.TEXT("advanceAVX", x.NOSPLIT, "func(quads, rows *byte, blocks, k, reach int, fates *byte, blocking, added, gone *float64)")
 	load := func(name string) reg.Register { return x.Load(x.Param(name), x.GP64()) }
-	quad, blocking, added, gone, blocks := load("quads"), load("blocking"), load("added"), load("gone"), load("blocks")
-	skip := load("k")
-	x.SUBQ(load("reach"), skip)
-	x.IMUL3Q(operand.U32(quadSize), skip, skip)
+	quads, rows, fates := load("quads"), load("rows"), load("fates")
+	blocking, added, gone, blocks, reach := load("blocking"), load("added"), load("gone"), load("blocks"), load("reach")
+	x.IMUL3Q(operand.U32(stride), reach, reach)
+	x.ADDQ(reach, rows)
+	x.ADDQ(reach, fates)
+	x.LEAQ(operand.Mem{Base: quads, Index: reach, Scale: quadSize / stride}, quads)
+	x.NEGQ(reach)
 
 	x.Label("block")
-	fate, left := load("fates"), load("reach")
-	arriving, leaving := x.YMM(), x.YMM()
+	offset, arriving, leaving := x.GP64(), x.YMM(), x.YMM()
+	x.MOVQ(reach, offset)
 	x.VXORPD(arriving, arriving, arriving)
 	x.VMOVUPD(operand.Mem{Base: gone}, leaving)
+	quad := operand.Mem{Base: quads, Index: offset, Scale: quadSize / stride}
+	fate := operand.Mem{Base: fates, Index: offset, Scale: 1}
 
 	x.Label("attempt")
-	var class [4]reg.GPVirtual
-	for lane := range class {
-		class[lane] = x.GP64()
-		x.MOVL(operand.Mem{Base: quad, Disp: classAt + 4*lane}, class[lane].As32())
+	var row [4]reg.GPVirtual
+	for lane := range row {
+		row[lane] = x.GP64()
+		x.MOVL(operand.Mem{Base: rows, Index: offset, Scale: 1, Disp: 4 * lane}, row[lane].As32())
 	}
-	at := func(table reg.Register, lane int) operand.Mem {
-		return operand.Mem{Base: table, Index: class[lane], Scale: 8}
+	blockingOf := func(lane int) operand.Mem { return operand.Mem{Base: blocking, Index: row[lane], Scale: 2} }
+	addedBy := func(lane int) operand.Mem {
+		return operand.Mem{Base: added, Index: row[lane], Scale: 8, Disp: 8 * lane}
 	}
 	refused, upper, offered, overflow, share := x.YMM(), x.XMM(), x.YMM(), x.YMM(), x.YMM()
-	x.VMOVSD(at(blocking, 0), refused.AsX())
-	x.VMOVHPD(at(blocking, 1), refused.AsX(), refused.AsX())
-	x.VMOVSD(at(blocking, 2), upper)
-	x.VMOVHPD(at(blocking, 3), upper, upper)
+	x.VMOVSD(blockingOf(0), refused.AsX())
+	x.VMOVHPD(blockingOf(1), refused.AsX(), refused.AsX())
+	x.VMOVSD(blockingOf(2), upper)
+	x.VMOVHPD(blockingOf(3), upper, upper)
 	x.VINSERTF128(operand.U8(1), upper, refused, refused)
-	x.VMOVUPD(operand.Mem{Base: quad}, offered)
+	x.VMOVUPD(quad, offered)
 	x.VMULPD(offered, refused, refused)
-	x.VSUBPD(operand.Mem{Base: quad, Disp: refusedAt}, refused, overflow)
+	x.VSUBPD(quad.Offset(refusedAt), refused, overflow)
 	x.VADDPD(arriving, offered, offered)
-	x.VMOVUPD(offered, operand.Mem{Base: quad})
-	x.VMOVUPD(refused, operand.Mem{Base: quad, Disp: refusedAt})
+	x.VMOVUPD(offered, quad)
+	x.VMOVUPD(refused, quad.Offset(refusedAt))
 
-	x.Comment("Lanes may share a class, so they add to it one at a time.")
 	x.VEXTRACTF128(operand.U8(1), arriving, upper)
 	for pair, values := range []reg.Register{arriving.AsX(), upper} {
 		sum := x.XMM()
-		x.VADDSD(at(added, 2*pair), values, sum)
-		x.VMOVSD(sum, at(added, 2*pair))
+		x.VADDSD(addedBy(2*pair), values, sum)
+		x.VMOVSD(sum, addedBy(2*pair))
 		x.VUNPCKHPD(values, values, sum)
-		x.VADDSD(at(added, 2*pair+1), sum, sum)
-		x.VMOVSD(sum, at(added, 2*pair+1))
+		x.VADDSD(addedBy(2*pair+1), sum, sum)
+		x.VMOVSD(sum, addedBy(2*pair+1))
 	}
 
-	x.VBROADCASTSD(operand.Mem{Base: fate}, share)
+	x.VBROADCASTSD(fate, share)
 	x.VMULPD(overflow, share, share)
 	x.VADDPD(share, leaving, leaving)
-	x.VBROADCASTSD(operand.Mem{Base: fate, Disp: 8}, share)
+	x.VBROADCASTSD(fate.Offset(8), share)
 	x.VMULPD(overflow, share, arriving)
-	x.ADDQ(operand.U8(quadSize), quad)
-	x.ADDQ(operand.U8(fateSize), fate)
-	x.DECQ(left)
+	x.ADDQ(operand.U8(stride), offset)
 	x.JNZ(operand.LabelRef("attempt"))
 
 	x.VMOVUPD(leaving, operand.Mem{Base: gone})
 	x.ADDQ(operand.U8(32), gone)
-	x.ADDQ(skip, quad)
+	length := load("k")
+	x.IMUL3Q(operand.U32(stride), length, length)
+	x.ADDQ(length, rows)
+	x.LEAQ(operand.Mem{Base: quads, Index: length, Scale: quadSize / stride}, quads)
 	x.DECQ(blocks)
 	x.JNZ(operand.LabelRef("block"))
 	x.VZEROUPPER()
