@@ -91,17 +91,19 @@ func overflowing(d optimize.Design, m int) float64 {
 	return d.Model.Traffic[m].Load() * (d.Verified.Traffic[m].Overflow + d.Verified.Traffic[m].Blocking)
 }
 
-// overflows returns the erlangs that leave each first choice, by the second
-// choice that they try next, and the erlangs that overflow in random hunts.
+// overflows returns the erlangs that leave each first choice, by the next
+// choice that has servers, and the erlangs that overflow in random hunts.
 func overflows(d optimize.Design) (flows map[[2]int]float64, hunted float64) {
 	flows = map[[2]int]float64{}
 	for m, t := range d.Model.Traffic {
+		open := func(g int) bool { return d.Model.MeanServers(g) > 0 }
+		next := 1 + slices.IndexFunc(t.Route[1:], func(step models.Step) bool { return slices.ContainsFunc(step.Members(), open) })
 		switch load := overflowing(d, m); {
 		case t.Attempts() < 2 && !picks(t) || load == 0:
-		case t.Route[0].IsHunt() || t.Route[1].IsHunt():
+		case t.Route[0].IsHunt() || t.Route[next].IsHunt():
 			hunted += load
-		default:
-			for _, to := range t.Route[1].Members() {
+		case next > 0:
+			for _, to := range t.Route[next].Members() {
 				flows[[2]int{t.Route[0].Members()[0], to}] += load
 			}
 		}
