@@ -172,3 +172,16 @@ func BenchmarkWeeklyProfile(b *testing.B) {
 		}
 	}
 }
+
+func TestWaitsContradictAModelThatLosesNothing(t *testing.T) {
+	s := parse(t, "groups: [{name: a, servers: 3}]\ntraffic: [{name: x, rate: 4/day, service: 1h, route: [a], when_full: wait}]")
+	var log []evaluate.Request
+	for i := range 400 { // four at once, every day, so that one in four waits
+		log = append(log, evaluate.Request{Time: float64(i / 4 * 86400), Holding: 3600})
+	}
+	replay, err := evaluate.Replay(t.Context(), within(s, 0), log, evaluate.Options{})
+	model := run(t, "exact", s)
+	if metric, _, late := model.Departure(replay); err != nil || metric != "late" || late != 0.25 || model.Describes(replay) {
+		t.Errorf("error %v; they differ in %q, of which the replay has %v", err, metric, late)
+	}
+}

@@ -1,6 +1,7 @@
 package evaluate
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -165,18 +166,38 @@ func (r *Result) logWarnings(span, holding float64) []string {
 }
 
 // Describes reports whether a model's result could be that of a replay through the same
-// design. It is false if their 95 % intervals lie apart, and the figures by over a quarter.
+// design. It is false if it has a [Result.Departure].
 func (r *Result) Describes(replay Result) bool {
+	metric, _, _ := r.Departure(replay)
+	return metric == ""
+}
+
+// Departure returns the first metric in which a model's result and a replay differ, or "",
+// with the figure of each. They differ if their 95 % intervals lie apart, and the figures
+// by over a quarter. The share late, where there is one, stands for the wait and the travel.
+func (r *Result) Departure(replay Result) (metric models.Metric, predicted, replayed float64) {
 	const material = 1.25
-	low, high := *r, replay
-	if low.Blocking > high.Blocking {
-		low, high = high, low
-	}
-	ends := func(x Result) [2]float64 {
-		if x.Interval == nil {
-			return [2]float64{x.Blocking, x.Blocking}
+	ends := func(v float64, interval *[2]float64) [2]float64 { return *cmp.Or(interval, &[2]float64{v, v}) }
+	for _, x := range []struct {
+		metric            models.Metric
+		model, log        *float64
+		ofModel, ofTheLog *[2]float64
+	}{
+		{models.Blocking, &r.Blocking, &replay.Blocking, r.Interval, replay.Interval},
+		{models.Late, r.Late, replay.Late, r.LateInterval, replay.LateInterval},
+		{models.Wait, r.Wait, replay.Wait, r.WaitInterval, replay.WaitInterval},
+		{models.Travel, r.Travel, replay.Travel, r.TravelInterval, replay.TravelInterval},
+	} {
+		if x.model == nil || x.log == nil {
+			continue
 		}
-		return *x.Interval
+		a, b := ends(*x.model, x.ofModel), ends(*x.log, x.ofTheLog)
+		if a[1] < b[0] && *x.log > material**x.model || b[1] < a[0] && *x.model > material**x.log {
+			return x.metric, *x.model, *x.log
+		}
+		if x.metric == models.Late {
+			break
+		}
 	}
-	return ends(low)[1] >= ends(high)[0] || high.Blocking <= material*low.Blocking
+	return "", 0, 0
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/spillway/internal/doubts"
+	"example.com/spillway/models"
 	"example.com/spillway/objectives"
 	"example.com/spillway/optimize/internal/race"
 	"example.com/spillway/optimize/internal/verify"
@@ -90,8 +91,11 @@ func (c *conclusion) warnOfResults(list *cautions, name string, r *Result, best 
 	}
 	e, v := r.Best.Estimate, r.Best.Verified
 	if log := r.Best.Replay; log != nil && !v.Describes(*log) {
-		list.add("the model does not describe the log: for %s it gives %.3g, and the replay %.3g (%.3g to %.3g); rely on the replay, and import the log again with its profile",
-			name, v.Blocking, log.Blocking, log.Interval[0], log.Interval[1])
+		figures := fmt.Sprintf("%.3g, and the replay %.3g (%.3g to %.3g)", v.Blocking, log.Blocking, log.Interval[0], log.Interval[1])
+		if metric, predicted, replayed := v.Departure(*log); metric != models.Blocking {
+			figures = fmt.Sprintf("%s of %.3g, and the replay %.3g", metric, predicted, replayed)
+		}
+		list.add("the model does not describe the log: for %s it gives %s; rely on the replay, and import the log again with its profile", name, figures)
 	}
 	if c.fixed || e == nil || scorerApart*e.Blocking >= v.Interval[0] && e.Blocking <= scorerApart*v.Interval[1]+1e-12 {
 		return

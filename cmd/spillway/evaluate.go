@@ -168,7 +168,7 @@ func runMethods(cmd *cobra.Command, p *models.Problem, log []evaluate.Request) (
 	if err != nil {
 		return nil, err
 	}
-	replayed.Warnings = append(replayed.Warnings, disagreement(e.Results, replayed)...)
+	replayed.Warnings = append(replayed.Warnings, disagreement(p.System, e.Results, replayed)...)
 	e.Results = append(e.Results, replayed)
 	return e, nil
 }

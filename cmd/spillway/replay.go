@@ -9,6 +9,7 @@ import (
 
 	"example.com/spillway/evaluate"
 	"example.com/spillway/internal/importer"
+	"example.com/spillway/internal/report"
 	"example.com/spillway/models"
 )
 
@@ -57,17 +58,23 @@ func (l *replayLog) read(cmd *cobra.Command, s *models.System) (log []evaluate.R
 }
 
 // disagreement returns a warning if the most trustworthy of the results does not describe a replay.
-func disagreement(results []evaluate.Result, replay evaluate.Result) []string {
+func disagreement(s *models.System, results []evaluate.Result, replay evaluate.Result) []string {
 	for _, method := range []string{"exact", "simulate"} {
 		if i := slices.IndexFunc(results, func(r evaluate.Result) bool { return r.Method == method }); i >= 0 {
 			if results[i].Describes(replay) {
 				return nil
+			}
+			if delays := report.Delays(s, results[i], replay); delays != "" {
+				return []string{"the model does not describe this log: there is " + delays + "; trust the replay for these days, and import the log again to get its rates and profile"}
 			}
 			return []string{fmt.Sprintf("the model does not describe this log: it loses %.2g of the requests, and the log's own lose %.2g; "+
 				"trust the replay for these days, and import the log again to get its rates and profile", results[i].Blocking, replay.Blocking)}
 		}
 	}
 	if i := slices.IndexFunc(results, func(r evaluate.Result) bool { return r.Upper == nil && !r.Describes(replay) }); i >= 0 {
+		if delays := report.Delays(s, results[i], replay); delays != "" {
+			return []string{results[i].Method + " does not describe this log: there is " + delays + "; add --method simulate to see whether the approximation or the model is at fault"}
+		}
 		return []string{fmt.Sprintf("%s does not describe this log: it gives %.2g, and the log's own requests lose %.2g; "+
 			"add --method simulate to see whether the approximation or the model is at fault", results[i].Method, results[i].Blocking, replay.Blocking)}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/spillway/evaluate"
 	"example.com/spillway/internal/doubts"
 	"example.com/spillway/models"
 	"example.com/spillway/optimize"
@@ -27,9 +28,24 @@ func undescribed(r *optimize.Result) []namedDesign {
 	return slices.DeleteFunc(replayed(r), func(d namedDesign) bool { return departure(d) == "" })
 }
 
+// Delays says how a result and a replay differ in how soon requests are served. It is empty
+// if they do not, or if they differ in their blocking too.
+func Delays(s *models.System, model, replay evaluate.Result) string {
+	metric, _, _ := model.Departure(replay)
+	for _, m := range Measures(s, deadlinesOf(&model)) {
+		if m.Metric == metric {
+			return fmt.Sprintf("a %s of %s in the log, where the model predicts %s", m.Title, m.Show(replay.Response), m.Show(model.Response))
+		}
+	}
+	return ""
+}
+
 // departure says how a design's replay differs from the model, or is empty if it does not.
 // Their blocking may agree though they differ in a type, a slot or another metric.
 func departure(d namedDesign) string {
+	if delays := Delays(d.Model, *d.Verified, *d.Replay); delays != "" {
+		return d.name + " has " + delays
+	}
 	if !d.Verified.Describes(*d.Replay) {
 		return fmt.Sprintf("%s loses %s of the log where the model predicts %s", d.name, number(d.Replay.Blocking), number(d.Verified.Blocking))
 	}
@@ -66,6 +82,10 @@ func replayRows(r *optimize.Result) [][]string {
 		return nil
 	}
 	rows := [][]string{{"blocking in", "predicted", "replayed", "consistent"}}
+	var soon *Measure // which says more than a blocking of 0
+	if all := measuresOf(r); all != nil && OnlyQueues(r.Best.Model) {
+		soon, rows[0][0] = &all[0], all[0].Title+" in"
+	}
 	for _, d := range designs {
 		agree := "yes"
 		if departure(d) != "" {
@@ -73,7 +93,11 @@ func replayRows(r *optimize.Result) [][]string {
 		} else if d.Replay.Doubt != "" {
 			agree = "too few losses to tell"
 		}
-		rows = append(rows, []string{d.name, figure(overall(d.Design)), replayFigure(d.Design), agree})
+		row := []string{d.name, figure(overall(d.Design)), replayFigure(d.Design), agree}
+		if soon != nil {
+			row[1], row[2] = soon.Show(d.Verified.Response), soon.Show(d.Replay.Response)
+		}
+		rows = append(rows, row)
 	}
 	return rows
 }

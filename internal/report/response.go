@@ -82,15 +82,19 @@ func Measures(s *models.System, deadlines []float64) []Measure {
 	return all
 }
 
+func deadlinesOf(r *evaluate.Result) []float64 {
+	if r.Within == nil {
+		return nil
+	}
+	return []float64{*r.Within}
+}
+
 // measuresOf returns those that every verified design of a result has.
 func measuresOf(r *optimize.Result) []Measure {
 	if r.Best.Unverified {
 		return nil
 	}
-	var deadlines []float64
-	if t := r.Best.Verified.Within; t != nil {
-		deadlines = []float64{*t}
-	}
+	deadlines := deadlinesOf(r.Best.Verified)
 	return Measures(r.Best.Model, deadlines)
 }
 
