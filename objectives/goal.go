@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"example.com/spillway/evaluate"
+	"example.com/spillway/internal/doubts"
 	"example.com/spillway/models"
 )
 
@@ -94,7 +95,7 @@ func (a Assessment) Feasible() bool {
 // overloaded is the constraint that no problem need state: every queue must settle.
 func (g *Goal) overloaded(scenario int, ratio float64) Check {
 	const atTheLimit = 1e-6 // which is too much already
-	q, over := quantity{name: "load over capacity of the traffic that waits", terms: []term{{}}}, ratio+atTheLimit
+	q, over := quantity{name: doubts.Overload, terms: []term{{}}}, ratio+atTheLimit
 	return Check{Figure: g.figure(q, scenario, evaluate.Estimate{Value: ratio, Low: ratio, High: ratio}), Max: 1, Verdict: Missed,
 		Parts: []evaluate.Estimate{{Value: over, Low: over, High: over}}}
 }

@@ -111,6 +111,9 @@ func (c *conclusion) warnOfResults(list *cautions, name string, r *Result, best 
 func warnOfConstraints(list *cautions, r *Result) {
 	for _, c := range r.Best.Constraints {
 		constraint := fmt.Sprintf("the constraint %s ≤ %g", c.Name, c.Max)
+		if c.Name == doubts.Overload {
+			constraint = "the constraint " + c.Name + " < 1"
+		}
 		if c.Scenario != "" {
 			constraint += fmt.Sprintf(" in the scenario %q", c.Scenario)
 		}

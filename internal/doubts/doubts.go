@@ -10,3 +10,7 @@ const (
 	// NoneServed is the doubt about a mean over no requests.
 	NoneServed = "no request is served"
 )
+
+// Overload names the constraint that a design has, after the problem's own, only for each
+// scenario in which a queue grows without end.
+const Overload = "load over capacity of the traffic that waits"

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"example.com/spillway/internal/doubts"
 	"example.com/spillway/models"
 	"example.com/spillway/optimize"
 )
@@ -72,9 +73,19 @@ func consistent(r *optimize.Result) bool {
 			return false
 		case v.Interval == nil || len(v.Groups) != groups || len(v.Traffic) != types || len(d.Objectives) == 0:
 			return false
-		case !r.Best.Unverified && (len(d.Objectives) != len(r.Best.Objectives) || len(d.Constraints) != len(r.Best.Constraints) || len(d.Scenarios) != len(r.Best.Scenarios)):
+		case !r.Best.Unverified && (len(d.Objectives) != len(r.Best.Objectives) || stated(d) != stated(r.Best) || len(d.Scenarios) != len(r.Best.Scenarios)):
 			return false
 		}
 	}
 	return !slices.ContainsFunc(r.Loads, func(p optimize.LoadPoint) bool { return p.Best == nil })
+}
+
+// stated counts a design's constraints that the problem states.
+func stated(d optimize.Design) (n int) {
+	for _, c := range d.Constraints {
+		if c.Name != doubts.Overload {
+			n++
+		}
+	}
+	return n
 }

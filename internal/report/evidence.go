@@ -139,9 +139,27 @@ func compared(r *optimize.Result) []quantity {
 		rows = append(rows, quantity{name: name, read: peak})
 	}
 	for i, c := range r.Best.Constraints {
-		rows = append(rows, quantity{constraintName(r.Best.Model, c), func(d optimize.Design) objectives.Figure { return d.Constraints[i].Figure }, c.Verdict})
+		rows = append(rows, quantity{constraintName(r.Best.Model, c), constraintReader(i, c), c.Verdict})
 	}
 	return rows
+}
+
+// settles stands for the overload of a design that has none.
+const settles = "under 1"
+
+// constraintReader reads from any design the i-th constraint of the best, which is c.
+func constraintReader(i int, c objectives.Check) func(optimize.Design) objectives.Figure {
+	return func(d optimize.Design) objectives.Figure {
+		if c.Name != doubts.Overload {
+			return d.Constraints[i].Figure
+		}
+		for _, own := range d.Constraints {
+			if own.Name == c.Name && own.Scenario == c.Scenario {
+				return own.Figure
+			}
+		}
+		return objectives.Figure{Name: settles}
+	}
 }
 
 // judgesPeak reports whether the peak blocking of all traffic is an objective or a constraint.

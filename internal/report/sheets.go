@@ -55,6 +55,9 @@ func (c clock) cells(f objectives.Figure) []tables.Value {
 	if endless(f.Name, f.Value) {
 		return append(tables.Texts(noEnd), make([]tables.Value, 2)...)
 	}
+	if f.Name == settles {
+		return append(tables.Texts(settles), make([]tables.Value, 2)...)
+	}
 	return figureCells(c.tableScale(f.Name).apply(f))
 }
 
@@ -117,7 +120,7 @@ func figureSheet(r *optimize.Result) tables.Sheet {
 		add("objective: "+labelled(f.Name), f.Scenario, func(d optimize.Design) objectives.Figure { return d.Objectives[i] }, none)
 	}
 	for i, c := range r.Best.Constraints {
-		add("constraint: "+labelled(c.Name), c.Scenario, func(d optimize.Design) objectives.Figure { return d.Constraints[i].Figure }, append(tables.Numbers(c.Max*clock.tableScale(c.Name).factor), tables.Texts(fmt.Sprint(c.Met), string(c.Verdict))...))
+		add("constraint: "+labelled(c.Name), c.Scenario, constraintReader(i, c), append(tables.Numbers(c.Max*clock.tableScale(c.Name).factor), tables.Texts(fmt.Sprint(c.Met), string(c.Verdict))...))
 	}
 	return tables.Sheet{Name: "figures", Rows: rows}
 }

@@ -109,6 +109,9 @@ func endless(name string, v float64) bool {
 
 // figure shows a quantity with its interval, and a time with its unit.
 func (c clock) figure(f objectives.Figure) string {
+	if f.Name == settles {
+		return settles
+	}
 	if f.Doubt == doubts.NoneServed {
 		return "none served"
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"example.com/spillway/internal/doubts"
 	"example.com/spillway/models"
 	"example.com/spillway/objectives"
 	"example.com/spillway/optimize"
@@ -171,6 +172,8 @@ func percent(share float64) string {
 func constraintName(s *models.System, c objectives.Check) string {
 	name := c.Name + " ≤ " + strconv.FormatFloat(c.Max, 'f', -1, 64)
 	switch {
+	case c.Name == doubts.Overload:
+		name = c.Name + " < 1"
 	case isTime(c.Name):
 		name = c.Name + " ≤ " + newClock(s).limit(c.Max)
 	case isLate(c.Name):
