@@ -4,12 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"example.com/spillway/evaluate"
+	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
 
@@ -67,20 +70,146 @@ func TestSimulationAgreesWithExactOnTravelWaitingAndMostFree(t *testing.T) {
 }
 
 // missed lists the true figures that are over twice as far from a simulation's as its interval allows.
-func missed(t *rapid.T, s *models.System, want evaluate.Result, o evaluate.Options) (misses []string) {
-	got := runWith(t, "simulate", s, o)
-	for m := range s.Traffic {
+func missed(t *rapid.T, s *models.System, want evaluate.Result, o evaluate.Options) []string {
+	return missedIn(s, runWith(t, "simulate", s, o), want, slices.Collect(slices.Chunk(s.Match(""), 1)))
+}
+
+func missedIn(s *models.System, got, want evaluate.Result, sets [][]int) (misses []string) {
+	for _, types := range sets {
 		for _, metric := range []models.Metric{models.Blocking, models.Overflow, models.Wait, models.Travel, models.Late} {
 			measure := func(r evaluate.Result) evaluate.Estimate {
 				if metric == models.Late {
-					return r.LateAfter(s, s.Deadlines[0], []int{m})
+					return r.LateAfter(s, s.Deadlines[0], types)
 				}
-				return r.Measure(s, metric, []int{m})
+				return r.Measure(s, metric, types)
 			}
 			if e, truth := measure(got), measure(want).Value; !(math.Abs(e.Value-truth) <= 2*max(e.High-e.Value, e.Value-e.Low)+1e-9) {
-				misses = append(misses, fmt.Sprintf("%s of type %d is %v, from %v to %v, and truly %v", metric, m, e.Value, e.Low, e.High, truth))
+				misses = append(misses, fmt.Sprintf("%s of types %v is %v, from %v to %v, and truly %v", metric, types, e.Value, e.Low, e.High, truth))
 			}
 		}
 	}
 	return misses
+}
+
+// anySystem draws a small system with some of `width`, `sources`, `then` and `shared`, and any of
+// the other features that the chain takes with them.
+func anySystem(t *rapid.T) *models.System {
+	rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "system"), 0))
+	oneIn := func(n int) bool { return rng.IntN(n) == 0 }
+	s, sharing := &models.System{Deadlines: []float64{0.25}, Admission: models.Admission{Reserve: rng.IntN(4) / 3}}, oneIn(3)
+	if oneIn(4) {
+		s.OverflowPenalty = []float64{1, 1.5}
+	}
+	for g := range 3 {
+		s.Groups = append(s.Groups, models.Group{Name: fmt.Sprint(g), Servers: 1 + rng.IntN(3-g/2), Layer: 1, Shared: sharing && g <= rng.IntN(3)})
+	}
+	types := 2 + rng.IntN(2)
+	for m := range types {
+		order := rng.Perm(3)
+		home := models.Step{Group: order[0]}
+		x := models.Traffic{Name: fmt.Sprint(m), Rate: 0.3 + rng.Float64(), Service: 0.5 * float64(1+rng.IntN(2)), Reserve: rng.IntN(6) / 5, Route: [][]models.Step{
+			{home}, {home}, models.Route(order[:2]...), {{Any: 2, Groups: order[:2]}}, {home, {Any: 2, Groups: order[1:], MostFree: true}}, {{Any: 2, Groups: order, MostFree: true}},
+		}[rng.IntN(6)]}
+		switch {
+		case !sharing && oneIn(6):
+			x.Route = []models.Step{home, {Groups: order[1:]}}
+		case oneIn(3):
+			x.Travel = []models.GroupTime{{Group: 0, Time: 0.1}, {Group: 1, Time: 0.2}, {Group: 2, Time: 0.3}}
+		case oneIn(3):
+			x.ServiceAt = []models.GroupTime{{Group: order[0], Time: 1.5}}
+		}
+		if !sharing && oneIn(2) {
+			x.Width = 2
+		}
+		if m == 0 && oneIn(2) {
+			x.Sources = 2 + rng.IntN(4)
+		}
+		for next := 1; next < types; next++ {
+			if oneIn(3) {
+				x.Then = append(x.Then, models.Onward{Traffic: next, Share: 0.45})
+			}
+		}
+		if m == 1 && len(s.Traffic[0].Then) == types-1 {
+			x.Rate = 0
+		}
+		s.Traffic = append(s.Traffic, x)
+	}
+	return s
+}
+
+func TestSimulationAgreesWithExactOnWidthSourcesStagesAndSharing(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s := anySystem(t)
+		if evaluate.EffortOf(s).Exact > 0.03 {
+			t.Skip("too large to be quick")
+		}
+		want, seed := run(t, "exact", s), rapid.Uint64().Draw(t, "seed")
+		if missedOverall(t, s, want, evaluate.Options{Seed: seed, Arrivals: 2e4}) != nil {
+			if misses := missedOverall(t, s, want, evaluate.Options{Seed: seed + 1, Arrivals: 2e6}); misses != nil {
+				t.Fatal(misses)
+			}
+		}
+	})
+}
+
+// missedOverall is [missed] for all the types, some of them and each, and for what they carry.
+func missedOverall(t *rapid.T, s *models.System, want evaluate.Result, o evaluate.Options) []string {
+	got := runWith(t, "simulate", s, o)
+	misses := missedIn(s, got, want, [][]int{s.Match(""), {0, 1}, {0}, {1}, {len(s.Traffic) - 1}})
+	carries := func(what string, got, want float64) {
+		if math.Abs(got-want) > 8*math.Sqrt((1+want)/float64(o.Arrivals)) {
+			misses = append(misses, fmt.Sprintf("%s carries %v, and truly %v", what, got, want))
+		}
+	}
+	for m, x := range want.Traffic {
+		carries("type "+x.Name, got.Traffic[m].Carried, x.Carried)
+	}
+	for g, x := range want.Groups {
+		carries("group "+x.Name, got.Groups[g].Carried, x.Carried)
+	}
+	return misses
+}
+
+func TestNoMethodGivesAFigureForAFeatureThatItHasNotDeclared(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s := rapid.OneOf(rapid.Custom(anySystem), rapid.Custom(anySystem), rapid.Custom(mixedSystem)).Draw(t, "system")
+		// Those that exact does not take with the rest are mixed in too.
+		for i, add := range []func(){
+			func() { s.Admission.Omega = 2 },
+			func() { s.Traffic[1].Peakedness = 2 },
+			func() { s.Traffic[0].Holding.Distribution = models.Deterministic },
+			func() { s.Traffic[1].Exceed = true },
+			func() { s.Uncertainty.All = 0.1 },
+			func() {
+				s.Period, s.Shifts = 2, []models.Shift{{Name: "day"}, {Name: "night", Start: 1, Servers: map[int]int{0: 4}}}
+			},
+		} {
+			before := s.Clone()
+			if rapid.IntRange(0, 3).Draw(t, fmt.Sprint("feature ", i)) == 0 {
+				if add(); s.Validate() != nil {
+					s = before
+				}
+			}
+		}
+		features := policy.FeaturesOf(s)
+		for _, m := range evaluate.Methods() {
+			taker := policy.Named(m.Name())
+			undeclared := taker.Lacks(features) &^ taker.Partly
+			if undeclared == 0 {
+				continue
+			}
+			_, err := m.Evaluate(t.Context(), s, evaluate.Options{})
+			if refusal, ok := errors.AsType[*evaluate.RefusalError](err); !ok || slices.ContainsFunc(policy.Known, func(f policy.Feature) bool {
+				return f.Flag&undeclared != 0 && !strings.Contains(refusal.Reason, f.Name)
+			}) {
+				t.Errorf("%s has not declared %s: %v", m.Name(), undeclared, err)
+			}
+			if _, _, err := m.Scorer(s); err == nil && undeclared&^policy.Omissible != 0 {
+				t.Errorf("%s scores %s", m.Name(), undeclared)
+			}
+		}
+		if features&policy.Individual != 0 && (evaluate.LowerBound(s) != 0 || evaluate.Monotone(s)) {
+			t.Error("a bound is given")
+		}
+	})
 }

@@ -81,11 +81,13 @@ func Compare(ctx context.Context, designs []*models.System, c Comparison) ([]Res
 }
 
 func sameDemand(a, b *models.System) bool {
-	return len(a.Groups) == len(b.Groups) && slices.Equal(a.OverflowPenalty, b.OverflowPenalty) && a.Period == b.Period && a.Uncertainty == b.Uncertainty && slices.Equal(a.Deadlines, b.Deadlines) &&
+	return slices.EqualFunc(a.Groups, b.Groups, func(x, y models.Group) bool { return x.Shared == y.Shared }) &&
+		slices.Equal(a.OverflowPenalty, b.OverflowPenalty) && a.Period == b.Period && a.Uncertainty == b.Uncertainty && slices.Equal(a.Deadlines, b.Deadlines) &&
 		slices.EqualFunc(a.Shifts, b.Shifts, func(x, y models.Shift) bool { return x.Start == y.Start }) &&
 		slices.EqualFunc(a.Profiles, b.Profiles, func(x, y *models.Profile) bool { return len(x.Factors) == len(y.Factors) }) &&
 		slices.EqualFunc(a.Traffic, b.Traffic, func(x, y models.Traffic) bool {
 			return x.Rate == y.Rate && x.Service == y.Service && x.Waits == y.Waits && x.Patience == y.Patience &&
+				x.Holds() == y.Holds() && x.Sources == y.Sources && slices.Equal(x.Then, y.Then) &&
 				(x.Profile == y.Profile || x.Profile != nil && y.Profile != nil && slices.Equal(x.Profile.Factors, y.Profile.Factors))
 		})
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/interval"
 	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/evaluate/internal/simulate"
@@ -15,6 +16,9 @@ import (
 // Measure returns a metric over the given traffic types of the system that was evaluated.
 // The metric is any but [models.Cost], [models.WorstBlocking] and [models.Late], for which
 // see [Result.LateAfter].
+//
+// Where requests go on from type to type, the blocking of several types, or of all, is their
+// losses over the requests that enter them. That of one among others is over its attempts.
 func (r *Result) Measure(s *models.System, metric models.Metric, types []int) Estimate {
 	switch metric {
 	case models.PeakBlocking:
@@ -29,9 +33,12 @@ func (r *Result) Measure(s *models.System, metric models.Metric, types []int) Es
 		}
 		return e
 	}
-	sum, rate := 0.0, 0.0
+	if metric == models.Blocking && together(s, types) && flow.Depends(s) {
+		return r.solvedBlocking(s, types)
+	}
+	sum, rate, weights := 0.0, 0.0, r.weights(s, types)
 	for _, m := range types {
-		t, weight := &r.Traffic[m], s.Traffic[m].MeanRate()
+		t, weight := &r.Traffic[m], weights.of(m)
 		rate += weight
 		switch metric {
 		case models.Blocking:
@@ -48,15 +55,23 @@ func (r *Result) Measure(s *models.System, metric models.Metric, types []int) Es
 	return Estimate{Value: sum, Low: sum, High: sum}
 }
 
-// possible reports whether the metric can be above zero for a type.
-func possible(t *models.Traffic, metric models.Metric) bool {
+// possible returns a test of whether the metric can be above zero for a type.
+func possible(s *models.System, metric models.Metric, handsOn bool) func(m int) bool {
+	if !handsOn {
+		return func(m int) bool { return s.Traffic[m].Rate > 0 && befalls(&s.Traffic[m], metric) }
+	}
+	rates := s.Rates()
+	return func(m int) bool { return rates[m] > 0 && befalls(&s.Traffic[m], metric) }
+}
+
+func befalls(t *models.Traffic, metric models.Metric) bool {
 	switch metric {
 	case models.Blocking:
-		return t.Rate > 0 && t.CanBeLost()
+		return t.CanBeLost()
 	case models.Overflow:
-		return t.Rate > 0 && (t.Attempts() > 1 || t.Route[0].Any > 1)
+		return t.Attempts() > 1 || t.Route[0].Any > 1
 	}
-	return t.Rate > 0 && t.Exceed
+	return t.Exceed
 }
 
 func counted(t *simulate.Tally, metric models.Metric) []float64 {
@@ -83,6 +98,11 @@ const (
 
 // measureCounted treats the metric as a ratio of totals.
 func (r *Result) measureCounted(s *models.System, metric models.Metric, types []int) Estimate {
+	return r.count(s, metric, types, together(s, types))
+}
+
+// count takes blocking over the requests that enter the types, or else over their attempts.
+func (r *Result) count(s *models.System, metric models.Metric, types []int, entering bool) Estimate {
 	tallies := r.replications
 	n := len(tallies)
 	if counted(tallies[0], metric) == nil {
@@ -91,14 +111,19 @@ func (r *Result) measureCounted(s *models.System, metric models.Metric, types []
 	var store [2 * maxReplications]float64
 	totals := totalsOf(tallies, metric, types, &store)
 	unseen := slices.Max(totals.Events) == 0 // a log may hold what its model rules out
-	if unseen && !slices.ContainsFunc(types, func(m int) bool { return possible(&s.Traffic[m], metric) }) {
+	individual := tallies[0].Onward != nil
+	if individual && entering && metric == models.Blocking {
+		countEntries(s, tallies, types, totals)
+	}
+	may := possible(s, metric, unseen && individual)
+	if unseen && !slices.ContainsFunc(types, may) {
 		return Estimate{Samples: make([]float64, n)}
 	}
 	spells := r.spells
 	if spells == nil || metric == models.Overflow {
 		spells = simulate.NewSpells(policy.Compile(s), metric == models.Overflow)
 	}
-	if unseen && metric != models.Excess && !slices.ContainsFunc(types, func(m int) bool { return !spells.Sure[m] && possible(&s.Traffic[m], metric) }) {
+	if unseen && metric != models.Excess && !slices.ContainsFunc(types, func(m int) bool { return !spells.Sure[m] && may(m) }) {
 		return estimateOf(interval.AtMost(simulate.Negligible, n))
 	}
 	cluster := spells.Cluster(s, types)
@@ -134,19 +159,20 @@ func (r *Result) badWorld(s *models.System, types []int, bases []float64) float6
 	for i, t := range r.replications {
 		arrivals, worlds = arrivals+bases[i], worlds+t.Worlds
 	}
+	own := func(m int) float64 { return s.Traffic[m].Load() * float64(max(s.Traffic[m].Sources, 1)) }
 	for _, m := range types {
-		load := s.Traffic[m].Load()
+		load := own(m)
 		sum, squares = sum+load, squares+load*load
 	}
 	for m := 0; m < len(s.Traffic) && len(types) > 1; m++ {
-		load := s.Traffic[m].Load()
+		load := own(m)
 		total, largest = total+load, max(largest, load)
 	}
-	together := 1.0 // the types' own factors partly cancel
+	joint := 1.0 // the types' own factors partly cancel
 	if sum > 0 && total > 0 {
-		together = max(math.Sqrt(squares)/sum, largest/total)
+		joint = max(math.Sqrt(squares)/sum, largest/total)
 	}
-	return arrivals / worlds * overload * math.Hypot(s.Uncertainty.All, together*s.Uncertainty.Each)
+	return arrivals / worlds * overload * math.Hypot(s.Uncertainty.All, joint*s.Uncertainty.Each)
 }
 
 // totalsOf adds up a metric over some types in each replication.

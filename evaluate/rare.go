@@ -31,7 +31,7 @@ const (
 
 // losable returns those of some types that can be lost, in rising order.
 func (r *Result) losable(s *models.System, types []int) []int {
-	types = slices.DeleteFunc(slices.Clone(types), func(m int) bool { return r.spells.Sure[m] || !possible(&s.Traffic[m], models.Blocking) })
+	types = slices.DeleteFunc(slices.Clone(types), func(m int) bool { return r.spells.Sure[m] || !possible(s, models.Blocking, false)(m) })
 	slices.Sort(types)
 	return slices.Compact(types)
 }

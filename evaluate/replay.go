@@ -35,7 +35,7 @@ func Replay(ctx context.Context, s *models.System, log []Request, o Options) (Re
 		return Result{}, err
 	}
 	d := policy.Compile(s)
-	if err := simulateMethod.Refusal(d.Features); err != nil {
+	if err := replayEngine.Refusal(d.Features); err != nil {
 		return Result{}, err
 	}
 	_, unit := models.ParseTimeUnit(s.TimeUnit)
@@ -69,11 +69,15 @@ func Replay(ctx context.Context, s *models.System, log []Request, o Options) (Re
 	r.addDetail(s)
 	floats.Scale(1/span, replayer.Served)
 	for m, carried := range replayer.Served {
-		r.Traffic[m].Carried = carried
+		if tallies[0].Carried == nil { // else it was measured, as sharing stretches the service
+			r.Traffic[m].Carried = carried
+		}
 	}
 	r.Seconds, r.Warnings = time.Since(began).Seconds(), r.logWarnings(covered, holding)
 	return r, nil
 }
+
+var replayEngine = policy.Named(replayMethod)
 
 const (
 	replayMethod = "replay"

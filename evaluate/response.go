@@ -42,13 +42,13 @@ func (r *Result) LateAfter(s *models.System, within float64, types []int) Estima
 	k := slices.Index(s.Deadlines, within)
 	switch {
 	case !slices.ContainsFunc(types, func(m int) bool { return policy.Delayed(&s.Traffic[m]) }):
-		return r.Measure(s, models.Blocking, types)
+		return r.refusals(s, types)
 	case k < 0:
 		return unmeasured
 	case r.replications != nil:
 		return r.countLate(s, k, types)
 	}
-	late, rate := 0.0, 0.0
+	late, rate, weights := 0.0, 0.0, r.weights(s, types)
 	for _, m := range types {
 		share := r.Traffic[m].Blocking
 		if r.Traffic[m].Unstable {
@@ -56,7 +56,7 @@ func (r *Result) LateAfter(s *models.System, within float64, types []int) Estima
 		} else if r.responses.late != nil {
 			share = max(share, r.responses.late[k][m])
 		}
-		late, rate = late+s.Traffic[m].MeanRate()*share, rate+s.Traffic[m].MeanRate()
+		late, rate = late+weights.of(m)*share, rate+weights.of(m)
 	}
 	return point(late, rate)
 }
@@ -89,10 +89,10 @@ func (r *Result) measureTime(s *models.System, metric models.Metric, types []int
 	if metric == models.Travel {
 		times = r.responses.travel
 	}
-	sum, served := 0.0, 0.0
+	sum, served, weights := 0.0, 0.0, r.weights(s, types)
 	for i := 0; i < len(types) && times != nil; i++ {
 		if m := types[i]; !r.Traffic[m].Unstable {
-			rate := s.Traffic[m].MeanRate() * (1 - r.Traffic[m].Blocking)
+			rate := weights.of(m) * (1 - r.Traffic[m].Blocking)
 			sum, served = sum+rate*times[m], served+rate
 		}
 	}

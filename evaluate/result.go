@@ -11,7 +11,7 @@ import (
 // Result is a system's performance by one method.
 type Result struct {
 	Method string `json:"method"`
-	// Blocking is the share of all requests that is lost, or gives up waiting.
+	// Blocking is the share of all fresh requests that is lost at some stage, or gives up waiting.
 	Blocking float64 `json:"blocking"`
 	// Interval is the 95 % confidence interval of a simulation, which counted so
 	// many Arrivals. UpperBoundOnly says that it saw too few losses for anything
@@ -72,7 +72,7 @@ type TrafficResult struct {
 	Interval *[2]float64 `json:"interval,omitempty"`
 	Lower    *float64    `json:"lower,omitempty"`
 	Upper    *float64    `json:"upper,omitempty"`
-	// Carried is the mean number in service.
+	// Carried is the mean number in service, times their width.
 	Carried float64 `json:"carried"`
 	// Overflow is the share of its requests served away from their first choice.
 	Overflow float64 `json:"overflow"`
@@ -89,7 +89,7 @@ type TrafficResult struct {
 // GroupResult is the use of one group.
 type GroupResult struct {
 	Name string `json:"name"`
-	// Carried is the mean number in service, and Utilization that over the mean
+	// Carried is the mean number of busy servers, and Utilization that over the mean
 	// number of servers, or 0 if there are none.
 	Carried     float64 `json:"carried"`
 	Utilization float64 `json:"utilization"`

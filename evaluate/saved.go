@@ -16,10 +16,11 @@ import (
 // A saved result is savedMark, its version, the result's JSON, and then what the
 // JSON leaves out, in the order of [Result.layOut]. A change to that order is a new
 // version. Version 1 is a gob, which never begins with a zero. Version 3 adds slots,
-// worlds and responses, and is written only where that is needed.
+// worlds and responses, and is written only where that is needed. So is version 4, which
+// adds what each type carried and was handed on.
 const (
-	savedMark                  = "\x00R"
-	plainVersion, savedVersion = 2, 3
+	savedMark                                = "\x00R"
+	plainVersion, slotsVersion, savedVersion = 2, 3, 4
 )
 
 // MarshalBinary saves the result with its replications, so that a simulation
@@ -35,6 +36,9 @@ func (r Result) MarshalBinary() ([]byte, error) {
 	}
 	version := byte(plainVersion)
 	if r.responses.wait != nil || slices.ContainsFunc(r.replications, func(t *simulate.Tally) bool { return t.SlotOffered != nil || t.Worlds > 0 || t.Wait != nil }) {
+		version = slotsVersion
+	}
+	if len(r.replications) > 0 && r.replications[0].Carried != nil {
 		version = savedVersion
 	}
 	c := wire.NewWriter(append([]byte(savedMark), version))
@@ -79,6 +83,10 @@ func (r *Result) layOut(c *wire.Codec, version byte) {
 		wire.Float(c, &t.Worlds)
 		for _, counts := range []*[]float64{&t.SlotOffered, &t.SlotLost, &t.Wait, &t.Travel, &t.Waited, &t.Endless, &t.Late} {
 			floats(c, counts)
+		}
+		if version > slotsVersion {
+			floats(c, &t.Carried)
+			floats(c, &t.Onward)
 		}
 	}
 	if r.spells != nil {

@@ -115,8 +115,9 @@ func newSimulation(s *models.System, req request) (*simulation, error) {
 // cannotLose reports whether every type may exceed capacity, or has on its route a
 // group that can never fill.
 func (sim *simulation) cannotLose() bool {
+	mayLose := possible(sim.system, models.Blocking, sim.design.Features&policy.Onward != 0)
 	for m, sure := range sim.spells.Sure {
-		if !sure && possible(&sim.system.Traffic[m], models.Blocking) {
+		if !sure && mayLose(m) {
 			return false
 		}
 	}
@@ -255,6 +256,9 @@ func summarizeAs(method string, s *models.System, tallies []*simulate.Tally, spe
 			o.Types[m] = flow.TypeOutcome{Blocking: total.Lost[m] / offered, Overflow: total.Overflowed[m] / offered,
 				Carried: s.Traffic[m].Load() * total.Held[m] / offered, Excess: total.Excess[m] / total.Arrivals}
 		}
+		if total.Carried != nil {
+			o.Types[m].Carried = total.Carried[m] / total.Arrivals
+		}
 	}
 	floats.ScaleTo(o.Carried, 1/total.Arrivals, total.Busy)
 	r := newResult(s, o)
@@ -286,6 +290,8 @@ func summarizeAs(method string, s *models.System, tallies []*simulate.Tally, spe
 		e := r.Measure(s, models.Blocking, all[m:m+1])
 		if split.Findings.Has(m) {
 			r.Traffic[m].Blocking = e.Value
+		} else if len(all) == 1 && total.Onward != nil {
+			e = r.count(s, models.Blocking, all, false)
 		}
 		r.Traffic[m].Interval = &[2]float64{e.Low, e.High}
 	}

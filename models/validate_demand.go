@@ -21,12 +21,21 @@ func (s *System) validateRequests() *Error {
 			within(p.key("width"), "width of "+owner, t.Width, 0, maxServers),
 			within(p.key("sources"), "sources of "+owner, t.Sources, 0, maxSources),
 			within(p.key("sources"), "load (sources × rate × service) of "+owner, float64(t.Sources)*t.Rate*t.Service, 0, maxLoad),
+			t.validateSource(p, owner),
 			s.validateThen(t, p.key("then"), owner, &marks),
 		); err != nil {
 			return err
 		}
 	}
 	return first(s.validateChains(), s.validateMixture())
+}
+
+func (t *Traffic) validateSource(p place, owner string) *Error {
+	if load := t.Load(); t.Sources > 0 && load > maxFactor {
+		return p.key("rate").fault("with `sources`, give the rate of one idle source, and not that of all",
+			"rate × service of %s is %.4g, above the limit of %v for one source", owner, load, maxFactor)
+	}
+	return nil
 }
 
 func (s *System) validateThen(t *Traffic, p place, owner string, marks *groupMarks) *Error {

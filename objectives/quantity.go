@@ -51,9 +51,10 @@ func (q quantity) scenariosThatMatter(all int) int {
 // countsLosses reports whether the quantity holds the blocking of a type that can
 // be lost.
 func (q quantity) countsLosses(s *models.System) bool {
+	rates := s.Rates()
 	return slices.ContainsFunc(q.terms, func(t term) bool {
 		return t.Weight > 0 && (t.Metric == models.Blocking || t.Metric == models.WorstBlocking || t.Metric == models.PeakBlocking || t.Metric == models.Late) &&
-			slices.ContainsFunc(t.types, func(m int) bool { return s.Traffic[m].Rate > 0 && s.Traffic[m].CanBeLost() })
+			slices.ContainsFunc(t.types, func(m int) bool { return rates[m] > 0 && s.Traffic[m].CanBeLost() })
 	})
 }
 

@@ -36,6 +36,16 @@ const formulaSeconds, delaySeconds = 1e-6, 6e-6
 // and the nominal seconds to solve them. All are +Inf if too great to count.
 func sizeOf(d *policy.Policy, parts []*part, all []*model) (states, size, seconds float64) {
 	for _, p := range parts {
+		if p.individual() && p.formula != nil {
+			seconds += productSeconds * p.terms()
+		} else if p.individual() && states <= MaxStates {
+			chain := newIndividual(p)
+			if chain == nil {
+				return math.Inf(1), math.Inf(1), math.Inf(1)
+			}
+			n, counts, time := chain.size()
+			states, size, seconds = states+n, size+counts, seconds+time
+		}
 		if p.formula != nil && p.some(waits) {
 			seconds += delaySeconds * float64(1+len(p.types)*len(p.Deadlines))
 		}
@@ -116,6 +126,11 @@ func costOf(d *policy.Policy, parts []*part) (states, seconds float64, objection
 	if d.Features&policy.Shifts != 0 && slices.ContainsFunc(parts, func(p *part) bool { return p.some(exceeds) && p.some(p.shifted) }) {
 		return 0, 0, "cannot represent `when_full: exceed` together with servers by shift"
 	}
+	for _, p := range parts {
+		if p.individual() && p.features()&unmixed != 0 {
+			return 0, 0, fmt.Sprintf("cannot represent %s together with %s", p.features()&unmixed, p.features()&policy.Individual)
+		}
+	}
 	all, ok := chains(d.System, parts)
 	for _, p := range all {
 		if objection := p.queueObjection(); objection != "" {
@@ -157,6 +172,14 @@ func Solve(ctx context.Context, s *models.System) (*flow.Outcome, error) {
 		}
 		if p.formula != nil {
 			p.formula(p, outcome)
+		} else if p.individual() {
+			chain := newIndividual(p)
+			if chain == nil {
+				return nil, markov.ErrTooLarge
+			}
+			if err := chain.solve(ctx, outcome); err != nil {
+				return nil, err
+			}
 		}
 	}
 	for _, p := range all {

@@ -14,6 +14,10 @@ func (p *part) classify() {
 	first, poisson := &p.Traffic[p.types[0]], !p.some(policy.Bursty)
 	lossy := p.every(func(t *models.Traffic) bool { return !t.Exceed })
 	switch {
+	case p.individual():
+		if p.oneGroup() && declaredProduct.Accepts(p.features()) {
+			p.formula = (*part).solveProduct
+		}
 	case !declaredFormulas.Accepts(p.features()):
 	case p.some(waits):
 		if poisson && lossy && p.oneQueue() {

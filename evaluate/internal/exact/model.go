@@ -71,7 +71,7 @@ func chains(s *models.System, parts []*part) (all []*model, ok bool) {
 	top, forced := make([]int, len(s.Groups)), make([]float64, len(s.Groups))
 	latest := make([]float64, len(s.Groups))
 	for _, p := range parts {
-		if p.formula != nil {
+		if p.formula != nil || p.individual() {
 			continue
 		}
 		chain := &model{part: p, index: map[countKey]int{}, top: top, latest: latest}

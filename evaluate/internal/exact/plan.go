@@ -37,6 +37,8 @@ type part struct {
 
 var declaredChain, declaredFormulas, neverFull = policy.Named("exact chain"), policy.Named("exact formulas"), policy.Named("never full")
 
+var declaredIndividual, declaredProduct = policy.Named("exact chain by type"), policy.Named("product form")
+
 // GapsIn returns the features of a system that defeat the formula or the chain of
 // one of its parts. It can be solved only with none.
 func GapsIn(d *policy.Policy) policy.Features {
@@ -46,7 +48,9 @@ func GapsIn(d *policy.Policy) policy.Features {
 func gapsOf(parts []*part) (gaps policy.Features) {
 	bounded := true // a chain with `exceed` or a queue grows with the load
 	for _, p := range parts {
-		if p.formula != nil {
+		if p.individual() {
+			gaps |= p.declared().Lacks(p.features()) &^ unmixed
+		} else if p.formula != nil {
 			gaps |= declaredFormulas.Lacks(p.features())
 		} else {
 			gaps |= declaredChain.Lacks(p.features())
@@ -59,6 +63,22 @@ func gapsOf(parts []*part) (gaps policy.Features) {
 		}
 	}
 	return gaps
+}
+
+// unmixed holds the features that are solved, but not together with a [policy.Individual] one.
+const unmixed = policy.Exceed | policy.Profiles | policy.Shifts | policy.Uncertain
+
+// individual reports whether a [policy.Individual] feature acts on the part.
+func (p *part) individual() bool {
+	return p.rules.Features&policy.Individual != 0 && p.features()&policy.Individual != 0
+}
+
+// declared returns what solves such a part.
+func (p *part) declared() *policy.Taker {
+	if p.formula != nil {
+		return declaredProduct
+	}
+	return declaredIndividual
 }
 
 func exceeds(t *models.Traffic) bool { return t.Exceed }
@@ -81,7 +101,31 @@ func (p *part) features() policy.Features {
 	if f&policy.Shifts != 0 && !p.some(p.shifted) {
 		f &^= policy.Shifts
 	}
+	for i := 0; i < len(actsBy) && p.rules.Features&policy.Individual != 0; i++ {
+		if !p.some(func(t *models.Traffic) bool { return actsBy[i].holds(p.layout, t) }) {
+			f &^= actsBy[i].feature
+		}
+	}
 	return f
+}
+
+// actsBy says which types bring some features to their part.
+var actsBy = []struct {
+	feature policy.Features
+	holds   func(*layout, *models.Traffic) bool
+}{
+	{policy.Wide, func(_ *layout, t *models.Traffic) bool { return t.Width > 1 }},
+	{policy.Finite, func(_ *layout, t *models.Traffic) bool { return t.Sources > 0 }},
+	{policy.Onward, func(_ *layout, t *models.Traffic) bool { return len(t.Then) > 0 }},
+	{policy.Exceed, func(_ *layout, t *models.Traffic) bool { return t.Exceed }},
+	{policy.Paths | policy.Hunts | policy.MostFree, func(_ *layout, t *models.Traffic) bool {
+		return slices.ContainsFunc(t.Route, func(step models.Step) bool { return len(step.Groups) > 0 })
+	}},
+	{policy.Shared, func(l *layout, t *models.Traffic) bool {
+		return slices.ContainsFunc(t.Route, func(step models.Step) bool {
+			return slices.ContainsFunc(step.Members(), func(g int) bool { return l.Groups[g].Shared })
+		})
+	}},
 }
 
 // mayGiveUp reports whether a group with an Ω* can refuse a request that has
@@ -117,8 +161,8 @@ func split(d *policy.Policy) []*part {
 func splitAtAnyLoad(d *policy.Policy) (*layout, []*part) {
 	s := d.System
 	var offered []int
-	for m := range s.Traffic {
-		if s.Traffic[m].Rate > 0 {
+	for m, rate := range s.Rates() {
+		if rate > 0 {
 			offered = append(offered, m)
 		}
 	}
@@ -131,6 +175,9 @@ func (l *layout) parts(types []int) []*part {
 	for i, m := range types {
 		for n := range l.rules.Steps(m) {
 			reach[i] = append(reach[i], l.finite(l.rules.Step(m, n).Groups)...)
+		}
+		for _, next := range l.Traffic[m].Then { // it joins the part of what it goes on as
+			reach[i] = append(reach[i], l.rules.Step(next.Traffic, 0).Groups[0])
 		}
 	}
 	component, partOf := flow.Components(len(l.Groups), reach), map[int]*part{}

@@ -28,7 +28,7 @@ type TypeOutcome struct {
 	// Blocking and Overflow are the shares lost and served away from their
 	// first choice.
 	Blocking, Overflow float64
-	// Carried is the mean number in service, and Excess this type's part of the
+	// Carried is the mean number of servers that it holds, and Excess this type's part of the
 	// mean number above capacity.
 	Carried, Excess float64
 }
@@ -46,12 +46,19 @@ func (o *Outcome) InSlot(slot, m int) float64 {
 	return o.Slots[m][slot]
 }
 
-// Blocking returns the share of all requests that is lost.
+// Blocking returns all losses over fresh arrivals.
 func (o *Outcome) Blocking(s *models.System) float64 {
 	lost, offered := 0.0, 0.0
-	for m, t := range o.Types {
-		rate := s.Traffic[m].MeanRate()
-		lost, offered = lost+rate*t.Blocking, offered+rate
+	if Depends(s) {
+		a := o.Attempts(s)
+		for m, t := range o.Types {
+			lost, offered = lost+a.All[m]*t.Blocking, offered+a.Fresh[m]
+		}
+	} else {
+		for m, t := range o.Types {
+			rate := s.Traffic[m].MeanRate()
+			lost, offered = lost+rate*t.Blocking, offered+rate
+		}
 	}
 	if offered == 0 {
 		return 0

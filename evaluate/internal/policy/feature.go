@@ -35,6 +35,10 @@ const (
 	Shared
 )
 
+// Individual holds the features under which a request in service must be told from those
+// of other types, or from those that came before it.
+const Individual = Wide | Finite | Onward | Shared
+
 // Feature describes one of the [Features].
 type Feature struct {
 	Flag Features
@@ -132,6 +136,11 @@ func Bursty(t *models.Traffic) bool { return t.Peakedness > 1 }
 func Shaped(t *models.Traffic) bool { return t.Holding.Distribution != models.Exponential }
 
 func travels(t *models.Traffic) bool { return len(t.Travel) > 0 }
+
+// HasIndividual reports whether a system has any of the [Individual] features.
+func HasIndividual(s *models.System) bool {
+	return hasShared(s, Outline{}) || anyType(s, func(t *models.Traffic) bool { return wide(t) || finite(t) || handsOn(t) })
+}
 
 func wide(t *models.Traffic) bool    { return t.Width > 1 }
 func finite(t *models.Traffic) bool  { return t.Sources > 0 }

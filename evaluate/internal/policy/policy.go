@@ -100,7 +100,7 @@ func Compile(s *models.System) *Policy {
 	for m := range s.Traffic {
 		t, r := &s.Traffic[m], &p.Routes[m]
 		n := len(t.Route)
-		r.Exceeds, r.reserving, r.Attempts = t.Exceed, reserving(t), n
+		r.Exceeds, r.reserving, r.Attempts = t.Exceed, reserving(t) || wide(t), n
 		if (outline.paths || outline.hunts || outline.picks) && !onlySingles(t.Route) {
 			r.steps, r.Attempts = p.compileSteps(t.Route), t.Attempts()
 			continue
@@ -169,7 +169,7 @@ func (r *Route) Has(kind StepKind) bool {
 	return false
 }
 
-// limit is [Rules.Limit], from a table where the type has no reserve of its own.
+// limit is [Rules.Limit], from a table where the type has no reserve or width of its own.
 func (p *Policy) limit(m, g, overflows int) int32 {
 	switch {
 	case p.Routes[m].reserving:

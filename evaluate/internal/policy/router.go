@@ -222,11 +222,6 @@ func (r *Router) exchange(g int) bool {
 	return r.omega[g] == 0 || r.estimate < r.omega[g]
 }
 
-// HasRoom reports whether every group of a place has a free server, reserved or not.
-func (r *Router) HasRoom(place int) bool {
-	return !slices.ContainsFunc(r.Places[place], func(g int) bool { return r.Busy[g] >= r.Servers[g] })
-}
-
 // Occupy puts the latest request in a server of group g and returns its position.
 func (r *Router) Occupy(g int) int32 {
 	if r.estimates != nil {
@@ -243,6 +238,7 @@ func (r *Router) Release(g int, i int32) int32 {
 	last := r.Busy[g]
 	if r.estimates != nil {
 		held := r.estimates[g]
+		last = int32(len(held) - 1) // a wide request has one estimate
 		held[i] = held[last]
 		r.estimates[g] = held[:last]
 	}

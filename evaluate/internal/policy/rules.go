@@ -51,9 +51,9 @@ func NewRules(s *models.System) Rules {
 }
 
 // Limit returns the number busy at which group g refuses a request of type m
-// that has overflowed so many times.
+// that has overflowed so many times. A wide request is refused that much sooner.
 func (r *Rules) Limit(m, g, overflows int) int {
-	return max(r.system.Groups[g].Servers-r.Reserve(m, g, overflows), 0)
+	return max(r.system.Groups[g].Servers-r.Reserve(m, g, overflows)-(r.system.Traffic[m].Holds()-1), 0)
 }
 
 // Reserve returns the servers that such a request must leave free.

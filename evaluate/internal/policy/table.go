@@ -29,8 +29,8 @@ type Taker struct {
 // Table declares who takes what. Each row spells its features out, so that a new
 // feature is refused by all until it is added to their rows.
 var Table = []Taker{
-	{Method, "simulate", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Waits | MostFree, 0},
-	{Method, "exact", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts | Travel | ServiceAt | MostFree, Omega | Bursts | ShapedHolding | Uncertain | Waits},
+	{Method, "simulate", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Waits | MostFree | Wide | Finite | Onward | Shared, 0},
+	{Method, "exact", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts | Travel | ServiceAt | MostFree | Wide | Finite | Onward | Shared, Omega | Bursts | ShapedHolding | Uncertain | Waits},
 	{Method, "mol", Reserves | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt, Omega | Paths | Bursts | ShapedHolding | Waits | MostFree},
 	{Method, "conditioned", Hunts | Profiles | Shifts | Uncertain | Travel, 0},
 	{Method, "iesa", Reserves | Omega | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt, 0},
@@ -47,13 +47,16 @@ var Table = []Taker{
 	{Method, "packing", 0, 0},
 	{Method, "bounds", 0, 0},
 
-	{Engine, "events", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Waits | MostFree, 0},
+	{Engine, "events", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Waits | MostFree | Wide | Finite | Onward | Shared, 0},
+	{Engine, "replay", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Waits | MostFree | Wide | Shared, 0},
 	{Engine, "slots", Reserves | Omega | Penalty | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | MostFree, 0},
 	{Engine, "counts", Reserves | Profiles | Shifts | Uncertain | Travel, 0},
 	{Engine, "lanes", Reserves | Profiles | Uncertain | Travel, 0},
 	{Engine, "splitting", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel, 0},
 	{Engine, "exact chain", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts | Travel | ServiceAt | Waits | MostFree, Omega | ShapedHolding | Uncertain},
+	{Engine, "exact chain by type", Reserves | Penalty | Paths | Hunts | Travel | ServiceAt | MostFree | Wide | Finite | Onward | Shared, 0},
 
+	{Bound, "product form", Reserves | Penalty | ShapedHolding | Travel | ServiceAt | Wide | Finite | Shared, 0},
 	{Bound, "exact formulas", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel | ServiceAt | Waits | MostFree, Omega | Uncertain},
 	{Bound, "lower bound", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel | MostFree, 0},
 	{Bound, "subsystems", Penalty | Hunts | Travel | ServiceAt | MostFree, 0},

@@ -27,6 +27,8 @@ type events struct {
 	// room is nil unless some type waits. served, unless it is nil, sums the holding times by type.
 	room   *waitingRoom
 	served []float64
+	// register is nil without a [policy.Individual] feature.
+	register *register
 	// agenda holds departures by the index of their call, and the next arrival
 	// of bursty type m as −m−1.
 	agenda agenda
@@ -51,7 +53,7 @@ type events struct {
 	// let in above capacity. forced holds those that are still in service, by call.
 	forcedArea map[[2]int]float64
 	forced     []forcing
-	forcedAt   []int32 // how many of them there are at each group
+	forcedAt   []int32 // how many servers they hold at each group
 	_          [64]byte
 }
 
@@ -71,6 +73,9 @@ func newEvents(r *policy.Policy, endless []bool, rng wyrand.Rand) *events {
 	if e.random, e.unit = rand.New(&e.stream), 1; r.Features&policy.Waits != 0 {
 		e.room = newWaitingRoom(r, endless)
 	}
+	if r.Features&policy.Individual != 0 {
+		e.register = newRegister(s)
+	}
 	rates, total := make([]float64, len(s.Traffic)), 0.0
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
@@ -79,7 +84,8 @@ func newEvents(r *policy.Policy, endless []bool, rng wyrand.Rand) *events {
 			e.bursts[m] = newBursts(t)
 			e.agenda.push(timed{e.bursts[m].gap(e.random), -m - 1})
 		} else {
-			rates[m], total = t.Rate, total+t.Rate
+			rates[m] = t.Rate * float64(max(t.Sources, 1))
+			total += rates[m]
 		}
 	}
 	if e.meanGap, e.nextDue = 1/total, 1/total; total > 0 {
@@ -93,12 +99,15 @@ func newEvents(r *policy.Policy, endless []bool, rng wyrand.Rand) *events {
 func (e *events) congest(p *Plan) {
 	own := wyrand.Rand(e.stream.Uint64())
 	random := rand.New(&own)
+	if e.register != nil {
+		e.register.stream = wyrand.Rand(own.Uint64())
+	}
 	for choices := range p.congesting(e.Policy) {
 		for len(choices) > 0 {
 			open := choices[:0]
 			for _, at := range choices {
-				if e.HasRoom(at.place) {
-					e.start(at.place, at.holding*residualTime(at.traffic.Holding, random))
+				if e.fits(at.kind, at.place) {
+					e.start(at.kind, at.place, at.holding*residualTime(at.traffic.Holding, random))
 					open = append(open, at)
 				}
 			}
@@ -110,13 +119,18 @@ func (e *events) congest(p *Plan) {
 func (e *events) place(m int, seed uint64, firstOnly bool) {
 	t := &e.System.Traffic[m]
 	holding := t.Service * residualTime(t.Holding, e.random)
+	if e.register != nil && !e.calling(m) {
+		return
+	}
 	if place := e.Admit(m, seed); place != policy.Lost && (e.Overflows == 0 || !firstOnly) {
 		e.serve(m, place, holding)
 	}
 }
 
 func (e *events) Run(ctx context.Context, arrivals int64, tally *Tally) error {
-	e.begin(0, tally)
+	if e.begin(0, tally); e.register != nil {
+		return e.runFor(ctx, arrivals)
+	}
 	for done := int64(1); done <= arrivals; done++ {
 		e.arrive(e.next(math.Inf(1)))
 		if done%eventsBetweenChecks == 0 && ctx.Err() != nil {
@@ -142,14 +156,6 @@ func (e *events) staff(r *policy.Policy) {
 	}
 }
 
-// poissonOnly weighs the types that arrive as one stream.
-func poissonOnly(t *models.Traffic) float64 {
-	if policy.Bursty(t) {
-		return 0
-	}
-	return 1
-}
-
 // runSlot draws the next Poisson arrival afresh, as that has no memory.
 func (e *events) runSlot(ctx context.Context, slot *slotPlan, row slotRow) error {
 	length := slot.End - slot.Start
@@ -173,7 +179,11 @@ func (e *events) next(until float64) int {
 	for len(e.agenda) > 0 && e.agenda[0].at < e.nextDue && e.agenda[0].at <= until {
 		next := e.agenda.pop()
 		if e.now = next.at; next.id >= 0 {
-			e.finish(next.id)
+			if e.register == nil {
+				e.finish(next.id)
+			} else {
+				e.depart(next.id)
+			}
 			continue
 		}
 		m := -next.id - 1
@@ -199,8 +209,12 @@ func (e *events) offer(m int, holding float64) {
 	seed := e.stream.Uint64()
 	if e.room != nil && e.room.Of[m] >= 0 {
 		e.offerOrWait(m, holding, seed)
-		return
+	} else if e.register == nil || e.calling(m) {
+		e.attempt(m, holding, seed)
 	}
+}
+
+func (e *events) attempt(m int, holding float64, seed uint64) {
 	place := e.Admit(m, seed)
 	e.row.count(m, place != policy.Lost)
 	if e.tally.count(&e.Router, m, place, 0); place != policy.Lost {
@@ -213,25 +227,25 @@ func (e *events) serve(m, place int, holding float64) {
 	if holding *= e.Stretch(m, place, e.Overflows); e.served != nil {
 		e.served[m] += holding
 	}
-	id := e.start(place, holding)
+	id := e.start(m, place, holding)
 	if place < len(e.Busy) && e.Busy[place] > e.Servers[place] {
 		for len(e.forced) <= id {
 			e.forced = append(e.forced, forcing{})
 		}
 		e.forced[id] = forcing{true, m, e.now}
-		e.forcedAt[place]++
+		e.forcedAt[place] += e.holds(m)
 	}
 }
 
 // bookForced adds a call's time in service to forcedArea, if it was forced in.
 func (e *events) bookForced(id int) {
 	if f := &e.forced[id]; f.active {
-		e.forcedArea[[2]int{e.calls[id], f.traffic}] += e.now - f.since
+		e.forcedArea[[2]int{e.calls[id], f.traffic}] += (e.now - f.since) * float64(e.holds(f.traffic))
 		f.since = e.now
 	}
 }
 
-func (e *events) start(place int, holding float64) (id int) {
+func (e *events) start(m, place int, holding float64) (id int) {
 	id = len(e.calls)
 	if n := len(e.free); n > 0 {
 		id, e.free = e.free[n-1], e.free[:n-1]
@@ -246,7 +260,11 @@ func (e *events) start(place int, holding float64) (id int) {
 			e.holders[g] = append(e.holders[g], id)
 		}
 	}
-	e.agenda.push(timed{e.now + holding, id})
+	if e.register == nil {
+		e.agenda.push(timed{e.now + holding, id})
+	} else {
+		e.enrol(id, m, holding)
+	}
 	return id
 }
 
@@ -255,7 +273,7 @@ func (e *events) finish(id int) {
 		e.bookForced(id)
 		e.account(e.calls[id])
 		e.forced[id].active = false
-		e.forcedAt[e.calls[id]]--
+		e.forcedAt[e.calls[id]] -= e.holds(e.forced[id].traffic)
 	}
 	for _, g := range e.Places[e.calls[id]] {
 		e.account(g)
@@ -293,6 +311,9 @@ func (e *events) end(arrivals float64) {
 	tally, span := e.tally, e.now-e.began
 	e.began = e.now
 	tally.Arrivals += arrivals
+	if e.register != nil {
+		e.register.book(e.System, tally, e.now, arrivals/span)
+	}
 	for id := range e.forced {
 		e.bookForced(id)
 	}

@@ -66,6 +66,8 @@ type Plan struct {
 	slots    []int   // the most servers that any design can use in each group
 	shortest float64 // holding time
 	demand   *models.System
+	// memory is by type: see [memories]. It is 0 for a type with no attempts.
+	memory []float64
 	// highest is the highest overflow penalty.
 	highest float64
 	// stretch is the rate of all arrivals times the highest overflow penalty.
@@ -85,8 +87,12 @@ type Plan struct {
 // Sluggish reports whether overflow costs extra capacity.
 func Sluggish(d *policy.Policy) bool {
 	lowest, highest := d.Penalties()
+	onward := d.Features&policy.Onward != 0
+	if onward && d.Features&policy.Wide != 0 { // narrow requests that move about can shut out wide ones for good
+		return true
+	}
 	for m := range d.Routes {
-		if r := &d.Routes[m]; d.System.Traffic[m].Rate > 0 && r.Attempts > 1 && (highest > lowest || r.Has(policy.Path)) {
+		if r := &d.Routes[m]; (onward || d.System.Traffic[m].Rate > 0) && r.Attempts > 1 && (highest > lowest || r.Has(policy.Path)) {
 			return true
 		}
 	}
@@ -109,11 +115,15 @@ func NewPlan(designs ...*policy.Policy) (*Plan, error) {
 		return nil, err
 	}
 	attempts, rate, longest, servers := 0, 0.0, 0.0, 0.0
+	rates, draws := s.Rates(), 0.0
+	p.memory = memories(designs...)
 	for m := range s.Traffic {
-		if t := &s.Traffic[m]; t.Rate > 0 {
-			rate, attempts = rate+t.MeanRate(), max(attempts, designs[0].Routes[m].Attempts)
+		if t := &s.Traffic[m]; rates[m] > 0 {
+			rate, attempts, draws = rate+rates[m], max(attempts, designs[0].Routes[m].Attempts), draws+float64(t.Sources)*t.MeanRate()
 			p.shortest = min(p.shortest, t.Service*lowest)
 			longest = max(longest, lingering(t)*highest)
+		} else {
+			p.memory[m] = 0
 		}
 	}
 	if longest != p.shortest {
@@ -132,8 +142,12 @@ func NewPlan(designs ...*policy.Policy) (*Plan, error) {
 		p.Engine = Events
 	}
 	p.Seconds = (cost[p.Engine] + min(float64(attempts), 40)/2) * 1e-9
+	if features&policy.Individual != 0 {
+		const registerSeconds, drawSeconds = 2e-8, 3e-8
+		p.Seconds += registerSeconds + drawSeconds*draws/rate
+	}
 	p.stretch = highest * rate
-	p.planWarmup(designs, servers)
+	p.planWarmup(designs, rates, servers)
 	if features&policy.Waits != 0 {
 		const queueSeconds, mostGrowth = 1.5e-8, 2 // a search cannot afford to wait for a queue that is nearly unstable
 		p.Seconds += queueSeconds
@@ -218,7 +232,7 @@ func (p *Plan) prepare(d *policy.Policy) func(seed uint64, stream int) Replicati
 
 func (p *Plan) prepareCycles(d *policy.Policy, endless []bool) func(seed uint64, stream int) Replication {
 	if p.timetable == nil && p.Engine == Events {
-		p.timetable = newTimetable(p.demand, p.period, poissonOnly, nil)
+		p.timetable = newTimetable(p.demand, p.period, streamed, nil)
 	} else if p.timetable == nil {
 		p.timetable = newTimetable(p.demand, p.period, func(*models.Traffic) float64 { return 1 }, p.turns(p.shortest))
 	}

@@ -38,6 +38,13 @@ func NewSpells(d *policy.Policy, firstOnly bool) *Spells {
 		d = policy.Compile(envelope(d.System))
 	}
 	s, steps := d.System, 0
+	var stages []float64
+	if d.Features&(policy.Finite|policy.Onward) != 0 {
+		unshared := *d // a shared group has spells of its own kind
+		unshared.Features &^= policy.Shared
+		stages, d = memories(&unshared), policy.Compile(asPoisson(s))
+		s = d.System
+	}
 	for m := range s.Traffic {
 		steps += d.Steps(m)
 	}
@@ -47,15 +54,19 @@ func NewSpells(d *policy.Policy, firstOnly bool) *Spells {
 	shared, first := make([]crowd, len(s.Groups)), make([]crowd, len(s.Groups))
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
+		holding := lingering(t)
+		if stages != nil {
+			holding = stages[m]
+		}
 		sp.Sure[m] = bounds.sure(m, firstOnly)
 		sp.spread(d, m, firstOnly)
 		for i := sp.Start[m]; i < sp.Start[m+1]; i++ {
-			shared[sp.Group[i]].add(t, sp.Size[i])
+			shared[sp.Group[i]].add(t, sp.Size[i], holding)
 			sp.Size[i] *= t.Rate * dispersion(t)
 		}
 		if step := d.Step(m, 0); step.Kind != policy.Hunt && step.Kind != policy.Freest && t.Rate > 0 {
 			for _, g := range step.Groups {
-				first[g].add(t, 1)
+				first[g].add(t, 1, holding)
 			}
 		}
 	}
@@ -63,7 +74,11 @@ func NewSpells(d *policy.Policy, firstOnly bool) *Spells {
 	lasts := make([]float64, len(s.Groups))
 	for g := range lasts {
 		n := float64(s.Groups[g].Servers)
-		lasts[g] = max(shared[g].spell(n, highest, varies), first[g].spell(n, highest, varies))
+		spell := (*crowd).spell
+		if s.Groups[g].Shared {
+			spell = (*crowd).sharedSpell
+		}
+		lasts[g] = max(spell(&shared[g], n, highest, varies), spell(&first[g], n, highest, varies))
 	}
 	for i, g := range sp.Group {
 		sp.Size[i] *= lasts[g]
@@ -79,21 +94,38 @@ func envelope(s *models.System) *models.System {
 		t.Rate, t.Profile = peakRate(t), nil
 	}
 	for g := range s.Groups {
-		most := s.ServersIn(g, len(s.Shifts)-1)
-		for shift := range s.Shifts {
-			most = max(most, s.ServersIn(g, shift))
-		}
-		s.Groups[g].Servers = most
+		s.Groups[g].Servers = mostServers(s, g)
 	}
 	s.Shifts = nil
 	return s
 }
 
-// crowd is the traffic that a group meets.
-type crowd struct{ load, lingering, slowest, peakedness float64 }
+// asPoisson returns a system in which each type's attempts all come fresh, from unlimited
+// sources. Those that were handed on are as bursty as any.
+func asPoisson(s *models.System) *models.System {
+	rates, peakedness := s.Rates(), 0.0
+	s = s.Clone()
+	for m := range s.Traffic {
+		if t := &s.Traffic[m]; len(t.Then) > 0 {
+			peakedness = max(peakedness, t.Peakedness)
+		}
+	}
+	for m := range s.Traffic {
+		t := &s.Traffic[m]
+		if t.Sources == 0 && rates[m] > t.MeanRate() {
+			t.Peakedness = max(t.Peakedness, peakedness)
+		}
+		t.Rate, t.Profile, t.Sources, t.Then = rates[m], nil, 0, nil
+	}
+	return s
+}
 
-func (c *crowd) add(t *models.Traffic, share float64) {
-	load, holding := share*t.Load(), lingering(t)
+// crowd is the traffic that a group meets.
+type crowd struct{ load, lingering, slowest, peakedness, width float64 }
+
+func (c *crowd) add(t *models.Traffic, share, holding float64) {
+	load := share * t.Load() * float64(t.Holds())
+	c.width = max(c.width, float64(t.Holds()))
 	c.load, c.lingering = c.load+load, c.lingering+load*holding
 	c.slowest, c.peakedness = max(c.slowest, holding), max(c.peakedness, t.Peakedness)
 }
@@ -106,11 +138,26 @@ func (c *crowd) spell(n, penalty float64, varies bool) float64 {
 	}
 	// Slow traffic holds a group full only if it is a fair part of the load.
 	holding := min(c.slowest, c.lingering/c.load*math.Sqrt(n))
-	level := math.Sqrt(n * max(c.peakedness, 1))
+	// Wide requests take and free servers in larger steps.
+	holding *= min(c.width, n)
+	level := math.Sqrt(n * max(c.peakedness, 1) * min(c.width, n))
 	if varies {
 		return holding * penalty / level
 	}
 	return holding * penalty / max(n-c.load*penalty, c.load-n, level)
+}
+
+// sharedSpell is [crowd.spell] for one unit of speed that n may share. The number in service
+// then walks at random, and drifts down only by what the load leaves of that unit.
+func (c *crowd) sharedSpell(n, penalty float64, varies bool) float64 {
+	if c.load == 0 || n == 0 {
+		return 0
+	}
+	holding, drift := c.lingering/c.load*penalty, max(1-c.load*penalty, c.load-1)
+	if varies {
+		drift = 0
+	}
+	return holding / max(drift, 1/n)
 }
 
 // spread adds a type, with the share of it that each group meets: the steps of
@@ -163,7 +210,7 @@ func (sp *Spells) Cluster(s *models.System, types []int) float64 {
 	}
 	own, largest := 1.0, 0.0
 	for _, m := range types {
-		if sp.Sure[m] || s.Traffic[m].Rate == 0 {
+		if sp.Sure[m] || s.Traffic[m].Rate == 0 && sp.Start[m] == sp.Start[m+1] {
 			continue
 		}
 		if t := &s.Traffic[m]; policy.Bursty(t) {

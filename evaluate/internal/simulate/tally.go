@@ -34,6 +34,9 @@ type Tally struct {
 	// Endless those that joined a queue without end. Late has a row for each deadline,
 	// which counts those served too late, and the endless.
 	Wait, Travel, Waited, Endless, Late []float64
+	// These are nil without a [policy.Individual] feature. By type, Carried is the mean number of
+	// servers held, times Arrivals, and Onward counts those offered that were handed on.
+	Carried, Onward []float64
 }
 
 // NewTally returns a tally of zeros.
@@ -42,6 +45,9 @@ func NewTally(s *models.System) *Tally {
 	t := &Tally{Offered: byType(), Lost: byType(), Overflowed: byType(), Held: byType(), Excess: byType(), Busy: make([]float64, len(s.Groups))}
 	if policy.Responds(s) {
 		t.Wait, t.Travel, t.Waited, t.Endless, t.Late = byType(), byType(), byType(), byType(), padded.Slice[float64](len(s.Deadlines)*len(s.Traffic))
+	}
+	if policy.HasIndividual(s) {
+		t.Carried, t.Onward = byType(), byType()
 	}
 	return t
 }
@@ -59,9 +65,9 @@ func (t *Tally) Add(other *Tally) {
 	}
 }
 
-func (t *Tally) counts() [13]*[]float64 {
+func (t *Tally) counts() [15]*[]float64 {
 	return [...]*[]float64{&t.Offered, &t.Lost, &t.Overflowed, &t.Held, &t.Excess, &t.Busy, &t.SlotOffered, &t.SlotLost,
-		&t.Wait, &t.Travel, &t.Waited, &t.Endless, &t.Late}
+		&t.Wait, &t.Travel, &t.Waited, &t.Endless, &t.Late, &t.Carried, &t.Onward}
 }
 
 // count records the request that the router has just dealt with.

@@ -3,6 +3,7 @@ package simulate
 import (
 	"context"
 	"iter"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -30,25 +31,19 @@ const mostWarmup, mostWarmupPerServer = 3e6, 50
 // steady state, as near as matters.
 const seldomRefused = 0.01
 
-// lingering is the mean time that a type's requests in service have still to go,
-// or its mean holding time if that is more.
-func lingering(t *models.Traffic) float64 { return t.Service * max(1, (1+t.Holding.CV*t.Holding.CV)/2) }
-
 // tooSlow reports whether a type outlasts the warm-up.
-func (p *Plan) tooSlow(t *models.Traffic) bool {
-	return t.Rate > 0 && settlingHoldings*lingering(t)*p.stretch > float64(p.Warmup)
+func (p *Plan) tooSlow(m int) bool {
+	return settlingHoldings*p.memory[m]*p.stretch > float64(p.Warmup)
 }
 
 // planWarmup sets the warm-up from the holding times, for so many servers in all.
-func (p *Plan) planWarmup(designs []*policy.Policy, servers float64) {
+func (p *Plan) planWarmup(designs []*policy.Policy, rates []float64, servers float64) {
 	affordable, usual, slowest := max(mostWarmup, mostWarmupPerServer*servers), 0.0, 0.0
-	for m := range p.demand.Traffic {
-		if t := &p.demand.Traffic[m]; t.Rate > 0 {
-			usual += t.MeanRate() * lingering(t) * p.highest
-			// Nothing is gained by waiting for a type that would hardly begin to settle.
-			if arrivals := lingering(t) * p.stretch; arrivals <= affordable {
-				slowest = max(slowest, arrivals)
-			}
+	for m, memory := range p.memory {
+		usual += rates[m] * memory * p.highest
+		// Nothing is gained by waiting for a type that would hardly begin to settle.
+		if arrivals := memory * p.stretch; arrivals <= affordable {
+			slowest = max(slowest, arrivals)
 		}
 	}
 	wanted := max(warmupHoldings*usual, preloadedHoldings*slowest)
@@ -57,10 +52,9 @@ func (p *Plan) planWarmup(designs []*policy.Policy, servers float64) {
 	}
 	p.Warmup = 100 + int64(min(wanted, affordable))
 	var slow []int
-	for m := range p.demand.Traffic {
-		t := &p.demand.Traffic[m]
-		p.preloads = p.preloads || t.Rate > 0 && warmupHoldings*lingering(t)*p.stretch > float64(p.Warmup)
-		if p.tooSlow(t) {
+	for m, memory := range p.memory {
+		p.preloads = p.preloads || warmupHoldings*memory*p.stretch > float64(p.Warmup)
+		if p.tooSlow(m) {
 			slow = append(slow, m)
 		}
 	}
@@ -133,7 +127,7 @@ func (p *Plan) warmUp(ctx context.Context, s *models.System, rep Replication, se
 	case tally.Side == With || congested && p.Sluggish:
 		p.preload(rep, &rng, false, p.tooSlow)
 	case p.preloads || p.Engine == Events:
-		p.preload(rep, &rng, p.Sluggish, func(t *models.Traffic) bool { return !p.Cut || !p.tooSlow(t) })
+		p.preload(rep, &rng, p.Sluggish, func(m int) bool { return !p.Cut || !p.tooSlow(m) })
 	}
 	if congested {
 		rep.congest(p)
@@ -152,15 +146,19 @@ func (p *Plan) warmUp(ctx context.Context, s *models.System, rep Replication, se
 
 // preload offers, in random order, the requests of some types that an endless
 // pool of servers would be holding. Where few are refused, that is the steady state.
-func (p *Plan) preload(rep Replication, rng *wyrand.Rand, firstOnly bool, chosen func(*models.Traffic) bool) {
-	loads := make([]float64, len(p.demand.Traffic))
+func (p *Plan) preload(rep Replication, rng *wyrand.Rand, firstOnly bool, chosen func(m int) bool) {
+	loads, shared := p.demand.Rates(), slices.ContainsFunc(p.demand.Groups, func(g models.Group) bool { return g.Shared })
 	for m := range loads {
 		t := &p.demand.Traffic[m]
-		if !chosen(t) || t.Rate == 0 {
-			continue
-		}
-		if loads[m] = t.Load(); t.Peakedness > 1 { // this gives the number its variance
-			loads[m] = distuv.Gamma{Alpha: t.Load() / (t.Peakedness - 1), Beta: 1 / (t.Peakedness - 1), Src: rng}.Rand()
+		switch loads[m] *= t.Service; {
+		case !chosen(m) || loads[m] == 0:
+			loads[m] = 0
+		case shared && p.tooSlow(m): // sharing may keep many more in service
+			loads[m] *= p.memory[m] / t.Service
+		case t.Sources > 0: // the draws of sources that are busy by then come to nothing
+			loads[m] = float64(t.Sources) * math.Log1p(t.Load())
+		case t.Peakedness > 1: // this gives the number its variance
+			loads[m] = distuv.Gamma{Alpha: loads[m] / (t.Peakedness - 1), Beta: 1 / (t.Peakedness - 1), Src: rng}.Rand()
 		}
 	}
 	total := floats.Sum(loads)
@@ -176,8 +174,9 @@ func (p *Plan) preload(rep Replication, rng *wyrand.Rand, firstOnly bool, chosen
 // choice is a way to serve a type, and its mean holding time there.
 type choice struct {
 	traffic *models.Traffic
-	place   int
-	holding float64
+	// kind is the number of that type.
+	kind, place int
+	holding     float64
 }
 
 // congesting yields the choices with which to congest a design: the last of every
@@ -185,7 +184,10 @@ type choice struct {
 // and traffic that would outlast the warm-up unless all would.
 func (p *Plan) congesting(r *policy.Policy) iter.Seq[[]choice] {
 	traffic := r.System.Traffic
-	anyFast := slices.ContainsFunc(traffic, func(t models.Traffic) bool { return t.Rate > 0 && !p.tooSlow(&t) })
+	anyFast := false
+	for m := range traffic {
+		anyFast = anyFast || p.memory[m] > 0 && !p.tooSlow(m)
+	}
 	endless := func(g int) bool { return int(r.Servers[g]) > p.slots[g] }
 	return func(yield func([]choice) bool) {
 		for back, more := 0, true; more; back++ {
@@ -193,7 +195,7 @@ func (p *Plan) congesting(r *policy.Policy) iter.Seq[[]choice] {
 			more = false
 			for m := range traffic {
 				t := &traffic[m]
-				if back >= r.Steps(m) || t.Rate == 0 || anyFast && p.tooSlow(t) {
+				if back >= r.Steps(m) || p.memory[m] == 0 || anyFast && p.tooSlow(m) {
 					continue
 				}
 				more = true
@@ -203,7 +205,7 @@ func (p *Plan) congesting(r *policy.Policy) iter.Seq[[]choice] {
 				}
 				for _, place := range r.Step(m, last).Places() {
 					if !slices.ContainsFunc(r.Places[place], endless) {
-						choices = append(choices, choice{t, place, t.Service * r.Stretch(m, place, attempts-1)})
+						choices = append(choices, choice{t, m, place, t.Service * r.Stretch(m, place, attempts-1)})
 					}
 				}
 			}

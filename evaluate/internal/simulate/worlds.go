@@ -27,8 +27,8 @@ func (p *Plan) planWorlds() {
 }
 
 func totalRate(s *models.System) (sum float64) {
-	for m := range s.Traffic {
-		sum += s.Traffic[m].MeanRate()
+	for _, rate := range s.Rates() {
+		sum += rate
 	}
 	return sum
 }
@@ -77,7 +77,7 @@ func (w *worlds) each(arrivals int64, visit func(world) error) error {
 // addWorld adds what a world counted. Its means over time weigh as much as any other's.
 func (p *Plan) addWorld(sum, t *Tally) {
 	if t.Worlds = 1; p.period == nil {
-		for _, means := range [][]float64{t.Busy, t.Excess} {
+		for _, means := range [][]float64{t.Busy, t.Excess, t.Carried} {
 			floats.Scale(float64(p.world)/max(t.Arrivals, 1), means)
 		}
 		t.Arrivals = float64(p.world)
