@@ -137,7 +137,7 @@ func (s *search) rebudget() {
 		// The search goes on, and is verified again on fresh numbers.
 		s.keepVerified()
 		s.Closing, s.Settled, s.Cut, s.Retried, s.Agenda, s.Chosen, s.Stress = false, s.Proven, false, false, nil, nil, nil
-		s.Verification, s.Sensitivity, s.Ladder = verify.Verification{Looks: s.Verification.Looks}, nil, nil
+		s.Verification, s.Sensitivity, s.Ladder, s.Priced = verify.Verification{Looks: s.Verification.Looks}, nil, nil, nil
 	case b.Total < before && b.Spent > b.searchEnd():
 		// What has been spent cannot be given back, and the result must be verified.
 		b.Total = min(before, b.Spent+b.held())

@@ -50,6 +50,7 @@ func conclude(ctx context.Context, s *search, interrupted bool) *Result {
 		r.RateError = &RateError{verify.RateError, Reading(x.Best), Reading(x.Baseline), gain}
 	}
 	c.addSteps()
+	c.addPrices()
 	c.addLoads()
 	c.addBounds()
 	r.Gap = r.gap()

@@ -56,6 +56,8 @@ type Result struct {
 	Headroom *Headroom `json:"headroom,omitempty"`
 	// RateError is nil if the problem states its own uncertainty, or there was no time.
 	RateError *RateError `json:"rate_error,omitempty"`
+	// ImpliedCosts is nil if there was no time for them, or no method fit to give them.
+	ImpliedCosts *ImpliedCosts `json:"implied_costs,omitempty"`
 
 	Loads    []LoadPoint    `json:"loads,omitempty"`
 	History  []HistoryPoint `json:"history,omitempty"`

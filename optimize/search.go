@@ -69,6 +69,7 @@ type state struct {
 	Stress       *verify.Stress      `json:"stress"`
 	Ladder       *ladder             `json:"ladder"`
 	Sensitivity  *verify.Sensitivity `json:"sensitivity"`
+	Priced       *priced             `json:"priced"`
 
 	Proved proved `json:"proved"`
 

@@ -23,6 +23,8 @@ type setting struct {
 	options Options
 	lab     *lab.Lab
 	scorers map[opinion]evaluate.Scorer
+	// reviewedBy names the reviewer.
+	reviewedBy string
 	// caveat says what the explorer cannot represent, or is empty.
 	caveat string
 	// start is the legal design nearest to the baseline, which is the user's. That
@@ -154,8 +156,9 @@ func (t *setting) chooseScorers() error {
 		}
 	}
 	t.caveat, t.scorers = caveat, map[opinion]evaluate.Scorer{explorer: chosen, reviewer: chosen, solver: lab.Exact()}
+	t.reviewedBy = o.Scorer
 	if second, caveat, err := scorer("conditioned"); err == nil && caveat == "" && o.Strategy == Staged && o.Scorer != "exact" {
-		t.scorers[reviewer] = second
+		t.scorers[reviewer], t.reviewedBy = second, "conditioned"
 	}
 	return err
 }

@@ -23,6 +23,7 @@ const (
 	repair        = "repair"
 	headroom      = "headroom"
 	sensitivity   = "sensitivity"
+	pricing       = "prices"
 )
 
 // stage joins a part to the run. It begins by making the part from what is known, steps
@@ -56,6 +57,7 @@ func init() {
 		repair:        {begin: beginCorrection, step: stepProposer, end: endRepair},
 		headroom:      {begin: beginHeadroom, step: stepHeadroom, end: func(*search) {}, whole: true},
 		sensitivity:   {begin: func(*search) {}, step: stepSensitivity, end: func(*search) {}},
+		pricing:       {begin: func(*search) {}, step: stepPrices, end: func(*search) {}},
 	}
 }
 

@@ -19,7 +19,7 @@ import (
 )
 
 // The tables that only some results have.
-const frontTable, rotaTable, slotTable, stepTable = "front.csv", "rota.csv", "slots.csv", "steps.csv"
+const frontTable, rotaTable, slotTable, stepTable, priceTable = "front.csv", "rota.csv", "slots.csv", "steps.csv", "implied_costs.csv"
 
 // reportFiles are those that can be made from any result.json.
 var reportFiles = []string{"report.html", "design.xlsx", "figures.csv", "changes.csv", "groups.csv", "traffic.csv"}
@@ -37,7 +37,7 @@ func (f *Folder) outputs() []string {
 // ClaimResult returns the error with which the result of a problem would be refused,
 // so that no time is spent on it.
 func (f *Folder) ClaimResult(p *models.Problem) error {
-	names := slices.Concat([]string{bestFile, resultFile}, reportFiles)
+	names := slices.Concat([]string{bestFile, resultFile, priceTable}, reportFiles)
 	if !f.isInput(problemFile) {
 		names = append(names, problemFile)
 	}
@@ -99,7 +99,7 @@ func (f *Folder) WriteResult(p *models.Problem, r *optimize.Result) error {
 // prepare removes what Spillway wrote of an earlier result and will not replace, and
 // makes room for a front.
 func (f *Folder) prepare(files []file, front bool) error {
-	for _, name := range append(f.frontFiles(), rotaTable, slotTable, stepTable) {
+	for _, name := range append(f.frontFiles(), rotaTable, slotTable, stepTable, priceTable) {
 		data, err := os.ReadFile(f.file(name))
 		if err == nil && f.written[entry(name, data)] && !f.isInput(name) && !slices.ContainsFunc(files, func(x file) bool { return x.name == name }) {
 			if err := os.Remove(f.file(name)); err != nil {

@@ -16,10 +16,10 @@ import (
 // nouns are the words for a request that the names of a file's types can bring in.
 var nouns = []string{"patients", "admissions", "calls", "callers", "customers", "incidents", "viewers", "sessions", "orders", "jobs"}
 
-// noun returns the word that ends the name of every type, or else "requests".
+// noun returns the one that is in the name of every type, or else "requests".
 func noun(s *models.System) string {
 	for _, word := range nouns {
-		if !slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return !strings.HasSuffix(" "+strings.ToLower(t.Name), " "+word) }) {
+		if !slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return !slices.Contains(strings.Fields(strings.ToLower(t.Name)), word) }) {
 			return word
 		}
 	}

@@ -68,7 +68,7 @@ func TestDecision(t *testing.T) {
 func TestStepsAndGap(t *testing.T) {
 	r := signable()
 	r.ObjectiveBound, r.Gap = new(54.9e-5), new(1-54.9/94)
-	if got, want := fewChanges(r), "The first 2 of the 5 changes bring about 89 % of the gain."; got != want { // 612 of 684
+	if got, want := fewChanges(r), "The first 2 of the 5 changes bring about 89 % of the gain (87 to 92 %)."; got != want { // 612 of 684; 594 of 678 and 630 of 690
 		t.Errorf("got %q, want %q", got, want)
 	}
 	if got := stepRows(r, firstSteps)[3]; got[0] != "3–5" || !strings.HasSuffix(got[1], "and 1 more") || got[3] != "100 %" {

@@ -70,6 +70,7 @@ type page struct {
 	// FirstSteps stand beside the curve, and Steps, if there are more, in the details.
 	FirstSteps, Steps         [][]string
 	FewChanges, RoomLeft      string
+	Prices                    *priceTable
 	GainChart                 template.HTML
 	Trouble, NoLevers         bool
 	Comparisons               []comparison
@@ -103,7 +104,7 @@ type page struct {
 func Page(r *optimize.Result) ([]byte, error) {
 	p := page{Title: cmp.Or(r.Best.Model.Name, "Spillway design"), Decision: decide(r), Tally: tally(r.Changes), Command: command(r), Scorer: r.Scorer,
 		Trouble: troubled(r), NoLevers: r.NoLevers, Comparisons: comparisons(r), HasConstraints: len(r.Best.Constraints) > 0,
-		Evidence: evidence(r), FewChanges: fewChanges(r), RoomLeft: roomLeft(r), FirstSteps: stepRows(r, firstSteps), Flows: flowPictures(r), Map: newAdmissionMap(r)}
+		Evidence: evidence(r), FewChanges: fewChanges(r), RoomLeft: roomLeft(r), FirstSteps: stepRows(r, firstSteps), Flows: flowPictures(r), Map: newAdmissionMap(r), Prices: newPriceTable(r)}
 	if p.Warnings, p.Notes = Cautions(r); len(r.Steps) > firstSteps {
 		p.Steps = stepRows(r, len(r.Steps))
 	}

@@ -147,7 +147,7 @@ func TestPageInBrowser(t *testing.T) {
 		shows []string
 		texts []string
 	}{
-		"small":     {awkwardProblem(), []string{"#front svg", "#flows circle", "#flows .arrow", "#load svg"}, append(slices.Clone(awkwardNames), "</title><img src=x>", "Pareto front")},
+		"small":     {awkwardProblem(), []string{"#prices td", "#front svg", "#flows circle", "#flows .arrow", "#load svg"}, append(slices.Clone(awkwardNames), "</title><img src=x>", "Pareto front")},
 		"rota":      {awkwardRota(), []string{"#period svg", "#rota td"}, []string{"Through the week", "Sun", awkwardNames[0] + " (08:00 to 20:00)", "1 → 3"}},
 		"sites":     {awkwardSites(), []string{"#coverage circle", "#coverage .closed", "#sites"}, []string{"Coverage within 7 min by type", divertedName, "Sites closed: " + awkwardNames[0] + ", " + awkwardNames[2]}},
 		"large":     {&models.Problem{System: large, Vary: models.Vary{Routes: &models.VaryRoutes{}}}, []string{"#history svg", "details", "#gap"}, []string{"Make these", "cuts blocking", "largest of"}},

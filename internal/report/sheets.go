@@ -21,6 +21,9 @@ func Sheets(r *optimize.Result) []tables.Sheet {
 	if rungs(r) != nil {
 		sheets = slices.Insert(sheets, 2, stepSheet(r))
 	}
+	if r.ImpliedCosts != nil {
+		sheets = append(sheets, priceSheet(r))
+	}
 	if len(r.Best.Model.Shifts) > 0 {
 		sheets = append(sheets, rotaSheet(r))
 	}

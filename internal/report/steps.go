@@ -51,6 +51,16 @@ func (x rung) share(r *optimize.Result) (float64, bool) {
 	return share, span > 0 && max(x.Interval[1]-x.Interval[0], before.Interval[1]-before.Interval[0]) <= vaguest*span
 }
 
+// shareEnds gives the least and the most of that share that the intervals allow, unless it is exact.
+func (x rung) shareEnds(r *optimize.Result) string {
+	before, best := r.Baseline.Objectives[0].Interval, r.Best.Objectives[0].Interval
+	if x.Interval[0] == x.Interval[1] && best[0] == best[1] && before[0] == before[1] || before[0] <= best[1] {
+		return ""
+	}
+	least, most := (before[0]-x.Interval[1])/(before[0]-best[0]), (before[1]-x.Interval[0])/(before[1]-best[1])
+	return fmt.Sprintf(" (%.0f to %.0f %%)", math.Floor(100*least), math.Ceil(100*min(most, 1)))
+}
+
 // inPerCent never rounds up to the whole.
 func inPerCent(share float64) string {
 	if share < 1 {
@@ -68,7 +78,7 @@ func fewChanges(r *optimize.Result) string {
 			if all[i].total == 1 {
 				first = fmt.Sprintf("The first of the %s alone brings", count(changeCount(r), "change", "changes"))
 			}
-			return fmt.Sprintf("%s about %s of the gain.", first, inPerCent(min(share, 1)))
+			return fmt.Sprintf("%s about %s of the gain%s.", first, inPerCent(min(share, 1)), all[i].shareEnds(r))
 		}
 	}
 	return ""

@@ -115,7 +115,7 @@ func (l *Lab) Measure(ctx context.Context, t Turn, designs [][]*models.System, f
 	if fresh && !t.Unsolved {
 		err = ForEach(ctx, l.Threads, len(designs), func(i int) (err error) {
 			if work := ExactWork(designs[i]); work <= allowance {
-				found[i], err = solve(ctx, designs[i])
+				found[i], err = Solve(ctx, designs[i])
 				if bills[i] = (Bill{work, Refused(err)}); bills[i].Unsolved {
 					return nil
 				}
@@ -189,7 +189,8 @@ func Exact() evaluate.Scorer {
 	return scorer
 }
 
-func solve(ctx context.Context, systems []*models.System) (found Results, err error) {
+// Solve returns the exact results of a design in each scenario.
+func Solve(ctx context.Context, systems []*models.System) (found Results, err error) {
 	found = make(Results, len(systems))
 	for i, s := range systems {
 		if found[i], err = Exact().Estimate(ctx, s); err != nil {

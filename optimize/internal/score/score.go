@@ -67,7 +67,8 @@ func (s *Scorer) Score(ctx context.Context, designs []space.Design, known Memory
 	return out, err
 }
 
-func (s *Scorer) results(ctx context.Context, systems []*models.System) (results lab.Results, err error) {
+// Results scores a design in each scenario, with the correction.
+func (s *Scorer) Results(ctx context.Context, systems []*models.System) (results lab.Results, err error) {
 	results = make(lab.Results, len(systems))
 	for i, sys := range systems {
 		if results[i], err = s.Method.Score(ctx, sys); err != nil {
@@ -85,7 +86,7 @@ func (s *Scorer) results(ctx context.Context, systems []*models.System) (results
 
 func (s *Scorer) meritOf(ctx context.Context, d space.Design) (merit.Merit, error) {
 	systems := s.Lab.Systems(d)
-	results, err := s.results(ctx, systems)
+	results, err := s.Results(ctx, systems)
 	if err != nil {
 		return merit.Merit{}, err
 	}
@@ -125,14 +126,14 @@ const learnShare, unseenMargin = 0.25, 2
 // design, so that near that design it judges the constraints rightly.
 func (s *Scorer) Calibrate(ctx context.Context, anchor lab.Entrant, margin lab.Margin) error {
 	systems := s.Lab.Systems(anchor.Design)
-	results, err := s.results(ctx, systems)
+	results, err := s.Results(ctx, systems)
 	if err != nil {
 		return err
 	}
 	for i := range systems {
 		s.factors = append(s.factors, factorsByType(&anchor.Results[i], &results[i]))
 	}
-	if results, err = s.results(ctx, systems); err != nil {
+	if results, err = s.Results(ctx, systems); err != nil {
 		return err
 	}
 	if log, model := anchor.Replay, anchor.Results[0]; log != nil && s.Lab.ScoringReplay() > 0 && log[0].Blocking > model.Blocking && !model.Describes(log[0]) {
