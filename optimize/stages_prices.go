@@ -46,6 +46,7 @@ func (t *setting) onlyCost() bool {
 // it is blind to a feature, or the design can collapse.
 func stepPrices(s *search, ctx context.Context, t lab.Turn) (done outcome, err error) {
 	const safeShare, mostShare, fewestGroups = 0.7, 0.02, 5 // of the time left, and of the whole
+	const briefWork = 0.3
 	best, groups := s.best(), len(s.problem.System.Groups)
 	if done.over = true; best.Results == nil || !best.Trial.Final {
 		return done, nil
@@ -53,6 +54,9 @@ func stepPrices(s *search, ctx context.Context, t lab.Turn) (done outcome, err e
 	work := mostShare * min(s.Budget.Total, tuning.longRun) * s.Budget.Pace
 	if !s.Budget.counted() {
 		work = min(work, safeShare*t.Step(1))
+	}
+	if s.Proven || s.fixed { // such a run may be over in a moment
+		work = min(work, briefWork)
 	}
 	pricer, found := prices.Pricer{Lab: s.lab, Design: best.Entrant, OfBlocking: s.onlyCost()}, &priced{Design: best.Design}
 	affordable := min(prices.Affordable(int(work/s.Budget.scoreSeconds)), groups)
