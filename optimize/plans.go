@@ -43,6 +43,9 @@ type situation struct {
 	front, constrained, correcting bool
 	// lanes says that many designs can be simulated at once, and surveyed that a survey has begun.
 	lanes, surveyed bool
+	// staffing says that servers may come and go under constraints, and each can be weighed.
+	// sampled says that simulation can weigh them.
+	staffing, sampled bool
 	// starts is the number of fresh starts that the round can afford, and sweeps that of
 	// the passes over the system's regions, if it has any.
 	starts, sweeps int
@@ -51,6 +54,8 @@ type situation struct {
 const (
 	// A multistart has at least so many starts, which get this share of the scorers' time.
 	fewestStarts, startsShare = 3, 0.6
+	// Staffing by simulation gets this share of each round, once the scorer has had so many.
+	sampledShare, scoredRounds = 0.75, 2
 )
 
 // The parts of plans. The weights of the stages that score add up to 1 in a round, and
@@ -82,6 +87,9 @@ func (n situation) plan() (agenda []task, last bool) {
 		{n.listed, append([]task{{enumeration, 0.3, explorer, fromStart}, {Stage: racing, Weight: 0.16}}, surveying...), false},
 		{n.front, []task{{archiving, 1, reviewer, fromLeader}, oneRace}, false},
 		{n.strategy == ScorerOnly, append(slices.Clip(oneStart), task{Stage: racing, Weight: 0.25}), false},
+		{n.sampled, []task{{sampled, sampledShare, reviewer, fromAnchor}, {Stage: racing, Weight: 1 - sampledShare}}, false},
+		{n.staffing && n.correcting, []task{{marginal, 2, reviewer, fromAnchor}, {annealing, 1, reviewer, fromAnchor}, {Stage: racing, Weight: 2}}, false},
+		{n.staffing, slices.Concat([]task{{marginal, 2, reviewer, fromLeader}}, oneStart, improving), false},
 		{n.correcting, []task{{annealing, 1, reviewer, fromAnchor}, {Stage: racing, Weight: 2}}, false},
 		{n.sweeps > 0, append(slices.Repeat([]task{{decomposition, 1, reviewer, fromLeader}}, n.sweeps), task{Stage: racing, Weight: 0.03 * float64(n.sweeps)}), false},
 		{n.starts >= fewestStarts, slices.Concat(multistart(n.starts), improving[:1], []task{{annealing, 1 - startsShare, reviewer, fromLeader}}, improving), false},
@@ -159,6 +167,11 @@ func (s *search) situation(length float64) situation {
 	}
 	exploring := s.Round%tuning.exploringEvery == 1 && b.RoundEnd < tuning.exploringUntil*b.searchEnd()
 	n.correcting = s.Anchor != nil && (n.listed || !exploring)
+	if s.constrained {
+		nudges := float64(len(sp.Nudges(s.start)))
+		n.staffing = nudges > 0 && nudges*tuning.leastMarginal <= b.proposals(b.scorerShare*length)
+		n.sampled = nudges > 0 && s.Round > scoredRounds && s.Anchor != nil && s.sampleSize(sampledShare*length*b.Pace) > 0
+	}
 	if sp.Reroutes && !s.constrained {
 		each := max(tuning.startProposals, tuning.startProposalsPerStep*s.steps)
 		n.starts = min(int(b.proposals(startsShare*b.scorerShare*length)/each), tuning.starts)

@@ -50,6 +50,8 @@ type state struct {
 	Race      *race.Race      `json:"race"`
 	Screening *race.Screening `json:"screening"`
 	Sweep     *sweep          `json:"sweep"`
+	// Sample is the arrivals for each design in marginal analysis by simulation.
+	Sample int64 `json:"sample"`
 
 	// Population is what the last proposer kept. Finds, best first, and then Candidates
 	// wait for the next race, and Standings are the entrants of the last, best first.

@@ -13,6 +13,8 @@ const (
 	evolution     = "evolution"
 	archiving     = "archive"
 	annealing     = "annealing"
+	marginal      = "marginal"
+	sampled       = "staffing"
 	decomposition = "decomposition"
 	racing        = "racing"
 	screening     = "screening"
@@ -47,6 +49,8 @@ func init() {
 		evolution:     {begin: beginEvolution, step: stepProposer, end: nominate},
 		archiving:     {begin: beginArchive, step: stepProposer, end: nominate},
 		annealing:     {begin: beginAnnealing, step: stepProposer, end: endAnnealing},
+		marginal:      {begin: beginMarginal, step: stepProposer, end: endAnnealing},
+		sampled:       {begin: beginSampled, step: stepSampled, end: endAnnealing, simulates: true},
 		decomposition: {begin: beginDecomposition, step: stepDecomposition, end: endDecomposition, simulates: true},
 		racing:        {begin: beginRace, step: stepRace, end: endRace, simulates: true},
 		screening:     {begin: beginScreening, step: stepScreening, end: endScreening, simulates: true},

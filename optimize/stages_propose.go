@@ -22,6 +22,7 @@ type proposer struct {
 	Evolution   *propose.Evolution   `json:"evolution"`
 	Archive     *propose.Archive     `json:"archive"`
 	Annealing   *propose.Annealing   `json:"annealing"`
+	Marginal    *propose.Marginal    `json:"marginal"`
 }
 
 func (p proposer) get() propose.Proposer {
@@ -34,6 +35,8 @@ func (p proposer) get() propose.Proposer {
 		return p.Archive
 	case p.Annealing != nil:
 		return p.Annealing
+	case p.Marginal != nil:
+		return p.Marginal
 	case p.Sampling != nil:
 		return p.Sampling
 	}
@@ -163,6 +166,9 @@ func (s *search) annealingFrom(mostHeat float64, others []space.Design) *propose
 	choices := s.steps + float64(len(s.problem.System.Groups))
 	heat := leastHeat + min(s.Budget.proposals(s.Budget.Until-s.Budget.Began)/(tuning.proposalsPerChoice*choices), 1)
 	a := &propose.Annealing{Starts: append([]space.Design{from}, others...), Heat: min(heat, mostHeat)}
+	if s.constrained { // marginal analysis may have gone before
+		a.Starts = append(a.Starts, merit.Designs(s.Finds)...)
+	}
 	if s.scarce() {
 		a.WildUntil = scarceWildShare
 	}

@@ -19,11 +19,16 @@ type Merit struct {
 	Blocking   float64   `json:"blocking"`
 	// Spread is the number of types that share the losses, were they equal.
 	Spread float64 `json:"spread"`
+	// Usage holds each part of each constraint over its limit, if they are few.
+	Usage []float64 `json:"usage,omitempty"`
 }
 
 // Figures within the first share of each other differ only by the order of a sum,
 // and within the second by a solver's tolerance.
 const rounding, tolerance = 1e-12, 1e-9
+
+// tiny keeps the logarithm of 0 finite.
+const tiny = 1e-300
 
 // New takes each part of each constraint at the value that cautious gives, by its
 // position among all the parts.
@@ -32,14 +37,19 @@ func New(a objectives.Assessment, blocking float64, cautious func(i int, part ev
 	for i, f := range a.Objectives {
 		m.Objectives[i] = f.Value
 	}
-	const leastLimit = 1e-15
+	const leastLimit, mostParts = 1e-15, 64
 	i := 0
 	for _, c := range a.Constraints {
 		for _, part := range c.Parts {
-			if over := cautious(i, part) - c.Max*(1+rounding); over > 0 {
+			value := cautious(i, part)
+			if over := value - c.Max*(1+rounding); over > 0 {
 				m.Violation += math.Log1p(over / max(c.Max, leastLimit))
 			}
-			i++
+			if i++; i <= mostParts {
+				m.Usage = append(m.Usage, value/max(c.Max, leastLimit))
+			} else {
+				m.Usage = nil
+			}
 		}
 	}
 	return m
@@ -64,11 +74,21 @@ func (m Merit) Covers(other Merit) bool {
 // Energy puts merits on one scale, on which any feasible design lies far below any
 // other, and the blocking only breaks ties.
 func (m Merit) Energy() float64 {
-	const infeasible, tieBreak, tiny = 1e4, 1e-5, 1e-300
+	const infeasible, tieBreak = 1e4, 1e-5
 	if m.Violation > 0 {
 		return infeasible + m.Violation
 	}
 	return math.Log(m.Objectives[0]+tiny) + tieBreak*math.Log(m.Blocking+tiny)
+}
+
+// Penalized is an energy for a search along the limits.
+func (m Merit) Penalized() float64 { return math.Log(m.Objectives[0]+tiny) + Penalty(m.Violation) }
+
+// Penalty makes a small share past a limit cost that share of the objective, which is more
+// than it can save. Nothing makes up for a large one.
+func Penalty(violation float64) float64 {
+	const small, steep = 0.25, 1e3
+	return violation + steep*max(violation-small, 0)
 }
 
 // Scored is a design with its merit.

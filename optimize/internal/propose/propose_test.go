@@ -1,6 +1,7 @@
 package propose
 
 import (
+	"math"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -71,5 +72,33 @@ func TestArchiveEqualsBruteForce(t *testing.T) {
 	got := drive(t, sp, &Archive{Starts: []space.Design{sp.Start()}}, objectives)
 	if len(want) != 18 || !slices.EqualFunc(got, want, func(a, b merit.Scored) bool { return a.Merit.Compare(b.Merit) == 0 }) {
 		t.Errorf("%d points, want %d", len(got), len(want))
+	}
+}
+
+func TestMarginalAnalysisFindsTheCheapestWithinALimit(t *testing.T) {
+	sp := grid(t)
+	meritOf := func(d space.Design) merit.Merit {
+		cost, usage := 0.0, 0.0
+		for g, n := range d.Genes[0] {
+			cost, usage = cost+float64((2+g)*n), usage+float64(40-15*g)*math.Exp(-0.6*float64(n))
+		}
+		return merit.Merit{Objectives: []float64{1 + cost}, Violation: max(math.Log(usage), 0), Usage: []float64{usage}}
+	}
+	want := math.Inf(1)
+	for _, d := range sp.All() {
+		if m := meritOf(d); m.Violation == 0 {
+			want = min(want, m.Objectives[0])
+		}
+	}
+	p, s, asked := &Marginal{Start: sp.Start()}, Step{Space: sp, Mover: space.Mover{Rand: rand.New(rand.NewPCG(1, 2))}}, 0
+	for finished := false; !finished; {
+		var scored []merit.Scored
+		for _, d := range p.Ask(s) {
+			scored = append(scored, merit.Scored{Design: d, Merit: meritOf(d)})
+		}
+		asked, finished = asked+len(scored), p.Tell(s, scored)
+	}
+	if got := p.Found()[0].Merit; got.Violation > 0 || got.Objectives[0] != want || asked > len(sp.All())/10 {
+		t.Errorf("found %+v among %d designs, want a cost of %v", got, asked, want)
 	}
 }

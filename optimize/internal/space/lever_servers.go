@@ -231,3 +231,20 @@ func (l *serverLever) apply(d Design, s *models.System) {
 		s.Groups[g].Servers = n
 	}
 }
+
+// Nudges returns the designs with one server more or fewer at one group, in one shift. There
+// are none under a total, or where routes must follow the sites.
+func (sp *Space) Nudges(d Design) (designs []Design) {
+	for _, l := range sp.levers {
+		l, ok := l.(*serverLever)
+		for g := 0; ok && l.Total == nil && l.follow == nil && g < len(l.least); g++ {
+			for _, n := range []int{d.Genes[l.slot][g] - 1, d.Genes[l.slot][g] + 1} {
+				nudged := d.clone()
+				if nudged.editGenes(l.slot)[g] = n; n >= l.least[g] && n <= l.most[g] && sp.Within(nudged) {
+					designs = append(designs, nudged)
+				}
+			}
+		}
+	}
+	return designs
+}
