@@ -109,7 +109,7 @@ func (s *solver) solveLayer(ctx context.Context, l layer) error {
 		}
 		// What is still on its way shrinks geometrically, and bounds what later
 		// levels could add.
-		onward := s.collect()
+		onward := collect(s.offered[l.first:l.last], s.added[l.first*lanes:])
 		if onward == 0 || j >= l.longest && onward <= tol*left*(1-onward/before) {
 			break
 		}
@@ -120,11 +120,11 @@ func (s *solver) solveLayer(ctx context.Context, l layer) error {
 }
 
 // collect moves what a level has added into the offered loads, and returns its size.
-func (s *solver) collect() (size float64) {
-	for class := range s.offered {
-		row := (*[lanes]float64)(s.added[class*lanes:])
+func collect(offered, added []float64) (size float64) {
+	for class := range offered {
+		row := (*[lanes]float64)(added[class*lanes : (class+1)*lanes])
 		sum := row[0] + row[1] + (row[2] + row[3])
-		s.offered[class], *row = s.offered[class]+sum, [lanes]float64{}
+		offered[class], *row = offered[class]+sum, [lanes]float64{}
 		size += math.Abs(sum)
 	}
 	return size

@@ -20,51 +20,72 @@ TEXT ·advanceAVX(SB), NOSPLIT, $0-72
 	NEGQ   R9
 
 block:
-	MOVQ    R9, R10
-	VXORPD  Y0, Y0, Y0
-	VMOVUPD (DI), Y1
-
-attempt:
+	MOVQ         R9, R10
+	VMOVUPD      (DI), Y1
 	MOVL         (CX)(R10*1), R11
 	MOVL         4(CX)(R10*1), R12
 	MOVL         8(CX)(R10*1), R13
 	MOVL         12(CX)(R10*1), R14
 	VMOVSD       (BX)(R11*2), X2
 	VMOVHPD      (BX)(R12*2), X2, X2
-	VMOVSD       (BX)(R13*2), X3
-	VMOVHPD      (BX)(R14*2), X3, X3
-	VINSERTF128  $0x01, X3, Y2, Y2
-	VMOVUPD      (AX)(R10*4), Y3
-	VMULPD       Y3, Y2, Y2
-	VSUBPD       32(AX)(R10*4), Y2, Y4
-	VADDPD       Y0, Y3, Y3
-	VMOVUPD      Y3, (AX)(R10*4)
+	VMOVSD       (BX)(R13*2), X0
+	VMOVHPD      (BX)(R14*2), X0, X0
+	VINSERTF128  $0x01, X0, Y2, Y2
+	VMOVUPD      (AX)(R10*4), Y0
+	VMULPD       Y0, Y2, Y2
+	VSUBPD       32(AX)(R10*4), Y2, Y0
 	VMOVUPD      Y2, 32(AX)(R10*4)
-	VEXTRACTF128 $0x01, Y0, X3
-	VADDSD       (SI)(R11*8), X0, X2
-	VMOVSD       X2, (SI)(R11*8)
-	VUNPCKHPD    X0, X0, X2
-	VADDSD       8(SI)(R12*8), X2, X2
-	VMOVSD       X2, 8(SI)(R12*8)
-	VADDSD       16(SI)(R13*8), X3, X0
+	VBROADCASTSD (DX)(R10*1), Y4
+	VMULPD       Y0, Y4, Y4
+	VADDPD       Y4, Y1, Y1
+	VBROADCASTSD 8(DX)(R10*1), Y4
+	VMULPD       Y0, Y4, Y0
+	ADDQ         $0x10, R10
+	JZ           done
+
+attempt:
+	MOVL         (CX)(R10*1), R11
+	MOVL         4(CX)(R10*1), R12
+	MOVL         8(CX)(R10*1), R13
+	MOVL         12(CX)(R10*1), R14
+	VMOVSD       (BX)(R11*2), X3
+	VMOVHPD      (BX)(R12*2), X3, X3
+	VMOVSD       (BX)(R13*2), X2
+	VMOVHPD      (BX)(R14*2), X2, X2
+	VINSERTF128  $0x01, X2, Y3, Y3
+	VMOVUPD      (AX)(R10*4), Y4
+	VMULPD       Y4, Y3, Y3
+	VSUBPD       32(AX)(R10*4), Y3, Y5
+	VMOVUPD      Y3, 32(AX)(R10*4)
+	VADDPD       Y0, Y4, Y4
+	VMOVUPD      Y4, (AX)(R10*4)
+	VEXTRACTF128 $0x01, Y0, X2
+	VADDSD       (SI)(R11*8), X0, X3
+	VMOVSD       X3, (SI)(R11*8)
+	VUNPCKHPD    X0, X0, X3
+	VADDSD       8(SI)(R12*8), X3, X3
+	VMOVSD       X3, 8(SI)(R12*8)
+	VADDSD       16(SI)(R13*8), X2, X0
 	VMOVSD       X0, 16(SI)(R13*8)
-	VUNPCKHPD    X3, X3, X0
+	VUNPCKHPD    X2, X2, X0
 	VADDSD       24(SI)(R14*8), X0, X0
 	VMOVSD       X0, 24(SI)(R14*8)
 	VBROADCASTSD (DX)(R10*1), Y0
-	VMULPD       Y4, Y0, Y0
+	VMULPD       Y5, Y0, Y0
 	VADDPD       Y0, Y1, Y1
 	VBROADCASTSD 8(DX)(R10*1), Y0
-	VMULPD       Y4, Y0, Y0
+	VMULPD       Y5, Y0, Y0
 	ADDQ         $0x10, R10
 	JNZ          attempt
-	VMOVUPD      Y1, (DI)
-	ADDQ         $0x20, DI
-	MOVQ         k+24(FP), R10
-	IMUL3Q       $0x00000010, R10, R10
-	ADDQ         R10, CX
-	LEAQ         (AX)(R10*4), AX
-	DECQ         R8
-	JNZ          block
+
+done:
+	VMOVUPD Y1, (DI)
+	ADDQ    $0x20, DI
+	MOVQ    k+24(FP), R10
+	IMUL3Q  $0x00000010, R10, R10
+	ADDQ    R10, CX
+	LEAQ    (AX)(R10*4), AX
+	DECQ    R8
+	JNZ     block
 	VZEROUPPER
 	RET

@@ -12,6 +12,8 @@ type layer struct {
 	groups   int
 	segments []segment
 	longest  int
+	// Its classes lie among those from first to before last.
+	first, last int
 }
 
 // segment is the cells of one stream in one layer.
@@ -51,6 +53,12 @@ func cut(net *flow.Network, label []int, highest int) (layers []layer, joined []
 	layers, joined = make([]layer, highest+1), make([]bool, highest+1)
 	for _, l := range label[:len(net.System.Groups)] {
 		layers[l].groups++
+	}
+	for id, l := range label {
+		if layers[l].last == 0 {
+			layers[l].first = id
+		}
+		layers[l].last = id + 1
 	}
 	for i, stream := range net.Streams {
 		for start, before := stream.Start, 0; start < stream.End; {

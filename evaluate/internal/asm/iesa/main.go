@@ -29,52 +29,22 @@ func main() {
 	x.Label("block")
 	offset, arriving, leaving := x.GP64(), x.YMM(), x.YMM()
 	x.MOVQ(reach, offset)
-	x.VXORPD(arriving, arriving, arriving)
 	x.VMOVUPD(operand.Mem{Base: gone}, leaving)
-	quad := operand.Mem{Base: quads, Index: offset, Scale: quadSize / stride}
-	fate := operand.Mem{Base: fates, Index: offset, Scale: 1}
-
+	k := kernel{
+		quad:     operand.Mem{Base: quads, Index: offset, Scale: quadSize / stride},
+		rows:     operand.Mem{Base: rows, Index: offset, Scale: 1},
+		fate:     operand.Mem{Base: fates, Index: offset, Scale: 1},
+		blocking: blocking, added: added, arriving: arriving, leaving: leaving,
+	}
+	k.attempt(true)
+	x.ADDQ(operand.U8(stride), offset)
+	x.JZ(operand.LabelRef("done"))
 	x.Label("attempt")
-	var row [4]reg.GPVirtual
-	for lane := range row {
-		row[lane] = x.GP64()
-		x.MOVL(operand.Mem{Base: rows, Index: offset, Scale: 1, Disp: 4 * lane}, row[lane].As32())
-	}
-	blockingOf := func(lane int) operand.Mem { return operand.Mem{Base: blocking, Index: row[lane], Scale: 2} }
-	addedBy := func(lane int) operand.Mem {
-		return operand.Mem{Base: added, Index: row[lane], Scale: 8, Disp: 8 * lane}
-	}
-	refused, upper, offered, overflow, share := x.YMM(), x.XMM(), x.YMM(), x.YMM(), x.YMM()
-	x.VMOVSD(blockingOf(0), refused.AsX())
-	x.VMOVHPD(blockingOf(1), refused.AsX(), refused.AsX())
-	x.VMOVSD(blockingOf(2), upper)
-	x.VMOVHPD(blockingOf(3), upper, upper)
-	x.VINSERTF128(operand.U8(1), upper, refused, refused)
-	x.VMOVUPD(quad, offered)
-	x.VMULPD(offered, refused, refused)
-	x.VSUBPD(quad.Offset(refusedAt), refused, overflow)
-	x.VADDPD(arriving, offered, offered)
-	x.VMOVUPD(offered, quad)
-	x.VMOVUPD(refused, quad.Offset(refusedAt))
-
-	x.VEXTRACTF128(operand.U8(1), arriving, upper)
-	for pair, values := range []reg.Register{arriving.AsX(), upper} {
-		sum := x.XMM()
-		x.VADDSD(addedBy(2*pair), values, sum)
-		x.VMOVSD(sum, addedBy(2*pair))
-		x.VUNPCKHPD(values, values, sum)
-		x.VADDSD(addedBy(2*pair+1), sum, sum)
-		x.VMOVSD(sum, addedBy(2*pair+1))
-	}
-
-	x.VBROADCASTSD(fate, share)
-	x.VMULPD(overflow, share, share)
-	x.VADDPD(share, leaving, leaving)
-	x.VBROADCASTSD(fate.Offset(8), share)
-	x.VMULPD(overflow, share, arriving)
+	k.attempt(false)
 	x.ADDQ(operand.U8(stride), offset)
 	x.JNZ(operand.LabelRef("attempt"))
 
+	x.Label("done")
 	x.VMOVUPD(leaving, operand.Mem{Base: gone})
 	x.ADDQ(operand.U8(32), gone)
 	length := load("k")
@@ -86,4 +56,57 @@ func main() {
 	x.VZEROUPPER()
 	x.RET()
 	x.Generate()
+}
+
+// kernel is where an attempt finds its operands.
+type kernel struct {
+	quad, rows, fate  operand.Mem
+	blocking, added   reg.Register
+	arriving, leaving reg.VecVirtual
+}
+
+// attempt takes one quad up a level. Nothing arrives at the first of a block.
+func (k kernel) attempt(first bool) {
+	var row [4]reg.GPVirtual
+	for lane := range row {
+		row[lane] = x.GP64()
+		x.MOVL(k.rows.Offset(4*lane), row[lane].As32())
+	}
+	blockingOf := func(lane int) operand.Mem { return operand.Mem{Base: k.blocking, Index: row[lane], Scale: 2} }
+	refused, upper, offered, overflow, share := x.YMM(), x.XMM(), x.YMM(), x.YMM(), x.YMM()
+	x.VMOVSD(blockingOf(0), refused.AsX())
+	x.VMOVHPD(blockingOf(1), refused.AsX(), refused.AsX())
+	x.VMOVSD(blockingOf(2), upper)
+	x.VMOVHPD(blockingOf(3), upper, upper)
+	x.VINSERTF128(operand.U8(1), upper, refused, refused)
+	x.VMOVUPD(k.quad, offered)
+	x.VMULPD(offered, refused, refused)
+	x.VSUBPD(k.quad.Offset(refusedAt), refused, overflow)
+	x.VMOVUPD(refused, k.quad.Offset(refusedAt))
+	if !first {
+		x.VADDPD(k.arriving, offered, offered)
+		x.VMOVUPD(offered, k.quad)
+		k.addArriving(row)
+	}
+	x.VBROADCASTSD(k.fate, share)
+	x.VMULPD(overflow, share, share)
+	x.VADDPD(share, k.leaving, k.leaving)
+	x.VBROADCASTSD(k.fate.Offset(8), share)
+	x.VMULPD(overflow, share, k.arriving)
+}
+
+func (k kernel) addArriving(row [4]reg.GPVirtual) {
+	addedBy := func(lane int) operand.Mem {
+		return operand.Mem{Base: k.added, Index: row[lane], Scale: 8, Disp: 8 * lane}
+	}
+	upper := x.XMM()
+	x.VEXTRACTF128(operand.U8(1), k.arriving, upper)
+	for pair, values := range []reg.Register{k.arriving.AsX(), upper} {
+		sum := x.XMM()
+		x.VADDSD(addedBy(2*pair), values, sum)
+		x.VMOVSD(sum, addedBy(2*pair))
+		x.VUNPCKHPD(values, values, sum)
+		x.VADDSD(addedBy(2*pair+1), sum, sum)
+		x.VMOVSD(sum, addedBy(2*pair+1))
+	}
 }
