@@ -70,7 +70,8 @@ func (p *part) solve(n int, near, far *knot) *knot {
 // returns the totals of the last two.
 func (p *part) measure(k *knot) (idle, variance float64) {
 	for g, size := range p.sizes {
-		b, i, v := occupancy(math.Exp(k.logLoad[g]), p.slope[g], size)
+		p.measured[g] = math.Exp(k.logLoad[g])
+		b, i, v := occupancy(p.measured[g], p.slope[g], size)
 		k.blocking[g], p.idle[g], p.variance[g] = b, i, max(v, 1e-300)
 		idle, variance = idle+i, variance+p.variance[g]
 	}
@@ -110,7 +111,7 @@ func (p *part) improve(k *knot, target float64, careful bool) float64 {
 	for g, a := range p.offered {
 		// The load must change by the ratio of what should be carried to what is.
 		if carried := float64(p.sizes[g]) - p.idle[g]; p.slope[g] != 1 && carried > 1e-6 && k.blocking[g] < 1-1e-6 {
-			a *= math.Exp(k.logLoad[g]) * (1 - k.blocking[g]) / carried
+			a *= p.measured[g] * (1 - k.blocking[g]) / carried
 		}
 		p.image[g] = math.Log(max(a, 1e-12*p.load))
 		drift += p.variance[g] * (p.image[g] - k.logLoad[g])

@@ -26,6 +26,8 @@ type part struct {
 
 	mixer                          *anderson.Mixer
 	offered, image, idle, variance []float64
+	// measured is the load at which idle and variance hold.
+	measured []float64
 }
 
 type stream struct {
@@ -81,7 +83,7 @@ func split(net *flow.Network) []*part {
 	for _, p := range parts {
 		n := len(p.sizes)
 		p.slope = slices.Repeat([]float64{1}, n)
-		p.mixer = anderson.New(n, min(n, 4))
+		p.mixer, p.measured = anderson.New(n, min(n, 4)), make([]float64, n)
 		p.offered, p.image, p.idle, p.variance = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
 	}
 	return parts
