@@ -87,11 +87,15 @@ func occupancy(a, slope float64, servers int) (full, mean, variance float64) {
 		return 0, float64(servers) - a, a
 	}
 	term, inverse, m0, m1, m2, scale := 1.0, 1/a, 1.0, 0.0, 0.0, 1.0
-	for i, n := 1.0, float64(servers); n > 0 && term > 1e-13*m0; i, n = i+1, n-1 {
-		term *= n * inverse
+	// Two terms at a time, since the tests cost more than a term. One past the last is 0.
+	for i, n := 1.0, float64(servers); n > 0 && term > 1e-13*m0; i, n = i+2, n-2 {
+		odd := term * (n * inverse)
 		inverse *= slope
-		m0, m1, m2 = m0+term, m1+i*term, m2+i*i*term
-		if term > 1e200 {
+		term = odd * ((n - 1) * inverse)
+		inverse *= slope
+		x, y := i*odd, (i+1)*term
+		m0, m1, m2 = m0+(odd+term), m1+(x+y), m2+(i*x+(i+1)*y)
+		if term > 1e100 {
 			term, m0, m1, m2, scale = term*1e-200, m0*1e-200, m1*1e-200, m2*1e-200, scale*1e-200
 		}
 	}
