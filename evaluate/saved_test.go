@@ -68,6 +68,19 @@ func sampleVersion2() Result {
 		split:  splitting{rare.Findings{{Type: 5, Lost: [32]float64{1e-9}, Near: [32]float64{1: 1e-4}, Checks: [32]float64{31: 8}, Reached: true}}, 40}}
 }
 
+func TestVersion4StaysAsItIs(t *testing.T) {
+	want := sampleVersion2()
+	for _, tally := range want.replications {
+		tally.Carried, tally.Onward = []float64{2.5}, []float64{40}
+	}
+	data, _ := want.MarshalBinary()
+	var got Result
+	sample, err := os.ReadFile("testdata/result-v4.bin")
+	if err != nil || got.UnmarshalBinary(sample) != nil || !reflect.DeepEqual(got, want) || !bytes.Equal(data, sample) {
+		t.Errorf("error %v, result %+v; other bytes need a new version", err, got)
+	}
+}
+
 func TestVersion3StaysAsItIs(t *testing.T) {
 	want := sampleVersion2()
 	tally := want.replications[0]

@@ -75,9 +75,9 @@ func (s *search) margin(halfWidths float64) lab.Margin {
 func (s *search) proposing(t lab.Turn) propose.Step {
 	m := space.Mover{Rand: rand.New(rand.NewPCG(s.options.Seed, t.Seed))}
 	if _, guide := s.origin(); guide != nil {
-		sum := 0.0
+		sum, rates := 0.0, s.problem.System.Rates()
 		for i, x := range guide.Results[0].Traffic {
-			sum += x.Blocking * s.problem.System.Traffic[i].MeanRate()
+			sum += x.Blocking * rates[i]
 			m.Losses = append(m.Losses, sum)
 		}
 	}

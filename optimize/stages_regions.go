@@ -23,10 +23,7 @@ type sweep struct {
 func (t *setting) divisible() bool {
 	p := t.problem
 	plain := len(p.Minimize) == 0 || !t.front && len(p.Minimize[0]) == 1 && p.Minimize[0][0].Metric == models.Blocking && p.Minimize[0][0].Traffic == ""
-	// A region is cut out with Poisson streams at its borders, and its losses weighed by fixed rates.
-	plain = plain && !slices.ContainsFunc(p.System.Groups, func(g models.Group) bool { return g.Shared }) &&
-		!slices.ContainsFunc(p.System.Traffic, func(t models.Traffic) bool { return t.Width > 1 || t.Sources > 0 || len(t.Then) > 0 })
-	return plain && t.options.Strategy == Staged && !t.constrained && p.Scenarios == nil && p.MaxChanges == 0 && len(p.System.Traffic) >= tuning.leastDivided && t.lab.Space.Choices() != nil
+	return plain && space.Separable(p.System) && t.options.Strategy == Staged && !t.constrained && p.Scenarios == nil && p.MaxChanges == 0 && len(p.System.Traffic) >= tuning.leastDivided && t.lab.Space.Choices() != nil
 }
 
 // regions divides a design, with its borders away from where it loses most.

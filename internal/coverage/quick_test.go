@@ -28,7 +28,8 @@ func quickRuns(f Family) int {
 	case kind == "rare" || kind == "long tails":
 		return 4
 	case kind == "slow beside fast" || kind == "period" || kind == "uncertain" ||
-		kind == "wait" || kind == "late" || kind == "travel" || kind == "most free":
+		kind == "wait" || kind == "late" || kind == "travel" || kind == "most free" ||
+		kind == "width" || kind == "sources" || kind == "then" || kind == "shared":
 		return 6
 	}
 	return 20

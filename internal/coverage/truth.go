@@ -24,10 +24,11 @@ func (t truth) measure(s *models.System, metric models.Metric, types []int) floa
 	if metric == models.Wait || metric == models.Travel || metric == models.Late {
 		return t.response(s, metric, types)
 	}
-	var rate, lost, away, excess, worst float64
+	var rate, entering, lost, away, excess, worst float64
+	attempts, fresh := t.attempts(s)
 	for _, m := range types {
-		weight := s.Traffic[m].MeanRate()
-		rate, lost, away = rate+weight, lost+weight*t[m].Blocking, away+weight*t[m].Overflow
+		weight := attempts[m]
+		rate, entering, lost, away = rate+weight, entering+fresh[m], lost+weight*t[m].Blocking, away+weight*t[m].Overflow
 		excess, worst = excess+t[m].Excess, max(worst, t[m].Blocking)
 	}
 	switch metric {
@@ -38,7 +39,22 @@ func (t truth) measure(s *models.System, metric models.Metric, types []int) floa
 	case models.Excess:
 		return excess
 	}
-	return lost / rate
+	if len(types) == len(s.Traffic) {
+		return lost / entering
+	}
+	return lost / rate // of one type, or of several that hand nothing on
+}
+
+// attempts returns the rates of each type's attempts, and of those that come fresh.
+func (t truth) attempts(s *models.System) (all, fresh []float64) {
+	fresh, blocking := make([]float64, len(t)), make([]float64, len(t))
+	for m := range t {
+		x := &s.Traffic[m]
+		if fresh[m], blocking[m] = x.MeanRate(), t[m].Blocking; x.Sources > 0 {
+			fresh[m] *= float64(x.Sources) - t[m].Carried/float64(x.Holds())
+		}
+	}
+	return s.Attempts(fresh, blocking), fresh
 }
 
 // response returns the share that is late by the first deadline, or a mean time over those served.

@@ -36,7 +36,8 @@ type counter struct {
 // newCounter counts through a year if the system has a unit of time, and otherwise among
 // enough requests for a given share of them to be a whole number.
 func newCounter(s *models.System, share float64) counter {
-	if seconds := units.Lengths[s.TimeUnit]; seconds > 0 {
+	// How often finite sources call depends on the design.
+	if seconds := units.Lengths[s.TimeUnit]; seconds > 0 && !slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return t.Sources > 0 }) {
 		rate := 0.0
 		for m := range s.Traffic {
 			rate += s.Traffic[m].MeanRate()

@@ -17,7 +17,7 @@ func Overview(w io.Writer, name string, p *models.Problem) error {
 	s := p.System
 	t.Line("%s is valid.", name)
 	load := offered(s)
-	if servers := meanServers(s); servers > 0 {
+	if servers := s.Capacity(); servers > 0 {
 		load += fmt.Sprintf(", %.1f %% of capacity", 100*s.Load()/servers)
 	}
 	var levers []string

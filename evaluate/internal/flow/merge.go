@@ -29,7 +29,7 @@ func newTwins(types int) twins {
 // join returns the stream of an earlier type like t, whose route has no hunt and this hash. If
 // there is none, it books t as the network's next stream and returns −1.
 func (tw twins) join(net *Network, t *models.Traffic, hash uint64) int {
-	if policy.Bursty(t) {
+	if policy.Bursty(t) || t.Sources > 0 || len(t.Then) > 0 {
 		return -1
 	}
 	const golden = 0x9e3779b97f4a7c15
@@ -63,7 +63,7 @@ func hashOf(route []models.Step) (hash uint64) {
 }
 
 func alike(a, b *models.Traffic) bool {
-	if len(a.Route) != len(b.Route) {
+	if len(a.Route) != len(b.Route) || a.Holds() != b.Holds() {
 		return false
 	}
 	for i := range a.Route {

@@ -120,9 +120,13 @@ func (r Rule) Over(solve flow.Solver) flow.Solver {
 	return func(ctx context.Context, s *models.System) (*flow.Outcome, error) {
 		certain, sum := *s, flow.NewOutcome(s)
 		certain.Traffic, certain.Uncertainty = slices.Clone(s.Traffic), models.Uncertainty{}
-		served := make([]float64, len(s.Traffic))
+		served, weights := make([]float64, len(s.Traffic)), make([]float64, len(s.Traffic))
+		var attempts []float64 // is nil where they are in proportion to the rates
+		if flow.Depends(s) {
+			attempts = make([]float64, len(s.Traffic))
+		}
 		for _, w := range r {
-			if w.Weight < negligible && settled(sum, w) {
+			if w.Weight < negligible && attempts == nil && settled(sum, w) {
 				continue
 			}
 			for m := range certain.Traffic {
@@ -132,14 +136,25 @@ func (r Rule) Over(solve flow.Solver) flow.Solver {
 			if err != nil {
 				return nil, err
 			}
-			if w.add(sum, o); o.Wait != nil {
+			for m := range weights {
+				weights[m] = w.Weight * w.Factor(m)
+			}
+			if attempts != nil {
+				floats.ScaleTo(weights, w.Weight, o.Attempts(&certain).All)
+				floats.Add(attempts, weights)
+			}
+			if w.add(sum, o, weights); o.Wait != nil {
 				sum.Respond(s)
-				w.addResponses(sum, o, served)
+				addResponses(sum, o, weights, served)
 			}
 		}
 		sum.MeanTimes(served)
+		perAttempt(sum, attempts)
 		for m := range sum.Types {
 			sum.Types[m].Blocking = min(sum.Types[m].Blocking, 1)
+			for _, late := range sum.Late {
+				late[m] = min(late[m], 1)
+			}
 		}
 		return sum, nil
 	}
@@ -156,19 +171,33 @@ func settled(sum *flow.Outcome, w World) (found bool) {
 	return found
 }
 
-func (w World) addResponses(sum, o *flow.Outcome, served []float64) {
-	for m := range served {
-		arrivals := w.Weight * w.Factor(m)
-		served[m] += sum.AddTimes(o, m, arrivals)
-		for k, late := range sum.Late {
-			late[m] = min(late[m]+arrivals*o.Late[k][m], 1)
+// perAttempt turns sums over so many attempts of each type into shares.
+func perAttempt(sum *flow.Outcome, attempts []float64) {
+	for m, n := range attempts {
+		if n == 0 {
+			continue
+		}
+		sum.Types[m].Blocking /= n
+		sum.Types[m].Overflow /= n
+		for _, late := range sum.Late {
+			late[m] /= n
 		}
 	}
 }
 
-func (w World) add(sum, o *flow.Outcome) {
+func addResponses(sum, o *flow.Outcome, weights, served []float64) {
+	for m, arrivals := range weights {
+		served[m] += sum.AddTimes(o, m, arrivals)
+		for k, late := range sum.Late {
+			late[m] += arrivals * o.Late[k][m]
+		}
+	}
+}
+
+// add is given the world's part of each type's arrivals.
+func (w World) add(sum, o *flow.Outcome, weights []float64) {
 	for m, own := range o.Types {
-		t, arrivals := &sum.Types[m], w.Weight*w.Factor(m)
+		t, arrivals := &sum.Types[m], weights[m]
 		t.Blocking += arrivals * own.Blocking
 		t.Overflow += arrivals * own.Overflow
 		t.Carried += w.Weight * own.Carried

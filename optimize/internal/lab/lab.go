@@ -207,10 +207,12 @@ func Refused(err error) bool {
 }
 
 // CanCollapse reports whether overflow costs a design extra capacity, by a penalty, by
-// paths or by `service_at`. Only then can congestion feed on itself, and outlast a warm-up.
+// paths or by `service_at`. Only then, or where requests of unequal widths move about, can
+// congestion feed on itself, and outlast a warm-up.
 func CanCollapse(systems []*models.System) bool {
 	penalty := slices.ContainsFunc(systems[0].OverflowPenalty, func(f float64) bool { return f != 1 })
+	onward := slices.ContainsFunc(systems[0].Traffic, func(t models.Traffic) bool { return len(t.Then) > 0 })
 	return slices.ContainsFunc(systems[0].Traffic, func(t models.Traffic) bool {
-		return t.Rate > 0 && t.Attempts() > 1 && (penalty || t.ServiceAt != nil || slices.ContainsFunc(t.Route, models.Step.IsPath))
+		return onward && t.Width > 1 || (onward || t.Rate > 0) && t.Attempts() > 1 && (penalty || t.ServiceAt != nil || slices.ContainsFunc(t.Route, models.Step.IsPath))
 	})
 }

@@ -99,8 +99,8 @@ func (s *Scorer) meritOf(ctx context.Context, d space.Design) (merit.Merit, erro
 	a := s.Lab.Overrule(e, s.withMargins(s.Lab.Goal.Assess(systems, results)))
 	m := merit.New(a, e.Blocking(), func(_ int, part evaluate.Estimate) float64 { return part.Value })
 	sum, squares := 0.0, math.SmallestNonzeroFloat64
-	for i := range results[0].Traffic {
-		lost := results[0].Traffic[i].Blocking * systems[0].Traffic[i].MeanRate()
+	for i, rate := range systems[0].Rates() {
+		lost := results[0].Traffic[i].Blocking * rate
 		sum, squares = sum+lost, squares+lost*lost
 	}
 	m.Spread = max(sum*sum/squares, 1)

@@ -117,7 +117,7 @@ func (r relaxation) staying(m int) []models.Step {
 // leastBlocking gives some types of a scenario's system all the servers that they
 // could have, to themselves: group by group, and as one pool.
 func (r relaxation) leastBlocking(s *models.System, closed, types []int) float64 {
-	if s.Shifts != nil { // the argument needs sizes that stay
+	if s.Shifts != nil || !Separable(s) { // the argument needs sizes that stay, and types that can be taken apart
 		return 0
 	}
 	apart := &models.System{Groups: slices.Clone(s.Groups), OverflowPenalty: s.OverflowPenalty, Uncertainty: s.Uncertainty}
@@ -154,6 +154,13 @@ func (r relaxation) leastBlocking(s *models.System, closed, types []int) float64
 		return evaluate.LowerBound(pooled)
 	}
 	return max(evaluate.LowerBound(apart), evaluate.LowerBound(pooled))
+}
+
+// Separable reports whether some of a system's types and groups make a system of their own,
+// in which each request brings a fixed load for one server.
+func Separable(s *models.System) bool {
+	return !slices.ContainsFunc(s.Groups, func(g models.Group) bool { return g.Shared }) &&
+		!slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return t.Width > 1 || t.Sources > 0 || len(t.Then) > 0 })
 }
 
 // mostServers returns the most that some groups can hold together.

@@ -79,7 +79,7 @@ func (l *routeLever) regrade(d *Design, g grading, keep bool, rng *rand.Rand) {
 		}
 	}
 	rng.Shuffle(len(types), func(i, j int) { types[i], types[j] = types[j], types[i] })
-	slices.SortStableFunc(types, func(t, u int) int { return cmp.Compare(l.base.Traffic[u].Load(), l.base.Traffic[t].Load()) })
+	slices.SortStableFunc(types, func(t, u int) int { return cmp.Compare(l.loads[u], l.loads[t]) })
 	old := slices.Clone(d.Routes)
 	for _, t := range types {
 		d.Routes[t] = append(make([]int, 0, len(old[t])), old[t][:l.kept]...)
@@ -90,7 +90,7 @@ func (l *routeLever) regrade(d *Design, g grading, keep bool, rng *rand.Rand) {
 			given[group], here[group] = (given[group]+here[group])*fading, 0
 		}
 		for _, t := range types {
-			route, load := d.Routes[t], l.base.Traffic[t].Load()
+			route, load := d.Routes[t], l.loads[t]
 			if i >= len(old[t]) {
 				continue
 			}

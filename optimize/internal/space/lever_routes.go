@@ -12,6 +12,8 @@ import (
 // paths is only put in another order.
 type routeLever struct {
 	base *models.System
+	// loads is by type.
+	loads []float64
 	// kept is 1 if the first step stays, and otherwise 0.
 	kept  int
 	types []routeChoice
@@ -38,7 +40,7 @@ func newRouteLever(p *models.Problem) *routeLever {
 		return nil
 	}
 	s, v := p.System, cmp.Or(p.Vary.Routes, &models.VaryRoutes{})
-	l := &routeLever{base: s, types: make([]routeChoice, len(s.Traffic))}
+	l := &routeLever{base: s, loads: s.Loads(), types: make([]routeChoice, len(s.Traffic))}
 	if v.KeepFirst {
 		l.kept = 1
 	}

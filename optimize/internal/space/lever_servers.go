@@ -175,8 +175,8 @@ func (l *serverLever) restaff(d Design, servers []int, m Mover) {
 
 // firstChoiceLoad adds to each group the load that tries it first.
 func firstChoiceLoad(s *models.System, d Design, load []float64) {
-	for t := range s.Traffic {
-		step, a := s.Traffic[t].Route[0], s.Traffic[t].Load()
+	for t, a := range s.Loads() {
+		step := s.Traffic[t].Route[0]
 		if d.Routes != nil && d.Routes[t][0] >= 0 {
 			step = models.Step{Group: d.Routes[t][0]}
 		}

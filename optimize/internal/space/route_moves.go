@@ -63,13 +63,13 @@ func (l *routeLever) place(d *Design, t, i, step int) {
 // leaves the groups' loads much as they were.
 func (l *routeLever) trade(d *Design, t, i int, m Mover) {
 	const tries, choosyTries, likeLoad = 16, 8, 1.5
-	mine, load := d.Routes[t][i], l.base.Traffic[t].Load()
+	mine, load := d.Routes[t][i], l.loads[t]
 	for try := range tries {
 		u := m.IntN(len(l.types))
 		if i >= len(d.Routes[u]) {
 			continue
 		}
-		theirs, other := d.Routes[u][i], l.base.Traffic[u].Load()
+		theirs, other := d.Routes[u][i], l.loads[u]
 		alike := i > 0 || try >= choosyTries || max(load, other) <= likeLoad*min(load, other)
 		if alike && mine != theirs && min(mine, theirs) >= 0 && l.types[t].allows(theirs) && l.types[u].allows(mine) {
 			l.place(d, t, i, theirs)

@@ -73,14 +73,14 @@ func (j *Judge) likely(ctx context.Context) (edits []space.Edit, before, after o
 			}
 		}
 	}
-	for m := range systems[0].Traffic {
-		rate := systems[0].Traffic[m].MeanRate()
+	rates := systems[0].Rates()
+	for m, rate := range rates {
 		along(m, func(g int, t *evaluate.TrafficResult) { heat[g] += rate * t.Blocking })
 	}
 	worth := map[int]float64{-1: math.Inf(1)}
 	for _, e := range edits {
 		if e.Type >= 0 {
-			rate := systems[0].Traffic[e.Type].MeanRate()
+			rate := rates[e.Type]
 			along(e.Type, func(g int, t *evaluate.TrafficResult) { worth[e.Type] += rate * (t.Blocking + t.Overflow) * heat[g] })
 		}
 	}

@@ -90,9 +90,10 @@ func (v *Verification) Settling(l *lab.Lab, e Subject, designs int) (work float6
 	// The slowest traffic must turn over so often for a doubtful figure to be settled.
 	const turnovers = 500
 	rate, slowest := 0.0, 0.0
-	for _, t := range l.Space.System(e.Design).Traffic {
-		if rate += t.MeanRate(); t.Rate > 0 {
-			slowest = max(slowest, t.Service)
+	s := l.Space.System(e.Design)
+	for m, attempts := range s.Rates() {
+		if rate += attempts; attempts > 0 {
+			slowest = max(slowest, s.Traffic[m].Service)
 		}
 	}
 	_, risk := Divide(Risk(v.Looks+1), designs > 1, max(designs-1, 1))
