@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"example.com/spillway/internal/families"
 	"example.com/spillway/internal/importer"
 	"example.com/spillway/internal/tables"
 	"example.com/spillway/models"
@@ -20,7 +21,7 @@ func generateCommand() *cobra.Command {
 		Example: `  spillway generate layered --groups 60,40 --attempts 20,20 --load 960 --seed 1
   spillway generate network --links links.csv --demands demands.csv --scale 1.1`,
 		RunE: func(_ *cobra.Command, args []string) error {
-			return badUsage("name a family, not %q: layered, skewed, chain, hunt, mesh, ring, wheel or network", strings.Join(args, " "))
+			return badUsage("name a family, not %q: layered, skewed, chain, hunt, cells, video, mesh, ring, wheel or network", strings.Join(args, " "))
 		},
 	}
 	cmd.AddCommand(
@@ -28,7 +29,8 @@ func generateCommand() *cobra.Command {
 			models.Layered{Groups: []int{60, 40}, Attempts: []int{20, 20}, Servers: 10, Types: 500, Load: 960}),
 		layeredCommand("skewed", "Random routes, with demand that falls off by a power law",
 			models.Layered{Groups: []int{20}, Attempts: []int{3}, Servers: 10, Types: 60, Load: 150, Skew: 0.6}),
-		chainCommand(), huntCommand(), topologyCommand("mesh", 4, 42), topologyCommand("ring", 8, 28), topologyCommand("wheel", 9, 54), networkCommand())
+		chainCommand(), huntCommand(), cellsCommand(), videoCommand(),
+		topologyCommand("mesh", 4, 42), topologyCommand("ring", 8, 28), topologyCommand("wheel", 9, 54), networkCommand())
 	return cmd
 }
 
@@ -126,6 +128,46 @@ func huntCommand() *cobra.Command {
 	flags.Float64SliceVar(&penalty, "penalty", nil, "factors on the holding time after 0, 1, … overflows")
 	flags.IntVar(&admission.Reserve, "reserve", 0, "trunk reservation r")
 	flags.IntVar(&admission.Omega, "omega", 0, "threshold Ω*; 0 for off")
+	return cmd
+}
+
+func cellsCommand() *cobra.Command {
+	var f families.Cells
+	cmd := family("cells", "Hexagonal cells with channel borrowing and handover (Chan and others, 2024)", func(uint64) (*models.Problem, error) {
+		s, err := f.Generate()
+		if err != nil {
+			return nil, err
+		}
+		return &models.Problem{System: s, Vary: models.Vary{Servers: &models.VaryServers{Max: 3 * f.Channels, Total: new(s.Servers())}}}, nil
+	})
+	flags := cmd.Flags()
+	flags.IntVar(&f.Size, "size", 7, "cells along each side of the torus")
+	flags.IntVar(&f.Channels, "channels", 10, "channels in each cell")
+	flags.Float64Var(&f.Rate, "rate", 8, "new calls in each cell, in the mean length of a call")
+	flags.Float64Var(&f.Mobility, "mobility", 1, "handovers of a call, on average")
+	flags.Float64Var(&f.HotSpot, "hot-spot", 1, "factor on the rate of the seven cells in the middle")
+	return cmd
+}
+
+func videoCommand() *cobra.Command {
+	var f families.Video
+	cmd := family("video", "Copies of video files on peers that share their bandwidth (Chan and others, 2015)", func(seed uint64) (*models.Problem, error) {
+		f.Seed = seed
+		s, err := f.Generate()
+		if err != nil || f.Hunt {
+			return &models.Problem{System: s}, err
+		}
+		return withRoutesFree(s, nil)
+	})
+	flags := cmd.Flags()
+	flags.IntVar(&f.Peers, "peers", 200, "peers that hold copies")
+	flags.IntVar(&f.Streams, "streams", 5, "most requests that share a peer")
+	flags.IntVar(&f.Files, "files", 2000, "files")
+	flags.IntVar(&f.Copies, "copies", 40_000, "copies in all, in proportion to popularity")
+	flags.Float64Var(&f.Skew, "skew", 0.271, "file m has a popularity in proportion to m^-skew")
+	flags.IntVar(&f.Viewers, "viewers", 1000, "viewers, the peers among them, each asking for a file an hour")
+	flags.Float64Var(&f.Work, "work", 0.2, "hours that a peer takes to send one file alone")
+	flags.BoolVar(&f.Hunt, "hunt", false, "try a file's holders in random order, as in the paper; a search cannot then move the copies")
 	return cmd
 }
 
