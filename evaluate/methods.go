@@ -27,6 +27,8 @@ var methods = declared([]Method{
 		scores: true, run: surrogate(flow.Apart, iesa.SolveMatched, false).run},
 	{name: "iesam+", summary: "iesa+ with moment matching",
 		scores: true, run: solveIESAmPlus.run},
+	{name: "iesa-cn", summary: "IESA among neighbours, for handover and other stages (Chan and others, 2024)",
+		scores: true, run: steadySolver(iesa.Cellular).run},
 	{name: "fpa", summary: "Erlang's fixed point, from a calm and from a congested start",
 		scores: true, run: runFPA},
 	{name: "fpam", summary: "fpa with moment matching",

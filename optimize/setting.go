@@ -132,7 +132,7 @@ func (t *setting) divide(b *terms) {
 }
 
 // defaultScorers are in order of preference.
-var defaultScorers = []string{"iesa+", "fpa", "jarvis", "loss-delay"}
+var defaultScorers = []string{"iesa+", "fpa", "jarvis", "loss-delay", "iesa-cn"}
 
 // chooseScorers asks them to take the design with every feature that the levers can bring in.
 func (t *setting) chooseScorers() error {

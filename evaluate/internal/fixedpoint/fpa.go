@@ -62,6 +62,7 @@ func fpaFrom(ctx context.Context, net *flow.Network, start float64, quick bool) 
 	}
 	route()
 	outcome := outcomeOf(net, served, lost, stations.Excess, converged)
+	net.Linger(outcome, served, stations.Stretch)
 	if stations.Pooled {
 		outcome.Warnings = append(outcome.Warnings, station.PooledWarning)
 	}

@@ -26,13 +26,17 @@ type Network struct {
 	// Classes starts with one class for each group, in the groups' order.
 	Classes []Class
 	// Plain says that there are no other classes, and that each group is
-	// Erlang's loss system.
+	// Erlang's loss system, or shared.
 	Plain bool
 	// Exchanges says that some group has a threshold Ω*.
 	Exchanges bool
 	// Travels says that some type travels, and Waits that some type waits.
 	Travels, Waits bool
-	Warnings       []string
+	// Shares says that some group is shared. Its loads are then work, until [Network.Linger].
+	Shares   bool
+	Warnings []string
+	// rotates says that hunts become the rotations of their lists.
+	rotates bool
 }
 
 // Stream is the part of a traffic type that follows one fixed route.
@@ -63,16 +67,22 @@ const Unlimited = 1 << 40
 
 // Compile flattens a valid system. Types with no load get no streams. Poisson types with
 // fixed routes share one if they differ only in rate and travel.
-func Compile(s *models.System) *Network { return compile(s, true) }
+func Compile(s *models.System) *Network { return compile(s, true, false) }
 
 // Apart is [Compile] with no riders, for a method to which two streams are not as their sum.
-func Apart(s *models.System) *Network { return compile(s, false) }
+func Apart(s *models.System) *Network { return compile(s, false, false) }
 
-func compile(s *models.System, merge bool) *Network {
+// Rotated is [Apart] with each hunt as the rotations of its list, in place of all its orders.
+// A system with shared groups is always compiled so (Chan and others, 2015).
+func Rotated(s *models.System) *Network { return compile(s, false, true) }
+
+func compile(s *models.System, merge, rotate bool) *Network {
 	net := &Network{System: s, Streams: make([]Stream, 0, len(s.Traffic)), Classes: make([]Class, len(s.Groups))}
 	for g := range s.Groups {
 		net.Classes[g] = Class{Group: g, Limit: s.Groups[g].Servers, Penalty: 1}
+		net.Shares = net.Shares || s.Groups[g].Shared
 	}
+	merge, net.rotates = merge && !net.Shares, rotate || net.Shares
 	cells, paths, hunting, picks := 0, false, false, false
 	for m := range s.Traffic {
 		cells += len(s.Traffic[m].Route)

@@ -12,6 +12,8 @@ const (
 	allOrdersLimit = 720
 	// huntCells is about the most cells that all hunts together may become.
 	huntCells = 400_000
+	// rotatedCells is the most that they may become where each is only rotated once round.
+	rotatedCells = 4_000_000
 )
 
 // huntExpander replaces a route with hunts by equally likely fixed routes:
@@ -27,6 +29,8 @@ type huntExpander struct {
 	warned bool
 	// onlyHunts says that no route names a group or a path.
 	onlyHunts bool
+	// inTurn says that each list is rotated once round, as it is written.
+	inTurn bool
 }
 
 func hasHunt(route []models.Step) bool {
@@ -39,28 +43,47 @@ func hasHunt(route []models.Step) bool {
 }
 
 func newHuntExpander(net *Network) *huntExpander {
-	hunting, onlyHunts := 0, true
+	hunting, onlyHunts, rotated := 0, true, 0
 	for m := range net.System.Traffic {
-		if hasHunt(net.System.Traffic[m].Route) {
-			hunting++
+		if t := &net.System.Traffic[m]; hasHunt(t.Route) {
+			cycle, _ := cycleOf(t.Route)
+			hunting, rotated = hunting+1, rotated+cycle*t.Attempts()
 		}
 		onlyHunts = onlyHunts && !slices.ContainsFunc(net.System.Traffic[m].Route, func(s models.Step) bool { return !s.IsHunt() || s.MostFree })
 	}
-	return &huntExpander{net: net, onlyHunts: onlyHunts, budget: huntCells / hunting, rng: rand.New(rand.NewPCG(1, 1)), tried: make([]bool, len(net.System.Groups))}
+	h := &huntExpander{net: net, onlyHunts: onlyHunts, budget: huntCells / hunting, rng: rand.New(rand.NewPCG(1, 1)), tried: make([]bool, len(net.System.Groups))}
+	if h.inTurn = net.rotates && rotated <= rotatedCells; h.inTurn {
+		net.Class = slices.Grow(net.Class, rotated)
+	}
+	return h
+}
+
+// cycleOf returns the rotations after which all hunts of a route are back where they began,
+// and the length of the longest list.
+func cycleOf(route []models.Step) (cycle, widest int) {
+	cycle, widest = 1, 1
+	for _, step := range route {
+		if step.IsHunt() && !step.MostFree {
+			cycle, widest = min(lcm(cycle, len(step.Groups)), huntCells), max(widest, len(step.Groups))
+		}
+	}
+	return cycle, widest
 }
 
 func (h *huntExpander) expand(m int) {
 	t := &h.net.System.Traffic[m]
-	orders, cycle, widest := 1, 1, 1
+	cycle, widest := cycleOf(t.Route)
+	if h.inTurn {
+		h.rotations(Stream{Type: m, Load: t.Load() / float64(cycle), Sampled: true}, t.Route, cycle)
+		return
+	}
+	orders := 1
 	for _, step := range t.Route {
 		if step.MostFree {
 			continue
 		}
 		for i := range step.Any {
 			orders = min(orders*(len(step.Groups)-i), allOrdersLimit+1)
-		}
-		if step.IsHunt() {
-			cycle, widest = min(lcm(cycle, len(step.Groups)), huntCells), max(widest, len(step.Groups))
 		}
 	}
 	affordable := max(h.budget/t.Attempts(), 1)
@@ -146,7 +169,9 @@ func (h *huntExpander) rotations(stream Stream, route []models.Step, count int) 
 				stream.Load *= float64(count) / float64(len(pool))
 				count = len(pool)
 			}
-			h.rng.Shuffle(len(pool), func(a, b int) { pool[a], pool[b] = pool[b], pool[a] })
+			if !h.inTurn {
+				h.rng.Shuffle(len(pool), func(a, b int) { pool[a], pool[b] = pool[b], pool[a] })
+			}
 		}
 		pools[i] = pool
 	}

@@ -52,7 +52,9 @@ func newAbandonRule(net *flow.Network, l layer, plus bool) *abandonRule {
 	r := &abandonRule{plus: plus, tableOf: make([]int, len(net.Classes))}
 	for id, class := range net.Classes {
 		limit := net.System.AdmissionAt(class.Group).Omega
-		if limit == 0 {
+		if limit == 0 && l.limits != nil {
+			limit = l.limits[class.Group]
+		} else if limit == 0 {
 			limit = l.groups
 		}
 		if r.tableOf[id] = slices.IndexFunc(r.tables, func(t abandonTable) bool { return t.limit == limit }); r.tableOf[id] < 0 {

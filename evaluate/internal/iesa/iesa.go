@@ -25,10 +25,12 @@ type Options struct {
 	// Quick is for a search: it takes all groups as one layer, so that labels
 	// cannot change the score, and stops at fewer digits.
 	Quick bool
+	// limits replaces, by group, the number of groups in the layer. All are then one layer.
+	limits []int
 }
 
 func (o Options) layers(net *flow.Network) (layers []layer, warnings []string) {
-	layers, merged := splitLayers(net, o.Quick)
+	layers, merged := splitLayers(net, o.Quick || o.limits != nil)
 	if net.Exchanges && len(layers) > 1 {
 		layers, _ = splitLayers(net, true)
 		return layers, []string{"a request keeps its congestion estimate from layer to layer under Ω*, so the layers were merged"}
@@ -49,7 +51,7 @@ type solver struct {
 	// passing is the load of each stream that has left the layers so far.
 	passing []float64
 	ledger  flow.Ledger
-	// served is the load that each cell has taken. It is nil unless some type travels.
+	// served is the load that each cell has taken. It is nil unless some type travels or group is shared.
 	served []float64
 	store  *store
 }
@@ -60,7 +62,7 @@ func Solve(ctx context.Context, net *flow.Network, o Options) (*flow.Outcome, er
 	s := solver{Options: o, net: net, stations: station.New(net, o.Quick), offered: byClass(), blocking: byClass(), added: make([]float64, (len(net.Classes)+1)*lanes),
 		passing: make([]float64, len(net.Streams)), ledger: net.NewLedger(), store: stores.Get().(*store)}
 	defer stores.Put(s.store)
-	if net.Travels {
+	if net.Travels || net.Shares {
 		s.served = make([]float64, len(net.Class))
 	}
 	for i, stream := range net.Streams {
@@ -76,6 +78,7 @@ func Solve(ctx context.Context, net *flow.Network, o Options) (*flow.Outcome, er
 	if net.Travels {
 		net.Respond(outcome, s.served, s.passing, nil)
 	}
+	net.Linger(outcome, s.served, s.stations.Stretch)
 	outcome.Warnings = append(outcome.Warnings, warnings...)
 	if s.stations.Pooled {
 		outcome.Warnings = append(outcome.Warnings, station.PooledWarning)
@@ -85,6 +88,7 @@ func Solve(ctx context.Context, net *flow.Network, o Options) (*flow.Outcome, er
 
 func (s *solver) solveLayer(ctx context.Context, l layer) error {
 	clear(s.offered)
+	l.limits = s.limits
 	runs, rule := s.pack(l), newAbandonRule(s.net, l, s.Plus)
 	tol := 1e-13
 	if s.Quick {

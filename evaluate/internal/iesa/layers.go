@@ -14,6 +14,8 @@ type layer struct {
 	longest  int
 	// Its classes lie among those from first to before last.
 	first, last int
+	// limits, unless it is nil, takes the place of groups at each group.
+	limits []int
 }
 
 // segment is the cells of one stream in one layer.

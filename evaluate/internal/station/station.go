@@ -24,6 +24,8 @@ type Set struct {
 	scratch                []float64
 	// Excess is the mean number above capacity for each erlang of a class.
 	Excess []float64
+	// Stretch is, by group, the factor by which sharing lengthens a stay. It is nil if none is shared.
+	Stretch []float64
 	// Pooled says that some chain was too large, and that a birth–death chain
 	// on the mean holding time took its place.
 	Pooled bool
@@ -34,6 +36,7 @@ const PooledWarning = "reserves with unequal holding times make some groups' cha
 
 type station struct {
 	servers int
+	shared  bool
 	members []member
 	chain   *chain
 }
@@ -51,7 +54,10 @@ func New(net *flow.Network, quick bool) *Set {
 	if quick {
 		s.stateBudget, s.maxStates, s.tol = 8_000, 2_000, 1e-4
 	}
-	if net.Plain {
+	if net.Shares {
+		s.Stretch = slices.Repeat([]float64{1}, len(net.System.Groups))
+	}
+	if net.Plain && !net.Shares {
 		s.servers = make([]int, len(net.Classes))
 		for g := range net.Classes {
 			s.servers[g] = net.Classes[g].Limit
@@ -62,6 +68,7 @@ func New(net *flow.Network, quick bool) *Set {
 	for id, class := range net.Classes {
 		st := &s.stations[class.Group]
 		st.servers, st.members = net.System.Groups[class.Group].Servers, append(st.members, member{Class: class, id: id})
+		st.shared = net.System.Groups[class.Group].Shared
 	}
 	for g := range s.stations {
 		slices.SortFunc(s.stations[g].members, func(a, b member) int {
@@ -74,7 +81,7 @@ func New(net *flow.Network, quick bool) *Set {
 // Solve sets the blocking of each class from the erlangs offered by each class,
 // before penalties.
 func (s *Set) Solve(ctx context.Context, offered, blocking []float64) error {
-	if s.net.Plain {
+	if s.stations == nil {
 		erlang.Each(blocking, offered, s.servers)
 		return nil
 	}
@@ -84,6 +91,10 @@ func (s *Set) Solve(ctx context.Context, offered, blocking []float64) error {
 		for i := range st.members {
 			m := &st.members[i]
 			m.load = max(offered[m.id], 0) * m.Penalty
+		}
+		if st.shared {
+			s.share(g, blocking)
+			continue
 		}
 		if i := slices.IndexFunc(solved, st.same); i >= 0 {
 			for j, m := range solved[i].members {
@@ -112,9 +123,8 @@ func (st *station) same(other *station) bool {
 	})
 }
 
-// occupancy returns the distribution of the number busy. The station is a
-// birth–death chain unless its classes differ both in limit and in holding time.
-func (s *Set) occupancy(ctx context.Context, st *station) ([]float64, error) {
+// mixed reports whether the classes with a load differ both in limit and in holding time.
+func (st *station) mixed() bool {
 	oneLimit, oneHolding := true, true
 	var first *member
 	for i := range st.members {
@@ -125,7 +135,13 @@ func (s *Set) occupancy(ctx context.Context, st *station) ([]float64, error) {
 			oneLimit, oneHolding = oneLimit && m.Limit == first.Limit, oneHolding && m.Holding == first.Holding
 		}
 	}
-	if !oneLimit && !oneHolding {
+	return !oneLimit && !oneHolding
+}
+
+// occupancy returns the distribution of the number busy. The station is a
+// birth–death chain unless it is mixed.
+func (s *Set) occupancy(ctx context.Context, st *station) ([]float64, error) {
+	if st.mixed() {
 		if st.chain == nil {
 			st.chain = s.newChain(ctx, st)
 		}

@@ -1,0 +1,94 @@
+package evaluate_test
+
+import (
+	"fmt"
+	"testing"
+
+	"example.com/spillway/evaluate"
+	"example.com/spillway/internal/families"
+	"example.com/spillway/models"
+)
+
+func torus(t testing.TB, rate float64) *models.System {
+	return generate(t, families.Cells{Size: 7, Channels: 10, Rate: rate, Mobility: 1, HotSpot: 1})
+}
+
+// video is the system of Chan and others (2015), Fig. 2.
+func video(t testing.TB, viewers int, hunt bool) *models.System {
+	return generate(t, families.Video{Peers: 200, Streams: 5, Files: 2000, Copies: 40_000, Skew: 0.271, Viewers: viewers, Work: 0.2, Hunt: hunt, Seed: 1})
+}
+
+func agree(t *testing.T, got, want evaluate.Result, tolerance float64) {
+	t.Helper()
+	near(t, got.Method+": blocking", got.Blocking, want.Blocking, tolerance)
+	for m, x := range got.Traffic {
+		near(t, got.Method+": blocking of "+x.Name, x.Blocking, want.Traffic[m].Blocking, tolerance)
+		near(t, got.Method+": carried of "+x.Name, x.Carried, want.Traffic[m].Carried, tolerance)
+	}
+	for g, x := range got.Groups {
+		near(t, got.Method+": carried at "+x.Name, x.Carried, want.Groups[g].Carried, tolerance)
+	}
+}
+
+func TestSharedGroupsWithoutOverflowAreExact(t *testing.T) {
+	for _, reserve := range []int{0, 2} {
+		s := parse(t, fmt.Sprintf(`
+groups: [{name: a, servers: 5, shared: true}, {name: b, servers: 4, shared: true}, {name: c, servers: 3}, {name: shut, servers: 0, shared: true}]
+traffic:
+  - {name: w, rate: 0.5, route: [a]}
+  - {name: x, rate: 0.3, route: [a], reserve: %d}
+  - {name: y, rate: 4, service: 0.5, route: [b]}
+  - {name: z, rate: 2, route: [c]}
+  - {name: none, rate: 1, route: [shut]}`, reserve))
+		for _, name := range []string{"iesa", "iesa+", "iesa-cn", "fpa"} {
+			agree(t, run(t, name, s), run(t, "exact", s), 1e-6)
+		}
+	}
+}
+
+// What leaves a unit that is hardly ever full is Poisson, so the ward is Erlang's system.
+func TestIESACNFeedsATypeWithNoArrivals(t *testing.T) {
+	s := parse(t, `
+groups: [{name: icu, servers: 14}, {name: ward, servers: 4}, {name: shut, servers: 0}]
+traffic:
+  - {name: acute, rate: 1, route: [icu], then: [{traffic: recovering, share: 0.6}]}
+  - {name: recovering, rate: 0, service: 5, route: [ward]}`)
+	const erlang = 3.375 / (1 + 3 + 4.5 + 4.5 + 3.375)
+	r := run(t, "iesa-cn", s)
+	near(t, "the ward's blocking", r.Traffic[1].Blocking, erlang, 1e-8)
+	near(t, "blocking", r.Blocking, 0.6*erlang, 1e-8)
+
+	s.Traffic[0].Route = models.Route(2)
+	near(t, "blocking with the unit closed", run(t, "iesa-cn", s).Blocking, 1, 1e-9)
+}
+
+func TestIESACNSettlesUnderHeavyFeedback(t *testing.T) {
+	for _, rate := range []float64{6, 12, 1000} {
+		s := generate(t, families.Cells{Size: 4, Channels: 10, Rate: rate, Mobility: 50, HotSpot: 2})
+		r, carried := run(t, "iesa-cn", s), 0.0
+		for _, g := range r.Groups {
+			carried += g.Carried
+		}
+		// Calls end of themselves at the rate of the number in progress; all others are lost.
+		if near(t, "blocking", r.Blocking, 1-carried/s.Load(), 1e-6); len(r.Warnings) > 0 {
+			t.Error(r.Warnings)
+		}
+	}
+}
+
+func BenchmarkCellsAndVideo(b *testing.B) {
+	for _, c := range []struct {
+		name, method string
+		system       *models.System
+	}{
+		{"cells", "iesa-cn", torus(b, 8)},
+		{"video", "iesa", video(b, 1010, true)}, {"video", "fpa", video(b, 1010, true)},
+		{"video in fixed order", "iesa", video(b, 1010, false)}, {"video in fixed order", "fpa", video(b, 1010, false)},
+	} {
+		b.Run(c.name+"/"+c.method, func(b *testing.B) {
+			for b.Loop() {
+				run(b, c.method, c.system)
+			}
+		})
+	}
+}
