@@ -1,12 +1,16 @@
 package evaluate
 
 import (
+	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/interval"
 	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/saturation"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/internal/doubts"
 	"example.com/spillway/models"
@@ -143,7 +147,27 @@ func (r *Result) countLate(s *models.System, deadline int, types []int) Estimate
 		}),
 		Bases: r.sumOver(types, func(t *simulate.Tally, m int) float64 { return t.Offered[m] })}
 	cluster := r.spells.Cluster(s, types)
-	return r.ratio(s, types, totals, cluster, aftermath(r.replications, types, cluster), r.bias())
+	e := r.allowForFilling(s, types, r.ratio(s, types, totals, cluster, aftermath(r.replications, types, cluster), r.bias()))
+	e.High = min(e.High, 1)
+	return e
+}
+
+// allowForFilling raises the upper end of a figure on waiting if the replications are shorter
+// than a nearly overloaded queue needs to fill. Until then it grows as the root of the time.
+func (r *Result) allowForFilling(s *models.System, types []int, e Estimate) Estimate {
+	const doubtful = 1.5
+	if r.Method == replayMethod || !slices.ContainsFunc(types, func(m int) bool { return saturation.Endless(&s.Traffic[m]) }) {
+		return e
+	}
+	length := 0.0
+	for _, t := range r.replications {
+		length += floats.Sum(t.Offered) / float64(len(r.replications))
+	}
+	growth := max(math.Sqrt(r.spells.Filling/max(length, 1)), 1)
+	if e.High *= growth; growth > doubtful {
+		e.basis, e.Doubt = nil, cmp.Or(e.Doubt, "a queue is so nearly overloaded that it needs a longer run")
+	}
+	return e
 }
 
 func (r *Result) countTime(s *models.System, metric models.Metric, types []int) Estimate {
@@ -182,6 +206,9 @@ func (r *Result) countTime(s *models.System, metric models.Metric, types []int) 
 	}
 	cluster := r.spells.Cluster(s, types)
 	e := r.ratio(s, types, totals, cluster, aftermath(r.replications, types, cluster), r.bias())
+	if waits {
+		e = r.allowForFilling(s, types, e)
+	}
 	scaled := Estimate{}.Plus(longest, e)
 	scaled.UpperBoundOnly = e.UpperBoundOnly
 	return scaled

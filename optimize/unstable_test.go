@@ -35,3 +35,14 @@ optimize: {vary: {servers: {min: 0, max: 20}}, minimize: cost, subject_to: [{met
 		t.Errorf("%d servers, feasible %v", n, r.Best.Feasible)
 	}
 }
+
+// By Pollaczek and Khinchine the mean wait is 999.5, of which a short run sees a twentieth.
+func TestNearlyOverloadedQueueIsNotMetByAShortRun(t *testing.T) {
+	t.Parallel()
+	r := run(t, parse(t, `groups: [{name: a, servers: 1}]
+traffic: [{name: x, rate: 0.9995, holding: deterministic, route: [a], when_full: wait}]
+optimize: {subject_to: [{metric: wait, max: 800}]}`), optimize.Options{Evaluations: 30})
+	if c := r.Best.Constraints[0]; r.Best.Feasible || c.Interval[1] < 999.5 {
+		t.Errorf("the wait is %v, and %s", c.Interval, c.Verdict)
+	}
+}

@@ -152,6 +152,10 @@ func Relaxation(s *models.System) float64 {
 	return max(newNetwork(s, Endless, math.Max).relaxation(), min(newNetwork(s, waits, math.Max).relaxation(), patience))
 }
 
+// LeastRelaxation is [Relaxation] for the types that never give up, with each group at its
+// quickest. It is finite unless [Of] finds an overload.
+func LeastRelaxation(s *models.System) float64 { return newNetwork(s, Endless, math.Min).relaxation() }
+
 // relaxation takes the tightest set of types as one M/M/s queue.
 func (n *network) relaxation() float64 {
 	if len(n.types) == 0 {

@@ -24,15 +24,17 @@ type Spells struct {
 	Sure []bool
 	// Queueing is the arrivals during a spell in which requests wait, or 0 if none does.
 	Queueing float64
+	// Filling is the arrivals that the slowest queue is sure to need to reach its usual length.
+	Filling float64
 }
 
 // NewSpells returns the spells of whole routes, which end in losses, or of first
 // choices only, which end in overflow.
 func NewSpells(d *policy.Policy, firstOnly bool) *Spells {
 	bounds, varies := newReach(d), d.Features&(policy.Profiles|policy.Shifts) != 0
-	queueing := 0.0
+	queueing, filling := 0.0, 0.0
 	if d.Features&policy.Waits != 0 {
-		queueing = queueArrivals(d.System) / 4
+		queueing, filling = queueArrivals(d.System)/4, fillingArrivals(d.System)
 	}
 	if varies {
 		d = policy.Compile(envelope(d.System))
@@ -49,7 +51,7 @@ func NewSpells(d *policy.Policy, firstOnly bool) *Spells {
 		steps += d.Steps(m)
 	}
 	sp := &Spells{Start: make([]int32, 1, len(s.Traffic)+1), Group: make([]int32, 0, steps), Size: make([]float64, 0, steps),
-		Groups: len(s.Groups), Sure: make([]bool, len(s.Traffic)), Queueing: queueing}
+		Groups: len(s.Groups), Sure: make([]bool, len(s.Traffic)), Queueing: queueing, Filling: filling}
 	// A group's crowd is its share of whole routes, or all that tries it first.
 	shared, first := make([]crowd, len(s.Groups)), make([]crowd, len(s.Groups))
 	for m := range s.Traffic {

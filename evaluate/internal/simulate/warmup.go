@@ -225,3 +225,7 @@ func Settling(s *models.System) int64 {
 func queueArrivals(s *models.System) float64 {
 	return min(saturation.Relaxation(saturation.Of(s).Rest(s, true))*totalRate(s), mostArrivals)
 }
+
+func fillingArrivals(s *models.System) float64 {
+	return min(saturation.LeastRelaxation(saturation.Of(s).Rest(s, true))*totalRate(s), mostArrivals)
+}
