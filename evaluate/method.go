@@ -126,9 +126,19 @@ func (m Method) objection(s *models.System) string {
 	return ""
 }
 
-// worthNaming keeps "mol" out of the advice on a steady system, where it is only one of
-// the others under another name.
-func (m Method) worthNaming(s *models.System) bool { return m.name != "mol" || policy.Varies(s) }
+// worthNaming keeps a method out of the advice where it is only one of the others under
+// another name, as "mol" is on a steady system.
+func (m Method) worthNaming(s *models.System) bool {
+	switch m.name {
+	case "mol":
+		return policy.Varies(s)
+	case "kaufman-roberts":
+		return policy.FeaturesOf(s)&policy.Wide != 0
+	case "iesa-2s":
+		return policy.FeaturesOf(s)&(policy.Finite|policy.Bursts) != 0
+	}
+	return true
+}
 
 // Check returns a [*models.Error] if the system is invalid, and a
 // [*RefusalError] if the method does not apply to it.

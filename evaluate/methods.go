@@ -14,6 +14,7 @@ import (
 	"example.com/spillway/evaluate/internal/markov"
 	"example.com/spillway/evaluate/internal/packing"
 	"example.com/spillway/evaluate/internal/policy"
+	"example.com/spillway/evaluate/internal/twostream"
 	"example.com/spillway/models"
 )
 
@@ -33,6 +34,12 @@ var methods = declared([]Method{
 		scores: true, run: runFPA},
 	{name: "fpam", summary: "fpa with moment matching",
 		scores: true, run: compiledBy(flow.Apart, fixedpoint.FPAm).run},
+	{name: "fpa-ipp", summary: "fpa with each group's traffic as an interrupted Poisson process; a reconstruction",
+		scores: true, run: onNetwork(fixedpoint.IPP).run},
+	{name: "kaufman-roberts", summary: "the recursion for wide requests, in a reduced-load fixed point",
+		scores: true, run: onNetwork(fixedpoint.KaufmanRoberts).run},
+	{name: "iesa-2s", summary: "iesa+ for finite sources and bursty traffic (Chan and Wong, 2018)",
+		requires: twostream.Objection, scores: true, run: steadySolver(twostream.Solver).run},
 	{name: "opca", summary: "overflow priority classification (Wong and others, 2007)",
 		scores: true, run: onNetwork(fixedpoint.OPCA).run},
 	{name: "conditioned", summary: "the fixed point given the total number busy; usually the nearest",

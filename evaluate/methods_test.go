@@ -130,7 +130,7 @@ func TestRefusals(t *testing.T) {
 		"conditioned": {cells(t, 14, 1, 0), "reserves or an overflow penalty", "iesa, iesa+, fpa, loss-delay, simulate"},
 		"exact":       {cells(t, 14, 0, 0), "states", "iesa, iesa+, fpa, jarvis, loss-delay, simulate"},
 		"iesa+":       {generate(t, models.Topology{Shape: "mesh", Nodes: 9, Circuits: 10, Load: 9}), "paths", "fpa, opca, simulate"},
-		"bounds":      {chain(t, 5), "does not end at", "iesa, iesa+, iesam, iesam+, fpa, fpam, opca, conditioned, jarvis, loss-delay, exact, simulate"},
+		"bounds":      {chain(t, 5), "does not end at", "iesa, iesa+, iesam, iesam+, fpa, fpam, fpa-ipp, opca, conditioned, jarvis, loss-delay, exact, simulate"},
 	} {
 		_, err := method(t, name).Evaluate(t.Context(), c.s, evaluate.Options{})
 		if refusal, ok := errors.AsType[*evaluate.RefusalError](err); !ok || !strings.Contains(refusal.Reason, c.reason) || refusal.Alternatives != c.able {

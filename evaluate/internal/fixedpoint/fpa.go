@@ -17,11 +17,15 @@ import (
 // it starts from a congested one too, and returns the blocking of each distinct
 // fixed point if there are two.
 func FPA(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, []float64, error) {
-	calm, err := fpaFrom(ctx, net, 0, quick)
+	return fromBothStarts(net, quick, func(start float64) (*flow.Outcome, error) { return fpaFrom(ctx, net, start, quick) })
+}
+
+func fromBothStarts(net *flow.Network, quick bool, from func(start float64) (*flow.Outcome, error)) (*flow.Outcome, []float64, error) {
+	calm, err := from(0)
 	if err != nil || quick {
 		return calm, nil, err
 	}
-	congested, err := fpaFrom(ctx, net, 0.9, quick)
+	congested, err := from(0.9)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -36,6 +40,27 @@ func FPA(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, []f
 
 func fpaFrom(ctx context.Context, net *flow.Network, start float64, quick bool) (*flow.Outcome, error) {
 	stations := station.New(net, quick)
+	found, err := reducedLoad(ctx, net, start, quick, func(offered, blocking []float64) error { return stations.Solve(ctx, offered, blocking) })
+	if err != nil {
+		return nil, err
+	}
+	outcome := outcomeOf(net, found.served, found.lost, stations.Excess, found.converged)
+	net.Linger(outcome, found.served, stations.Stretch)
+	if stations.Pooled {
+		outcome.Warnings = append(outcome.Warnings, station.PooledWarning)
+	}
+	return outcome, nil
+}
+
+// solution is the erlangs served at each cell and lost from each stream.
+type solution struct {
+	served, lost []float64
+	converged    bool
+}
+
+// reducedLoad iterates between the routes and the groups, which set the blocking of each
+// class from the erlangs that it offers.
+func reducedLoad(ctx context.Context, net *flow.Network, start float64, quick bool, groups func(offered, blocking []float64) error) (solution, error) {
 	blocking, offered := slices.Repeat([]float64{start}, len(net.Classes)), make([]float64, len(net.Classes))
 	served, lost := make([]float64, len(net.Class)), make([]float64, len(net.Streams))
 	route := func() {
@@ -55,18 +80,13 @@ func fpaFrom(ctx context.Context, net *flow.Network, start float64, quick bool) 
 	}
 	converged, err := iterate(ctx, blocking, tol, maxSteps, func(image []float64) error {
 		route()
-		return stations.Solve(ctx, offered, image)
+		return groups(offered, image)
 	})
 	if err != nil {
-		return nil, err
+		return solution{}, err
 	}
 	route()
-	outcome := outcomeOf(net, served, lost, stations.Excess, converged)
-	net.Linger(outcome, served, stations.Stretch)
-	if stations.Pooled {
-		outcome.Warnings = append(outcome.Warnings, station.PooledWarning)
-	}
-	return outcome, nil
+	return solution{served, lost, converged}, nil
 }
 
 // offer adds a load to the links of one attempt, thinned at each by the others,

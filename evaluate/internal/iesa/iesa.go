@@ -27,6 +27,9 @@ type Options struct {
 	Quick bool
 	// limits replaces, by group, the number of groups in the layer. All are then one layer.
 	limits []int
+	// Groups, if not nil, sets the blocking of each class from the erlangs that it offers,
+	// in place of Erlang's formula.
+	Groups func(offered, blocking []float64)
 }
 
 func (o Options) layers(net *flow.Network) (layers []layer, warnings []string) {
@@ -98,7 +101,9 @@ func (s *solver) solveLayer(ctx context.Context, l layer) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if err := s.stations.Solve(ctx, s.offered, s.blocking); err != nil {
+		if s.Groups != nil {
+			s.Groups(s.offered, s.blocking)
+		} else if err := s.stations.Solve(ctx, s.offered, s.blocking); err != nil {
 			return err
 		}
 		left := 0.0

@@ -1,0 +1,81 @@
+//go:build cases
+
+package evaluate_test
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"example.com/spillway/evaluate"
+	"example.com/spillway/models"
+)
+
+// ownThenAny gives each group the types, which try it and then so many others at random.
+func ownThenAny(groups, servers, others int, types ...models.Traffic) *models.System {
+	s, all := &models.System{}, make([]int, groups)
+	for g := range all {
+		all[g] = g
+	}
+	for g := range groups {
+		s.Groups = append(s.Groups, models.Group{Name: fmt.Sprint(g), Servers: servers, Layer: 1})
+		for m, t := range types {
+			t.Name, t.Route = fmt.Sprint(g, "-", m), []models.Step{{Group: g}, {Any: others, Groups: slices.Delete(slices.Clone(all), g, g+1)}}
+			s.Traffic = append(s.Traffic, t)
+		}
+	}
+	return s
+}
+
+// The simulations of Figs. 2 and 3 of Chan and Wong (2018), which can be read to 5 %. So few calls
+// are lost that it hardly matters whether their sources stay busy.
+func TestCaseSimulatedSourcesOfThePaper(t *testing.T) {
+	for groups, want := range map[int]float64{10: 0.00204, 20: 2.09e-4} {
+		r := runWith(t, "simulate", ownThenAny(groups, 20, 9, models.Traffic{Sources: 30, Rate: 1.5, Service: 1}), evaluate.Options{Seed: 1, Arrivals: 6e6})
+		t.Logf("%d groups: %.4g in %.4g, read as %v", groups, r.Blocking, *r.Interval, want)
+		if r.Interval[0] > 1.05*want || r.Interval[1] < 0.95*want {
+			t.Errorf("%d groups: got %v, want %v", groups, *r.Interval, want)
+		}
+	}
+}
+
+// It logs the table of docs/methods.md, and holds each system's own method within a factor.
+func TestCaseRequestsAgainstSimulation(t *testing.T) {
+	poisson := func(load float64, width int) models.Traffic {
+		return models.Traffic{Rate: load, Service: 1, Width: width}
+	}
+	bursts := func(load, z float64) models.Traffic { return models.Traffic{Rate: load, Service: 1, Peakedness: z} }
+	sources := func(n int, rate float64) models.Traffic { return models.Traffic{Sources: n, Rate: rate, Service: 1} }
+	for _, c := range []struct {
+		name, method string
+		s            *models.System
+		factor       float64
+	}{
+		{"widths, 20 groups, 2 attempts", "kaufman-roberts", ownThenAny(20, 30, 1, poisson(10, 1), poisson(3, 4)), 1.5},
+		{"widths, 5 groups, 3 attempts", "kaufman-roberts", ownThenAny(5, 30, 2, poisson(10, 1), poisson(3, 4)), 4},
+		{"sources, 20 groups, 2 attempts", "iesa-2s", ownThenAny(20, 10, 1, sources(16, 1)), 1.5},
+		{"sources, 5 groups, 3 attempts", "iesa-2s", ownThenAny(5, 10, 2, sources(16, 1)), 2},
+		{"sources, 10 groups, 10 attempts", "iesa-2s", ownThenAny(10, 20, 9, sources(30, 1.5)), 4},
+		{"two populations, 20 groups, 2 attempts", "iesa-2s", ownThenAny(20, 10, 1, sources(6, 2), sources(20, 0.25)), 1.5},
+		{"sources and bursts, 20 groups, 2 attempts", "iesa-2s", ownThenAny(20, 10, 1, sources(8, 1), bursts(3, 2)), 1.5},
+		{"bursts, 20 groups, 2 attempts", "iesa-2s", ownThenAny(20, 10, 1, bursts(7, 2)), 1.5},
+		{"bursts, 5 groups, 3 attempts", "iesa-2s", ownThenAny(5, 10, 2, bursts(7, 2)), 2},
+		{"bursts, 10 groups, 10 attempts", "iesa-2s", ownThenAny(10, 20, 9, bursts(18, 1.5)), 2},
+		{"Poisson, 20 groups, 2 attempts", "fpa-ipp", ownThenAny(20, 10, 1, poisson(7, 1)), 2},
+		{"Poisson, 5 groups, 3 attempts", "fpa-ipp", ownThenAny(5, 10, 2, poisson(7, 1)), 2},
+	} {
+		truth := runWith(t, "simulate", c.s, evaluate.Options{Seed: 1, Arrivals: 15e5})
+		row := fmt.Sprintf("%s: %.3g ±%.1f %%", c.name, truth.Blocking, 100*(truth.Interval[1]/truth.Blocking-1))
+		for _, name := range []string{"kaufman-roberts", "iesa-2s", "fpa-ipp", "iesam+", "fpam", "conditioned"} {
+			if method(t, name).Check(c.s) != nil {
+				continue
+			}
+			r := run(t, name, c.s)
+			ratio := r.Blocking / truth.Blocking
+			if row += fmt.Sprintf(", %s %.2f", name, ratio); name == c.method && (max(ratio, 1/ratio) > c.factor || len(r.Warnings) > 0) {
+				t.Errorf("%s: %s gives %.3g of the simulation, and %q", c.name, name, ratio, r.Warnings)
+			}
+		}
+		t.Log(row)
+	}
+}
