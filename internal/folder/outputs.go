@@ -126,16 +126,22 @@ func designFiles(p *models.Problem, r *optimize.Result) ([]file, error) {
 	for i, d := range r.Front {
 		files, systems = append(files, file{name: fmt.Sprintf("%s/point-%02d.yaml", frontFolder, i+1)}), append(systems, d.Model)
 	}
+	var writing errgroup.Group
+	writing.SetLimit(designsAtOnce)
 	for i, s := range systems {
-		with, text := *p, bytes.NewBuffer(files[i].data)
-		with.System = s
-		if err := with.WriteYAML(text); err != nil {
-			return nil, err
-		}
-		files[i].data = text.Bytes()
+		writing.Go(func() error {
+			with, text := *p, bytes.NewBuffer(files[i].data)
+			with.System = s
+			err := with.WriteYAML(text)
+			files[i].data = text.Bytes()
+			return err
+		})
 	}
-	return files, nil
+	return files, writing.Wait()
 }
+
+// designsAtOnce is few, since the tree of a large design takes much memory.
+const designsAtOnce = 2
 
 func pageFiles(r *optimize.Result) ([]file, error) {
 	page, err := report.Page(r)
