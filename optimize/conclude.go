@@ -107,6 +107,7 @@ func (c *conclusion) present(ctx context.Context, subjects []verify.Subject) []D
 	for i, d := range designs[:detailed] {
 		if d.Verified != nil {
 			designs[i].Verified = new(d.Verified.Detailed(c.lab.Goal.Systems(d.Model)[0]))
+			designs[i].Verified.LowerBound = evaluate.LowerBound(d.Model)
 		}
 	}
 	_ = lab.ForEach(ctx, c.options.Threads, detailed, func(i int) error { // an estimate may be missing
@@ -128,7 +129,7 @@ func (c *conclusion) design(e verify.Subject) Design {
 		d.Replay = &e.Replay[0]
 	}
 	verified, t := e.Trial.Shown(e.Results, 0), e.Trial
-	verified.LowerBound, verified.Interval = evaluate.LowerBound(d.Model), new(verify.ReadingOf(verified).Interval)
+	verified.Interval = new(verify.ReadingOf(verified).Interval)
 	d.Verified, d.Assessment = &verified, e.Judge(c.lab)
 	if d.Feasible = d.Assessment.Feasible(); t.Congested != nil {
 		d.Stability = &Stability{t.Congested[0].Blocking, *t.Congested[0].Interval, t.Bistable(0), t.Calm[0].Collapsed || t.Congested[0].Collapsed}

@@ -50,9 +50,6 @@ const (
 	// Scoring takes about so many nominal seconds for each step of a route. A group counts
 	// as groupSteps of them, and the rest as otherSteps.
 	stepSeconds, groupSteps, otherSteps = 5e-7, 3, 10
-	// Writing the result is left this share of the time, so many seconds, and so many for
-	// each type, each group and so many steps; but never more than mostWriting.
-	writingShare, writingSeconds, rowSeconds, rowSteps, mostWriting = 0.02, 0.15, 5e-4, 40, 0.3
 )
 
 func newSearch(p *models.Problem, o Options) (*search, error) {
@@ -80,8 +77,7 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 	for _, traffic := range p.System.Traffic {
 		t.steps += float64(len(traffic.Route))
 	}
-	rows, seconds := float64(len(p.System.Traffic)+len(p.System.Groups))+t.steps/rowSteps, o.Time.Seconds()
-	b := budget{Pace: 1, last: began, terms: terms{evaluations: o.Evaluations, seconds: seconds - min(writingShare*seconds+writingSeconds+rows*rowSeconds, mostWriting*seconds)}}
+	b := budget{Pace: 1, last: began, terms: terms{evaluations: o.Evaluations, seconds: o.Time.Seconds() - t.writing()}}
 	if b.Total = b.given(); !b.counted() {
 		b.Pace = tuning.firstPace * float64(o.Threads)
 	}
@@ -105,6 +101,26 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 	t.divide(&b.terms)
 	s := &search{setting: t, state: state{Budget: b, Memory: score.Memory{}}, saved: began}
 	return s, s.restore()
+}
+
+// writing returns the seconds that are left for writing the result.
+func (t *setting) writing() float64 {
+	const (
+		// It gets this share of the time and so many seconds, but never more than mostShare.
+		share, least, mostShare = 0.02, 0.15, 0.3
+		// A type or a group is a row, and so are so many steps or times of travel. Each
+		// point of a front adds pointShare of the rows.
+		rowSeconds, rowEntries, pointShare = 5e-4, 40, 0.12
+	)
+	s, entries, seconds := t.problem.System, t.steps, t.options.Time.Seconds()
+	for _, traffic := range s.Traffic {
+		entries += float64(len(traffic.Travel))
+	}
+	rows := float64(len(s.Traffic)+len(s.Groups)) + entries/rowEntries
+	if t.front {
+		rows *= 1 + pointShare*float64(t.frontPoints())
+	}
+	return min(share*seconds+least+rows*rowSeconds, mostShare*seconds)
 }
 
 // divide sets the terms on which the budget is divided.
