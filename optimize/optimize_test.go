@@ -257,7 +257,7 @@ func determinismCases(t testing.TB) map[string]*models.Problem {
 	constrained.SubjectTo = []models.Constraint{{Quantity: models.Quantity{{Metric: models.Blocking, Weight: 1}}, Max: 0.01}}
 	controlled.System.OverflowPenalty = []float64{1, 1.5}
 	controlled.Vary = models.Vary{Layers: &models.VaryLayers{Max: 2}, Omega: &models.Range{Min: 2, Max: 6, PerGroup: true}}
-	return map[string]*models.Problem{"routes": skewed(t), "constrained": constrained, "controlled": controlled,
+	return map[string]*models.Problem{"routes": skewed(t), "constrained": constrained, "controlled": controlled, "regions": towns(t, 25),
 		"front": parse(t, twoLayers+"optimize: {vary: {servers: {max: 7}}, minimize: [cost, blocking]}")}
 }
 

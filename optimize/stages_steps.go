@@ -3,7 +3,9 @@ package optimize
 import (
 	"context"
 	"math"
+	"slices"
 
+	"example.com/spillway/models"
 	"example.com/spillway/optimize/internal/lab"
 	"example.com/spillway/optimize/internal/space"
 	"example.com/spillway/optimize/internal/steps"
@@ -95,14 +97,24 @@ func (c *conclusion) addSteps() {
 	if r.Steps = []Step{}; r.Best.Unverified || len(r.Changes) == 0 {
 		return
 	}
-	before, count := c.problem.System, 0
+	before, count, place := c.problem.System, 0, map[string]int{}
+	between := func(before, after *models.System) []Change { // a block's routes, too, are in order of worth
+		list := changes(before, after)
+		slices.SortStableFunc(list, func(a, b Change) int { return place[a.Lever+a.Subject] - place[b.Lever+b.Subject] })
+		return list
+	}
 	if l := c.Ladder; l != nil && same(l.Design, c.best.Design) {
+		for i, e := range l.Edits {
+			if e.Type >= 0 {
+				place["route"+before.Traffic[e.Type].Name] = i
+			}
+		}
 		for _, rung := range l.Rungs {
 			after := sp.System(sp.With(l.Design, l.Edits[:rung.Edits]))
-			r.Steps = append(r.Steps, newStep(changes(before, after), rung.Edits+c.forced-count, rung.Value, rung.Interval, rung.Doubt))
+			r.Steps = append(r.Steps, newStep(between(before, after), rung.Edits+c.forced-count, rung.Value, rung.Interval, rung.Doubt))
 			before, count = after, rung.Edits+c.forced
 		}
 	}
 	f := r.Best.Objectives[0]
-	r.Steps = append(r.Steps, newStep(changes(before, r.Best.Model), max(len(sp.Edits(c.best.Design))+c.forced-count, 1), f.Value, f.Interval, f.Doubt))
+	r.Steps = append(r.Steps, newStep(between(before, r.Best.Model), max(len(sp.Edits(c.best.Design))+c.forced-count, 1), f.Value, f.Interval, f.Doubt))
 }
