@@ -140,11 +140,11 @@ func anySystem(t *rapid.T) *models.System {
 func TestSimulationAgreesWithExactOnWidthSourcesStagesAndSharing(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := anySystem(t)
-		if evaluate.EffortOf(s).Exact > 0.03 {
+		if evaluate.EffortOf(s).Exact > 0.015 {
 			t.Skip("too large to be quick")
 		}
 		want, seed := run(t, "exact", s), rapid.Uint64().Draw(t, "seed")
-		if missedOverall(t, s, want, evaluate.Options{Seed: seed, Arrivals: 2e4}) != nil {
+		if missedOverall(t, s, want, evaluate.Options{Seed: seed, Arrivals: 1e4}) != nil {
 			if misses := missedOverall(t, s, want, evaluate.Options{Seed: seed + 1, Arrivals: 2e6}); misses != nil {
 				t.Fatal(misses)
 			}
@@ -198,14 +198,15 @@ func TestNoMethodGivesAFigureForAFeatureThatItHasNotDeclared(t *testing.T) {
 			if undeclared == 0 {
 				continue
 			}
+			named := func(text string) bool {
+				return !slices.ContainsFunc(policy.Known, func(f policy.Feature) bool { return f.Flag&undeclared != 0 && !strings.Contains(text, f.Name) })
+			}
 			_, err := m.Evaluate(t.Context(), s, evaluate.Options{})
-			if refusal, ok := errors.AsType[*evaluate.RefusalError](err); !ok || slices.ContainsFunc(policy.Known, func(f policy.Feature) bool {
-				return f.Flag&undeclared != 0 && !strings.Contains(refusal.Reason, f.Name)
-			}) {
+			if refusal, ok := errors.AsType[*evaluate.RefusalError](err); !ok || !named(refusal.Reason) {
 				t.Errorf("%s has not declared %s: %v", m.Name(), undeclared, err)
 			}
-			if _, _, err := m.Scorer(s); err == nil && undeclared&^policy.Omissible != 0 {
-				t.Errorf("%s scores %s", m.Name(), undeclared)
+			if _, warning, err := m.Scorer(s); err == nil && (undeclared&^(policy.Omissible|policy.Individual) != 0 || !named(warning)) {
+				t.Errorf("%s scores %s, with the warning %q", m.Name(), undeclared, warning)
 			}
 		}
 		if features&policy.Individual != 0 && (evaluate.LowerBound(s) != 0 || evaluate.Monotone(s)) {

@@ -3,6 +3,7 @@ package evaluate
 import (
 	"context"
 	"fmt"
+	"slices"
 	"time"
 
 	"example.com/spillway/evaluate/internal/policy"
@@ -18,6 +19,8 @@ import (
 type Scorer struct {
 	method     Method
 	reductions *reductions
+	// rough holds the features for which it takes plain traffic: see [policy.Roughly].
+	rough policy.Features
 }
 
 // Scorer returns the method as a scorer for designs like s. The warning names
@@ -28,6 +31,15 @@ func (m Method) Scorer(s *models.System) (scorer Scorer, warning string, err err
 		_, objection := other.simplify(s)
 		return other.scores && objection == ""
 	}
+	// Where no approximation takes the mixture, a rough guide is better than no search.
+	var rough policy.Features
+	if !canScore(m) && !slices.ContainsFunc(methods, func(other Method) bool { return other.taker != exactMethod && canScore(other) }) {
+		rough = m.taker.Lacks(policy.FeaturesOf(s)) & policy.Individual
+		canScore = func(other Method) bool {
+			_, objection := other.simplify(policy.Roughly(s, other.taker.Lacks(policy.FeaturesOf(s))))
+			return other.scores && objection == ""
+		}
+	}
 	if !canScore(m) {
 		reason := "cannot score a search"
 		if m.scores {
@@ -35,10 +47,10 @@ func (m Method) Scorer(s *models.System) (scorer Scorer, warning string, err err
 		}
 		return Scorer{}, "", &RefusalError{m.name, reason, names(func(other Method) bool { return other.worthNaming(s) && canScore(other) })}
 	}
-	if missing != 0 {
+	if missing |= rough; missing != 0 {
 		warning = fmt.Sprintf("the scorer %s %s, and scores the designs without; %s", m.name, m.cannotRepresent(missing), doubts.ScorerBlind)
 	}
-	return Scorer{m, &reductions{}}, warning, nil
+	return Scorer{m, &reductions{}, rough}, warning, nil
 }
 
 // Score returns a quick estimate: it has fewer digits than [Scorer.Estimate],
@@ -78,6 +90,8 @@ func (sc Scorer) Estimate(ctx context.Context, s *models.System) (Result, error)
 }
 
 func (sc Scorer) run(ctx context.Context, s *models.System, req request) (Result, error) {
+	whole := s
+	s = policy.Roughly(s, sc.rough)
 	req.demand, req.reductions = s, sc.reductions
 	s, objection := sc.method.simplify(s)
 	if objection != "" {
@@ -86,7 +100,11 @@ func (sc Scorer) run(ctx context.Context, s *models.System, req request) (Result
 		}
 		return Result{}, &RefusalError{sc.method.name, "cannot score every design that the levers allow: for one of them it " + objection, names(general)}
 	}
-	return sc.method.solve(ctx, s, req)
+	r, err := sc.method.solve(ctx, s, req)
+	if sc.rough != 0 && err == nil { // it has weighed the types by other rates
+		r.Blocking = r.Measure(whole, models.Blocking, whole.Match("")).Value
+	}
+	return r, err
 }
 
 // simplify leaves out the features that the method cannot represent, and says why

@@ -51,6 +51,9 @@ func weighSlot(s *models.System, slot models.Slot, types []int, blocking func(m 
 	lost, offered := 0.0, 0.0
 	for _, m := range types {
 		rate := s.RateIn(m, slot)
+		if t := &s.Traffic[m]; t.Sources > 0 { // only those that are idle call
+			rate *= float64(t.Sources) / (1 + rate*t.Service*(1-blocking(m)))
+		}
 		lost, offered = lost+rate*blocking(m), offered+rate
 	}
 	if offered == 0 {
@@ -73,7 +76,7 @@ func (r *Result) countBySlot(s *models.System, slots []models.Slot, types []int,
 		expected, counted := 0.0, 0.0
 		for _, m := range types {
 			if t := &s.Traffic[m]; t.CanBeLost() {
-				expected += s.RateIn(m, slot) * (slot.End - slot.Start) * dispersion(t)
+				expected += s.RateIn(m, slot) * (slot.End - slot.Start) * dispersion(t) * float64(max(t.Sources, 1))
 			}
 		}
 		for j, t := range tallies {
