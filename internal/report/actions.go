@@ -18,8 +18,11 @@ type action struct{ Do, Was string }
 func actions(r *optimize.Result) []action {
 	overflow := map[string]float64{}
 	for _, d := range []optimize.Design{r.Baseline, r.Best} {
-		for m := 0; !d.Unverified && m < len(d.Model.Traffic); m++ {
-			overflow[d.Model.Traffic[m].Name] += overflowing(d, m)
+		if d.Unverified {
+			continue
+		}
+		for m, load := range overflowing(d) {
+			overflow[d.Model.Traffic[m].Name] += load
 		}
 	}
 	rank := func(c optimize.Change) float64 {

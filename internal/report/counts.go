@@ -37,7 +37,7 @@ type counter struct {
 // enough requests for a given share of them to be a whole number.
 func newCounter(s *models.System, share float64) counter {
 	// How often finite sources call depends on the design.
-	if seconds := units.Lengths[s.TimeUnit]; seconds > 0 && !slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return t.Sources > 0 }) {
+	if seconds := units.Lengths[s.TimeUnit]; seconds > 0 && !hasSources(s) {
 		rate := 0.0
 		for m := range s.Traffic {
 			rate += s.Traffic[m].MeanRate()

@@ -104,8 +104,9 @@ func newCoverageMap(r *optimize.Result) *coverageMap {
 	}
 	var types, groups []int
 	var places []*models.Location
+	rates := s.Rates()
 	for m, t := range s.Traffic {
-		if t.Location != nil && t.Rate > 0 {
+		if t.Location != nil && rates[m] > 0 {
 			types, places = append(types, m), append(places, t.Location)
 		}
 	}
@@ -171,13 +172,13 @@ func key(m Measure, steps []float64) []keyEntry {
 // gather puts the types of each cell together, at the centre of their demand.
 func gather(s *models.System, types []int, spots []spot) []area {
 	var areas []area
-	index := map[[2]int]int{}
+	index, rates := map[[2]int]int{}, s.Rates()
 	for i, m := range types {
 		square := [2]int{int(spots[i].x / cell), int(spots[i].y / cell)}
 		if _, known := index[square]; !known {
 			index[square], areas = len(areas), append(areas, area{})
 		}
-		a, rate := &areas[index[square]], s.Traffic[m].MeanRate()
+		a, rate := &areas[index[square]], rates[m]
 		a.types, a.rate = append(a.types, m), a.rate+rate
 		a.at = spot{a.at.x + (spots[i].x-a.at.x)*rate/a.rate, a.at.y + (spots[i].y-a.at.y)*rate/a.rate}
 	}
@@ -188,11 +189,12 @@ func gather(s *models.System, types []int, spots []spot) []area {
 func (p *coveragePicture) addAreas(d optimize.Design, areas []area, measure Measure, steps []float64) {
 	const smallest, largest = 2.5, 26
 	fullest := min(max(0.36*side/math.Sqrt(float64(len(areas))), cell/2), largest)
+	rates := d.Model.Rates()
 	for _, a := range areas {
 		value, known := 0.0, true
 		for _, m := range a.types {
 			f, ok := measure.Read(d.Verified.Traffic[m].Response)
-			value, known = value+f.Value*d.Model.Traffic[m].MeanRate()/a.rate, known && ok
+			value, known = value+f.Value*rates[m]/a.rate, known && ok
 		}
 		first := d.Verified.Traffic[a.types[0]]
 		step, _ := slices.BinarySearch(steps, value)
@@ -230,9 +232,10 @@ func (p *coveragePicture) addSite(r *optimize.Result, d optimize.Design, g int, 
 func mostLate(r *optimize.Result) string {
 	const listed = 5
 	s, results := r.Best.Model, r.Best.Verified.Traffic
+	rates := s.Rates()
 	late := func(m int) float64 {
 		f, _ := Measure{Metric: models.Late}.Read(results[m].Response)
-		return f.Value * s.Traffic[m].MeanRate()
+		return f.Value * rates[m]
 	}
 	order := slices.DeleteFunc(s.Match(""), func(m int) bool { return late(m) == 0 })
 	if len(order) <= listed {

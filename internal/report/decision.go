@@ -80,7 +80,7 @@ func changesIn(s optimize.Step) int {
 // is not a share of all requests.
 func fate(s *models.System, name string) string {
 	switch {
-	case isLate(name) && !strings.Contains(name, " of "):
+	case isLate(name) && !strings.Contains(name, " of ") && !handsOn(s): // or it is a share of the stages
 		return "not served" + strings.TrimPrefix(name, string(models.Late))
 	case name != string(models.Blocking) || OnlyQueues(s):
 		return ""
@@ -88,6 +88,8 @@ func fate(s *models.System, name string) string {
 		return "giving up"
 	case waits(s):
 		return "turned away or giving up"
+	case handsOn(s):
+		return "turned away at some stage"
 	}
 	return "turned away"
 }

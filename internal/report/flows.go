@@ -86,19 +86,25 @@ func layout(s *models.System) (spots []spot, mapped bool) {
 	return spots, false
 }
 
-// overflowing returns the erlangs of a type that its first choice refuses.
-func overflowing(d optimize.Design, m int) float64 {
-	return d.Model.Traffic[m].Load() * (d.Verified.Traffic[m].Overflow + d.Verified.Traffic[m].Blocking)
+// overflowing returns the erlangs of each type that its first choice refuses.
+func overflowing(d optimize.Design) []float64 {
+	loads := attempts(d.Model, d.Verified)
+	for m, x := range d.Verified.Traffic {
+		t := &d.Model.Traffic[m]
+		loads[m] = loads[m] * t.Service * float64(t.Holds()) * (x.Overflow + x.Blocking)
+	}
+	return loads
 }
 
 // overflows returns the erlangs that leave each first choice, by the next
 // choice that has servers, and the erlangs that overflow in random hunts.
 func overflows(d optimize.Design) (flows map[[2]int]float64, hunted float64) {
 	flows = map[[2]int]float64{}
+	refused := overflowing(d)
 	for m, t := range d.Model.Traffic {
 		open := func(g int) bool { return d.Model.MeanServers(g) > 0 }
 		next := 1 + slices.IndexFunc(t.Route[1:], func(step models.Step) bool { return slices.ContainsFunc(step.Members(), open) })
-		switch load := overflowing(d, m); {
+		switch load := refused[m]; {
 		case t.Attempts() < 2 && !picks(t) || load == 0:
 		case t.Route[0].IsHunt() || t.Route[next].IsHunt():
 			hunted += load
@@ -144,8 +150,12 @@ func (p *flowPicture) addNodes(d optimize.Design, spots []spot, mapped bool, lar
 	var labelled []spot
 	for g, at := range spots {
 		group, servers, use := d.Model.Groups[g], d.Model.MeanServers(g), d.Verified.Groups[g].Utilization
+		state := "busy"
+		if group.Shared { // it works whenever it holds any
+			state = "full"
+		}
 		node := flowNode{X: at.x, Y: at.y, Radius: max(fullest*math.Sqrt(servers/largest), min(2, fullest)),
-			Fill: shade(use), Tip: fmt.Sprintf("%s: %s, %.0f %% busy", group.Name, serverCount(servers, sizeVaries(d.Model, g)), 100*use)}
+			Fill: shade(use), Tip: fmt.Sprintf("%s: %s, %.0f %% %s", group.Name, serverCount(servers, sizeVaries(d.Model, g)), 100*use, state)}
 		label := spot{at.x, at.y - node.Radius - 3}
 		if !mapped && at.y > side/2+1 {
 			label.y = at.y + node.Radius + 10

@@ -94,7 +94,7 @@ func periodRows(s *models.System) [][]string {
 	loads, servers := make([]float64, len(slots)), make([]int, len(slots))
 	busiest, tightest := 0, 0
 	for i, slot := range slots {
-		loads[i], servers[i] = loadIn(s, slot), serversIn(s, slot.Shift)
+		loads[i], servers[i] = loadIn(s, slot), capacityIn(s, slot.Shift)
 		tighter := func(j int) bool {
 			return loads[i]*float64(servers[j]) > loads[j]*float64(servers[i]) || loads[j] == 0
 		}

@@ -207,9 +207,10 @@ func ranked(subject, detail string, rows []barRow, full float64) barTable {
 func typeBars(r *optimize.Result) barTable {
 	show := func(t evaluate.TrafficResult) string { return blocking(t.Blocking, t.Interval, nil, nil, 3) }
 	var rows []barRow
+	loads := r.Best.Model.Loads()
 	for m, after := range r.Best.Verified.Traffic {
 		before := r.Baseline.Verified.Traffic[m]
-		rows = append(rows, barRow{after.Name, number(r.Best.Model.Traffic[m].Load()), show(before), show(after), before.Blocking, after.Blocking})
+		rows = append(rows, barRow{after.Name, number(loads[m]), show(before), show(after), before.Blocking, after.Blocking})
 	}
 	if demandVaries(r.Best.Model) {
 		return ranked("Traffic", "Mean erlangs", rows, 1e-300)
@@ -222,16 +223,17 @@ func capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
 // responseBars has a table for each measure, the worst types first.
 func responseBars(r *optimize.Result) []barTable {
 	var all []barTable
+	loads := r.Best.Model.Loads()
 	for _, measure := range measuresOf(r) {
 		var rows []barRow
 		for m, after := range r.Best.Verified.Traffic {
-			if t := &r.Best.Model.Traffic[m]; t.Rate == 0 || measure.Metric == models.Wait && !t.Waits {
+			if loads[m] == 0 || measure.Metric == models.Wait && !r.Best.Model.Traffic[m].Waits {
 				continue
 			}
 			before := r.Baseline.Verified.Traffic[m]
 			was, _ := measure.Read(before.Response)
 			is, _ := measure.Read(after.Response)
-			rows = append(rows, barRow{after.Name, number(r.Best.Model.Traffic[m].Load()), measure.Show(before.Response), measure.Show(after.Response), was.Value, is.Value})
+			rows = append(rows, barRow{after.Name, number(loads[m]), measure.Show(before.Response), measure.Show(after.Response), was.Value, is.Value})
 		}
 		if rows == nil {
 			continue

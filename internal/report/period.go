@@ -18,7 +18,12 @@ import (
 func loadIn(s *models.System, slot models.Slot) float64 {
 	load := 0.0
 	for m := range s.Traffic {
-		load += s.RateIn(m, slot) * s.Traffic[m].Service
+		t := &s.Traffic[m]
+		own := s.RateIn(m, slot) * t.Service
+		if t.Sources > 0 {
+			own *= float64(t.Sources) / (1 + own)
+		}
+		load += own * float64(t.Holds())
 	}
 	return load
 }
@@ -28,6 +33,17 @@ func serversIn(s *models.System, shift int) int {
 	total := 0
 	for g := range s.Groups {
 		total += s.ServersIn(g, shift)
+	}
+	return total
+}
+
+// capacityIn is [serversIn] with each shared group as the one server whose speed it has.
+func capacityIn(s *models.System, shift int) int {
+	total := serversIn(s, shift)
+	for g := range s.Groups {
+		if s.Groups[g].Shared {
+			total -= max(s.ServersIn(g, shift)-1, 0)
+		}
 	}
 	return total
 }
@@ -76,7 +92,11 @@ func serverCount(n float64, isMean bool) string {
 
 // capacity and offered describe a system in a few words.
 func capacity(s *models.System) string {
-	return serverCount(meanServers(s), sizesVary(s)) + " in " + count(len(s.Groups), "group", "groups")
+	text := serverCount(meanServers(s), sizesVary(s)) + " in " + count(len(s.Groups), "group", "groups")
+	if n := sharedGroups(s); n > 0 {
+		text += fmt.Sprintf(" (%d shared, so at most %s erlangs)", n, digits(s.Capacity(), 4))
+	}
+	return text
 }
 
 func offered(s *models.System) string {
@@ -180,7 +200,7 @@ func periodCharts(r *optimize.Result) []chart.Chart {
 	for _, d := range sides(r) {
 		style := d.style
 		style.Name = "servers, " + style.Name
-		supply.Series = append(supply.Series, steps(style, func(i int) chart.Point { return chart.Point{Y: float64(serversIn(d.Model, slots[i].Shift))} }))
+		supply.Series = append(supply.Series, steps(style, func(i int) chart.Point { return chart.Point{Y: float64(capacityIn(d.Model, slots[i].Shift))} }))
 		if d.Unverified {
 			continue
 		}

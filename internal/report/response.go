@@ -158,8 +158,7 @@ func (m Measure) Cells(x evaluate.Response) []tables.Value {
 // diverted returns the share of all requests that is served away from its first choice.
 func diverted(s *models.System, r *evaluate.Result) float64 {
 	var away, all float64
-	for m := range s.Traffic {
-		rate := s.Traffic[m].MeanRate()
+	for m, rate := range attempts(s, r) {
 		away, all = away+rate*r.Traffic[m].Overflow, all+rate
 	}
 	if all == 0 {

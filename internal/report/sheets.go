@@ -180,5 +180,6 @@ func trafficSheet(r *optimize.Result) tables.Sheet {
 			rows[m+1] = append(rows[m+1], both(r, 3, func(d optimize.Design) []tables.Value { return measure.Cells(d.Verified.Traffic[m].Response) })...)
 		}
 	}
+	addRequestColumns(rows, r)
 	return tables.Sheet{Name: "traffic", Rows: rows}
 }
