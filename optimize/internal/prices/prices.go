@@ -107,9 +107,9 @@ func (p Pricer) differences(ctx context.Context, most int, results func([]*model
 // lossiest orders the groups by the lost requests that have tried them, and then by their use.
 func lossiest(s *models.System, r evaluate.Result) []int {
 	lost, order := make([]float64, len(s.Groups)), make([]int, len(s.Groups))
-	for m := range s.Traffic {
+	for m, attempts := range s.Rates() {
 		for _, step := range s.Traffic[m].Route {
-			rate := r.Traffic[m].Blocking * s.Traffic[m].MeanRate()
+			rate := r.Traffic[m].Blocking * attempts
 			if step.IsHunt() {
 				rate *= float64(step.Any) / float64(len(step.Groups))
 			}
@@ -141,13 +141,17 @@ func withServer(s *models.System, g int) *models.System {
 }
 
 // withErlang shares one more among the types whose first choice is the group alone, in
-// proportion to their loads. It returns nil if they have none.
+// proportion to their fresh loads. It returns nil if they have none, or if finite sources make
+// those depend on the design.
 func withErlang(s *models.System, g int) *models.System {
 	var types []int
 	load := 0.0
 	for m := range s.Traffic {
 		if first := s.Traffic[m].Route[0]; first.Groups == nil && first.Group == g {
-			types, load = append(types, m), load+s.Traffic[m].Load()
+			if s.Traffic[m].Sources > 0 {
+				return nil
+			}
+			types, load = append(types, m), load+s.Traffic[m].Load()*float64(s.Traffic[m].Holds())
 		}
 	}
 	if load == 0 {
