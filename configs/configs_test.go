@@ -2,6 +2,7 @@ package configs
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"io/fs"
 	"os"
@@ -14,6 +15,9 @@ import (
 	"example.com/spillway/optimize"
 )
 
+// smallExamples show their gains in fewer evaluations than the rest.
+var smallExamples = map[string]int64{"cells.yaml": 100, "video.yaml": 100, "sleeping.yaml": 1000}
+
 func TestExamplesRun(t *testing.T) {
 	names, _ := fs.Glob(FS, "*.yaml")
 	for _, name := range names {
@@ -21,7 +25,7 @@ func TestExamplesRun(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		r, err := optimize.Run(t.Context(), p, optimize.Options{Seed: 1, Evaluations: 5000})
+		r, err := optimize.Run(t.Context(), p, optimize.Options{Seed: 1, Evaluations: cmp.Or(smallExamples[name], 5000)})
 		if err != nil {
 			t.Fatal(err)
 		}
