@@ -70,7 +70,21 @@ func (l *ladder) blocking(p population, poisson float64, servers int) (own, othe
 		}
 		all, full, refused = all*scale+above, full*scale+l.weight[servers], refused*scale+l.weight[servers]*l.idle[servers]
 	}
-	return min(refused/calls, 1), full / all
+	return p.reconcile(calls/all, refused/all, poisson), full / all
+}
+
+// reconcile returns the share of calls that is refused, given the mean number of sources idle,
+// and the part of that mean which finds the group full.
+//
+// The product form keeps not quite as many of the sources' calls in service as the chain admits.
+// What it admits is the nearer, so the refusals are taken from that.
+func (p population) reconcile(idle, idleWhenFull, poisson float64) float64 {
+	const rounding = 1e-10
+	admitted, refused := p.rate*(idle-idleWhenFull), p.rate*idleWhenFull
+	if p.elsewhere > 0 && poisson > 0 && idleWhenFull > rounding*float64(p.sources) {
+		refused = max(p.rate*(float64(p.sources)-admitted)-admitted, 0) / (1 + p.rate*p.elsewhere)
+	}
+	return min(refused/(admitted+refused), 1)
 }
 
 // start finds the mean number idle when so many sources are not busy elsewhere.

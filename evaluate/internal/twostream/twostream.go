@@ -23,8 +23,11 @@ const (
 	mostRounds                    = 500
 	// mostStates limits the chain of one group with finite sources.
 	mostStates = 2e6
+	// A source that is busy for more than eager times as long as it is idle all but keeps its server.
+	eager = 5
 
 	unsettledWarning = "the sources' rates did not settle, so these figures may be far off; use simulate"
+	eagerWarning     = "sources that overflow are hardly ever idle, and their blocking may then be several times too high; confirm with simulate"
 	spreadWarning    = "a type that is bursty or has finite sources begins with a hunt, and its parts at the groups are taken to be independent; confirm with simulate"
 )
 
@@ -97,6 +100,9 @@ func newSolver(s *models.System, quick bool) *solver {
 	}
 	if spread {
 		net.Warnings = append(net.Warnings, spreadWarning)
+	}
+	if slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return t.Sources > 0 && t.Load() > eager && t.Attempts() > 1 }) {
+		net.Warnings = append(net.Warnings, eagerWarning)
 	}
 	for id, kind := range net.Split(v.kindOf) {
 		v.class[net.Classes[id].Group][kind] = id

@@ -97,7 +97,7 @@ func TestPopulationAgainstItsWholeChain(t *testing.T) {
 	}{
 		{population{12, 0.7, 0}, 3, 8, 1e-6}, {population{5, 2, 0}, 3, 8, 1e-6}, {population{8, 2, 0}, 0, 8, 1e-6}, {population{12, 0.7, 0.6}, 0, 5, 1e-6},
 		// With both other calls and other groups it is an approximation, at its worst for few sources.
-		{paperSources, 2, 20, 0.02}, {population{12, 9, 0.9}, 6, 4, 0.02}, {population{5, 2, 0.5}, 3, 8, 0.1}, {population{1, 1, 1}, 1, 1, 0.1},
+		{paperSources, 2, 20, 0.01}, {population{12, 9, 0.9}, 6, 4, 0.02}, {population{5, 2, 0.5}, 3, 8, 0.02}, {population{1, 1, 1}, 1, 1, 0.03}, {population{3, 5, 1}, 0.3, 6, 0.1},
 	} {
 		own, others := new(ladder).blocking(c.population, c.others, c.servers)
 		wantOwn, wantOthers := wholeChain(t, c.population, c.others, c.servers)
@@ -167,7 +167,10 @@ func TestOverflowAtAnyLoad(t *testing.T) {
 		for _, servers := range []int{0, 1, 25, 200} {
 			s := &models.System{Groups: []models.Group{{Servers: servers}, {Servers: 12}}, Traffic: []models.Traffic{
 				{Sources: 30, Rate: rate, Service: 1, Route: models.Route(0, 1)}, {Sources: 20, Rate: rate, Service: 1, Route: models.Route(1, 0)}}}
-			o := solved(t, s)
+			o, err := Solver(false)(t.Context(), s)
+			if err != nil || slices.Contains(o.Warnings, unsettledWarning) || slices.Contains(o.Warnings, eagerWarning) != (rate > eager) {
+				t.Fatal(rate, servers, o, err)
+			}
 			for i, got := range o.Types {
 				if !(got.Blocking >= 0 && got.Carried <= 1.001*float64(s.Traffic[i].Sources) && o.Carried[i] <= 1.02*float64(s.Groups[i].Servers)) {
 					t.Errorf("rate %v on %d: %+v", rate, servers, o)
