@@ -27,15 +27,29 @@ func ownThenAny(groups, servers, others int, types ...models.Traffic) *models.Sy
 	return s
 }
 
-// The simulations of Figs. 2 and 3 of Chan and Wong (2018), which can be read to 5 %. So few calls
-// are lost that it hardly matters whether their sources stay busy.
-func TestCaseSimulatedSourcesOfThePaper(t *testing.T) {
-	for groups, want := range map[int]float64{10: 0.00204, 20: 2.09e-4} {
-		r := runWith(t, "simulate", ownThenAny(groups, 20, 9, models.Traffic{Sources: 30, Rate: 1.5, Service: 1}), evaluate.Options{Seed: 1, Arrivals: 6e6})
-		t.Logf("%d groups: %.4g in %.4g, read as %v", groups, r.Blocking, *r.Interval, want)
-		if r.Interval[0] > 1.05*want || r.Interval[1] < 0.95*want {
-			t.Errorf("%d groups: got %v, want %v", groups, *r.Interval, want)
+// The simulations of Figs. 2 and 3 of Chan and Wong (2018), which can be read to 5 %.
+func TestCaseSimulationsOfTheTwoStreamPaper(t *testing.T) {
+	agree := func(what string, interval [2]float64, want float64) {
+		t.Logf("%s: %.4g, read as %v", what, interval, want)
+		if interval[0] > 1.05*want || interval[1] < 0.95*want {
+			t.Errorf("%s: got %v, want %v", what, interval, want)
 		}
+	}
+	for groups, want := range map[int]float64{10: 0.00204, 20: 2.09e-4} {
+		// The paper keeps a lost call's source busy. Here it goes to a group with room for
+		// all, at a distance of 1, so that the mean travel is the share lost.
+		s := ownThenAny(groups, 20, 9, models.Traffic{Sources: 30, Rate: 1.5, Service: 1})
+		s.Groups = append(s.Groups, models.Group{Name: "lost", Servers: 30 * groups, Layer: 1})
+		for m := range s.Traffic {
+			t := &s.Traffic[m]
+			t.Route, t.Travel = append(t.Route, models.Step{Group: groups}), []models.GroupTime{{Group: groups, Time: 1}}
+		}
+		agree(fmt.Sprint("sources on ", groups), *runWith(t, "simulate", s, evaluate.Options{Seed: 1, Arrivals: 3e6}).TravelInterval, want)
+	}
+	// Our bursts have the mean and the variance of the paper's, though not their third moment.
+	for groups, want := range map[int]float64{10: 0.0176, 20: 0.00653} {
+		s := ownThenAny(groups, 20, 9, models.Traffic{Rate: 18, Service: 1, Peakedness: 1.5})
+		agree(fmt.Sprint("bursts on ", groups), *runWith(t, "simulate", s, evaluate.Options{Seed: 1, Arrivals: 15e5}).Interval, want)
 	}
 }
 
