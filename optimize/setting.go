@@ -31,7 +31,7 @@ type setting struct {
 	// competes unless outside says why it is not within the levers.
 	start, baseline space.Design
 	outside         error
-	// forced counts the changes that bring the baseline within them.
+	// forced counts the changes, other than of servers, that bring the baseline within them.
 	forced int
 	// fixed says that there are no levers, and front that there are several objectives.
 	// lanes says that the search can go on in lanes, which measure only blocking, and too
@@ -83,17 +83,8 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 	}
 	t.lab = lab.New(p, o.Threads, b.Total*b.Pace)
 	t.lab.Log = lab.Log{Requests: o.Replay, Seed: o.Seed}
-	t.start = t.lab.Space.Start()
-	if forced := changes(p.System, t.lab.Space.System(t.start)); len(forced) == 0 {
-		t.baseline = t.start
-	} else if t.outside != nil {
-		t.forced = len(forced)
-	}
-	if p.MaxChanges > 0 && t.forced > p.MaxChanges {
-		return nil, &models.Error{Cause: fmt.Sprintf("it takes %d changes to bring your design within the levers, and max_changes is %d: %v", t.forced, p.MaxChanges, t.outside),
-			Remedy: "widen the levers, or raise max_changes"}
-	} else if p.MaxChanges > 0 {
-		t.lab.Space.Limit(p.MaxChanges - t.forced)
+	if err := t.setOut(); err != nil {
+		return nil, err
 	}
 	if err := t.chooseScorers(); err != nil {
 		return nil, err
@@ -101,6 +92,25 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 	t.divide(&b.terms)
 	s := &search{setting: t, state: state{Budget: b, Memory: score.Memory{}}, saved: began}
 	return s, s.restore()
+}
+
+// setOut finds the start, and limits the changes.
+func (t *setting) setOut() error {
+	p, sp := t.problem, t.lab.Space
+	if t.start = sp.Start(); len(changes(p.System, sp.System(t.start))) == 0 {
+		t.baseline = t.start
+	} else if t.outside != nil {
+		t.forced = len(changes(p.System, sp.System(sp.With(t.start, nil))))
+	}
+	if p.MaxChanges == 0 {
+		return nil
+	}
+	if needed := t.forced + len(sp.Edits(t.start)); needed > p.MaxChanges {
+		return &models.Error{Cause: fmt.Sprintf("it takes %d changes to bring your design within the levers, and max_changes is %d: %v", needed, p.MaxChanges, t.outside),
+			Remedy: "widen the levers, or raise max_changes"}
+	}
+	sp.Limit(p.MaxChanges - t.forced)
+	return nil
 }
 
 // writing returns the seconds that are left for writing the result.

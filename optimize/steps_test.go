@@ -99,3 +99,18 @@ func TestALimitBelowTheChangesThatTheLeversForceIsRefused(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestNewServersGoWhereOneChangeDoesMost(t *testing.T) {
+	t.Parallel()
+	p := parse(t, fourGroups+"optimize: {vary: {servers: {min: 0, max: 9, total: 14}}, max_changes: 1}")
+	best := 1.0
+	for g := range 4 {
+		s := p.System.Clone()
+		s.Groups[g].Servers += 4
+		best = min(best, exact(t, s))
+	}
+	r := run(t, p, optimize.Options{Evaluations: 1000})
+	if got := exact(t, r.Best.Model); math.Abs(got-best) > 1e-12 || len(r.Changes) != 1 || len(r.Steps) != 1 {
+		t.Errorf("the steps %+v give %v, and the best place %v", r.Steps, got, best)
+	}
+}

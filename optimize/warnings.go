@@ -154,7 +154,7 @@ func (c *conclusion) warnOfCollapse(list *cautions, name string, e verify.Subjec
 }
 
 func (c *conclusion) warnOfSearch(list *cautions, r *Result, best verify.Subject) {
-	if c.Scored <= 1 && c.Screened == 0 && c.lab.Space.Size() > 1 {
+	if c.Scored <= 1 && c.Screened == 0 && c.lab.Space.Size() > 1 && !c.Proven {
 		list.add("there was no time to try other designs, so this says nothing of what could be gained; give more time")
 	}
 	if slices.ContainsFunc(r.Front, func(d Design) bool {

@@ -5,9 +5,9 @@ import (
 	"slices"
 )
 
-// Edit is one change from the start: a type's route, a group's servers or setting, a
+// Edit is one change from the user's design: a type's route, a group's servers or setting, a
 // setting of the whole system or, under a total, a move of servers between two groups.
-// Any subset of a design's edits gives a design within the levers.
+// Any subset of a design's edits gives a design within the levers, if it is [Space.Staffed].
 type Edit struct {
 	// Type is the type whose route it changes, or −1.
 	Type int `json:"type"`
@@ -23,12 +23,12 @@ type Shift struct {
 	By    int `json:"by"`
 }
 
-// Edits returns the changes from the start to d. Layers that shape the routes are one.
+// Edits returns the changes from the origin to d. Layers that shape the routes are one.
 func (sp *Space) Edits(d Design) (edits []Edit) {
 	if d.IsUsers() {
 		return nil
 	}
-	from := sp.start
+	from := sp.origin
 	layered := slices.ContainsFunc(sp.levers, func(l lever) bool { layers, ok := l.(*layerLever); return ok && !layers.labelsOnly() })
 	if layered && !slices.EqualFunc(d.Genes[:sp.wholeSlots], from.Genes[:sp.wholeSlots], same) {
 		edits = append(edits, Edit{Type: -1, Whole: true})
@@ -80,8 +80,16 @@ func shiftsIn(from, to Design, slot int) (shifts []Shift) {
 // fewestTransfers is the most that [transfers] is sure to need no more than any pairing.
 const fewestTransfers = 3
 
-// transfers pairs shifts that add up to zero: first those that match, and then the largest.
+// transfers pairs shifts: first those that match, and then the largest. Servers that
+// come or go are paired with a store outside the system.
 func transfers(shifts []Shift) (edits []Edit) {
+	store := Shift{Index: -1}
+	for _, shift := range shifts {
+		store.By -= shift.By
+	}
+	if store.By != 0 {
+		shifts = append(shifts, store)
+	}
 	for len(shifts) > 0 {
 		slices.SortStableFunc(shifts, func(a, b Shift) int { return cmp.Compare(a.By, b.By) })
 		give, take := 0, len(shifts)-1
@@ -95,14 +103,15 @@ func transfers(shifts []Shift) (edits []Edit) {
 		to.By = min(to.By, -from.By)
 		from.By = -to.By
 		shifts[give].By, shifts[take].By = shifts[give].By-from.By, shifts[take].By-to.By
-		edits, shifts = append(edits, Edit{Type: -1, Shifts: []Shift{from, to}}), slices.DeleteFunc(shifts, func(s Shift) bool { return s.By == 0 })
+		pair := slices.DeleteFunc([]Shift{from, to}, func(s Shift) bool { return s.Index == store.Index })
+		edits, shifts = append(edits, Edit{Type: -1, Shifts: pair}), slices.DeleteFunc(shifts, func(s Shift) bool { return s.By == 0 })
 	}
 	return edits
 }
 
-// With returns the start with some of the edits of a target.
+// With returns the origin with some of the edits of a target.
 func (sp *Space) With(target Design, edits []Edit) Design {
-	d := sp.start.clone()
+	d := sp.origin.clone()
 	owned := make([]bool, len(d.Genes))
 	for _, e := range edits {
 		if e.Whole {
@@ -147,9 +156,10 @@ func (sp *Space) trimmed(d, before Design, m Mover) Design {
 		}
 		slices.SortStableFunc(edits, func(a, b Edit) int { return rank(a) - rank(b) })
 	}
-	for n := sp.limit; ; n-- { // transfers may be paired otherwise once some are gone
-		if kept := sp.With(d, edits[:n]); sp.Within(kept) {
+	for n := sp.limit; n >= 0; n-- { // transfers may be paired otherwise once some are gone
+		if kept := sp.With(d, edits[:n]); sp.Within(kept) && sp.Staffed(kept) {
 			return kept
 		}
 	}
+	return before
 }

@@ -24,17 +24,21 @@ func TestEditsMakeADesignAndEverySubsetIsLegal(t *testing.T) {
 			t.Fatalf("the edits %+v give %+v, not %+v", edits, got, want)
 		}
 		m.Shuffle(len(edits), func(i, j int) { edits[i], edits[j] = edits[j], edits[i] })
-		if err := Legal(p, sp.System(sp.With(d, edits[:len(edits)/2]))); err != nil {
+		half := sp.With(d, edits[:len(edits)/2])
+		if err := Legal(p, sp.System(half)); (err == nil) != sp.Staffed(half) {
 			t.Fatal(err)
 		}
 		if p.Vary.Layers != nil {
 			return
 		}
-		sp.Limit(2)
+		p.MaxChanges = 2
+		sp = New(p)
 		d = sp.Start()
+		limit := len(sp.Edits(d)) + 2
+		sp.Limit(limit)
 		for range 20 {
 			union, _ := sp.Graft(sp.Mutate(d, m), d, sp.Mutate(d, m))
-			if d = []Design{union, sp.Cross(d, sp.Random(m), m)}[m.IntN(2)]; len(sp.Edits(d)) > 2 || Legal(p, sp.System(d)) != nil {
+			if d = []Design{union, sp.Cross(d, sp.Random(m), m)}[m.IntN(2)]; len(sp.Edits(d)) > limit || Legal(p, sp.System(d)) != nil {
 				t.Fatalf("%v has the edits %+v", d, sp.Edits(d))
 			}
 		}

@@ -21,6 +21,8 @@ type serverLever struct {
 	// a design's routes to them.
 	sites  bool
 	follow func(d *Design)
+	// few says that the changes are limited in number.
+	few bool
 }
 
 func newServerLever(sp *Space, v *models.VaryServers, shift int) *serverLever {
@@ -54,10 +56,19 @@ func (l *serverLever) last() bool { return !l.PerShift || l.shift == len(l.base.
 
 func (l *serverLever) weight() float64 { return serverWeight }
 
-func (l *serverLever) start(d *Design) {
+// own returns the user's numbers.
+func (l *serverLever) own() []int {
 	servers := make([]int, len(l.base.Groups))
 	for g := range servers {
 		servers[g] = l.base.ServersIn(g, l.shift)
+	}
+	return servers
+}
+
+func (l *serverLever) start(d *Design) {
+	servers := l.own()
+	if l.few && l.Total != nil {
+		l.lump(servers)
 	}
 	d.Genes[l.slot] = l.fit(servers, rand.New(rand.NewPCG(0, 0)))
 }
@@ -95,8 +106,8 @@ func (l *serverLever) random(d *Design, m Mover) {
 
 func (l *serverLever) mutate(d *Design, m Mover) {
 	const (
-		alongRoute, ofSite    = 0.5, 0.25
-		transfer, remove, add = 0.35, 0.65, 0.85 // cumulative chances
+		alongRoute, ofSite, ofChange = 0.5, 0.25, 0.2
+		transfer, remove, add        = 0.35, 0.65, 0.85 // cumulative chances
 	)
 	servers := d.editGenes(l.slot)
 	if m.Chance(m.Bold) {
@@ -108,6 +119,10 @@ func (l *serverLever) mutate(d *Design, m Mover) {
 		if l.fit(servers, m.Rand); l.follow != nil {
 			l.follow(d)
 		}
+		return
+	}
+	if l.few && m.Chance(ofChange) {
+		l.moveChange(servers, m)
 		return
 	}
 	give, take := m.IntN(len(servers)), m.IntN(len(servers))
@@ -230,21 +245,4 @@ func (l *serverLever) apply(d Design, s *models.System) {
 	for g, n := range d.Genes[l.slot] {
 		s.Groups[g].Servers = n
 	}
-}
-
-// Nudges returns the designs with one server more or fewer at one group, in one shift. There
-// are none under a total, or where routes must follow the sites.
-func (sp *Space) Nudges(d Design) (designs []Design) {
-	for _, l := range sp.levers {
-		l, ok := l.(*serverLever)
-		for g := 0; ok && l.Total == nil && l.follow == nil && g < len(l.least); g++ {
-			for _, n := range []int{d.Genes[l.slot][g] - 1, d.Genes[l.slot][g] + 1} {
-				nudged := d.clone()
-				if nudged.editGenes(l.slot)[g] = n; n >= l.least[g] && n <= l.most[g] && sp.Within(nudged) {
-					designs = append(designs, nudged)
-				}
-			}
-		}
-	}
-	return designs
 }

@@ -19,10 +19,10 @@ type Space struct {
 	// followers is nil unless routes follow the open sites.
 	followers followers
 	all       []Design
-	// start is the legal design nearest to the user's, and limit the most edits from it.
-	start Design
-	limit int
-	slots int
+	// origin is the start with the user's own servers, and limit the most edits from it.
+	origin Design
+	limit  int
+	slots  int
 	// wholeSlots counts the leading slots that change only as a unit.
 	wholeSlots int
 	// PerGroup says that some setting has a value for each group, and Reroutes
@@ -44,6 +44,7 @@ func New(p *models.Problem) *Space {
 	}
 	for _, shift := range staffed(p) {
 		l := newServerLever(sp, v.Servers, shift)
+		l.few = p.MaxChanges > 0
 		if sp.levers = append(sp.levers, l); v.Routes != nil && sp.followers != nil {
 			l.follow = func(d *Design) { sp.routes.followSites(d, sp.followers, openSites(sp.System(*d))) }
 		}
@@ -60,7 +61,10 @@ func New(p *models.Problem) *Space {
 	for _, entry := range v.TrafficReserve {
 		sp.levers = append(sp.levers, newTrafficReserveLever(sp, entry))
 	}
-	sp.start = sp.Start()
+	sp.origin = sp.Start()
+	for _, l := range sp.serverLevers() {
+		sp.origin.Genes[l.slot] = l.own()
+	}
 	return sp
 }
 
@@ -88,7 +92,7 @@ func (sp *Space) Random(m Mover) Design {
 	for _, l := range sp.levers {
 		l.random(&d, m)
 	}
-	return sp.trimmed(d, sp.start, m)
+	return sp.trimmed(d, sp.Start(), m)
 }
 
 // Mended returns a clone of a design that the levers can move from.
@@ -126,7 +130,7 @@ func (sp *Space) Cross(a, b Design, m Mover) Design {
 	for _, l := range sp.levers {
 		l.cross(&d, b, m)
 	}
-	return sp.trimmed(d, d, m)
+	return sp.trimmed(d, a, m)
 }
 
 // Size is at least the length of [Space.All], and may be infinite.

@@ -61,7 +61,7 @@ func (j *Judge) likely(ctx context.Context) (edits []space.Edit, before, after o
 	if err != nil {
 		return nil, before, after, err
 	}
-	systems, opinions := j.Lab.Systems(sp.Start())[:1], []opinion{before, after}
+	systems, opinions := j.Lab.Systems(sp.With(j.Target, nil))[:1], []opinion{before, after}
 	systems = append(systems, sp.System(j.Target))
 	heat := make([]float64, len(systems[0].Groups))
 	along := func(m int, visit func(g int, t *evaluate.TrafficResult)) {
@@ -110,7 +110,7 @@ func (j *Judge) Prune(ctx context.Context, simulated float64) (space.Design, err
 		without := slices.Delete(slices.Clone(edits), end-size, end)
 		var o opinion
 		switch o, err = j.ask(ctx, without); {
-		case slices.EqualFunc(o.figures, whole.figures, idle):
+		case j.Lab.Space.Staffed(j.Lab.Space.With(j.Target, without)) && slices.EqualFunc(o.figures, whole.figures, idle):
 			edits, end, size = without, end-size, 2*size
 		case size == 1:
 			end--
