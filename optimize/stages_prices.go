@@ -23,7 +23,8 @@ type ImpliedCosts struct {
 }
 
 // ImpliedCost is the change in a figure from one more Server at a group, in every shift, and
-// from one more Erlang of the traffic that tries it first. That is nil if there is none.
+// from one more Erlang of the traffic that tries it first. That is nil if there is none,
+// or if it has finite sources.
 type ImpliedCost struct {
 	Group  string   `json:"group"`
 	Server float64  `json:"server"`

@@ -38,6 +38,7 @@ func TestDecision(t *testing.T) {
 		"Make these 5 changes: about 90 patients a year":                                func(r *optimize.Result) { r.Steps = nil },
 		"Make these 5 changes: about 90 requests a year":                                func(r *optimize.Result) { r.Best.Model.Traffic[0].Name = "outpatients" },
 		"Make these 5 changes: about 90 in 100,000 patients turned away":                func(r *optimize.Result) { r.Best.Model.TimeUnit = "" },
+		"Make these 5 changes: about 90 in 100,000 patients":                            func(r *optimize.Result) { r.Best.Model.Traffic[0].Sources = 30 },
 		"Make these 5 changes: at most 94 patients":                                     func(r *optimize.Result) { r.Best.Objectives[0].Interval[0] = 0 },
 		"Make these 5 changes: 82 to 94 patients":                                       func(r *optimize.Result) { r.Best.Objectives[0].Doubt = "few spells" },
 		"Make these 5 changes: about 771 patients a year turned away, in place of 774.": func(r *optimize.Result) { first(r, "blocking", 774e-5, 771e-5) },

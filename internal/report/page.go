@@ -67,7 +67,7 @@ type finalistRow struct{ Name, Objective, Estimate, Verified, Congested string }
 type page struct {
 	Title, Tally, Command, Facts string
 	Decision                     decision
-	// FirstSteps stand beside the curve, and Steps, if there are more, in the details.
+	// FirstSteps are on the first page, and Steps, if there are more, in the details.
 	FirstSteps, Steps         [][]string
 	FewChanges, RoomLeft      string
 	Prices                    *priceTable

@@ -150,8 +150,8 @@ func TestPageInBrowser(t *testing.T) {
 		"small":     {awkwardProblem(), []string{"#prices td", "#front svg", "#flows circle", "#flows .arrow", "#load svg"}, append(slices.Clone(awkwardNames), "</title><img src=x>", "Pareto front")},
 		"rota":      {awkwardRota(), []string{"#period svg", "#rota td"}, []string{"Through the week", "Sun", awkwardNames[0] + " (08:00 to 20:00)", "1 → 3"}},
 		"sites":     {awkwardSites(), []string{"#coverage circle", "#coverage .closed", "#sites"}, []string{"Coverage within 7 min by type", divertedName, "Sites closed: " + awkwardNames[0] + ", " + awkwardNames[2]}},
-		"large":     {&models.Problem{System: large, Vary: models.Vary{Routes: &models.VaryRoutes{}}}, []string{"#history svg", "details", "#gap"}, []string{"Make these", "cuts blocking", "largest of"}},
-		"admission": {&models.Problem{System: cells, Vary: models.Vary{Reserve: &models.Range{Max: 2}, Omega: &models.Range{Min: 2, Max: 30}}}, []string{"#map .best"}, []string{"Set the"}},
+		"large":     {&models.Problem{System: large, Vary: models.Vary{Routes: &models.VaryRoutes{}}}, []string{"details", "#gap"}, []string{"Make these", "cuts blocking", "largest of"}},
+		"admission": {&models.Problem{System: cells, Vary: models.Vary{Reserve: &models.Range{Max: 2}, Omega: &models.Range{Min: 2, Max: 30}}}, []string{"#map .best", "#history svg"}, []string{"Set the"}},
 	} {
 		result, err := optimize.Run(t.Context(), c.Problem, optimize.Options{Evaluations: 800})
 		if err != nil {

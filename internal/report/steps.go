@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	// firstSteps are shown beside the decision, and speltChanges of each are named.
+	// firstSteps are shown on the first page, and speltChanges of each are named.
 	firstSteps, speltChanges = 5, 2
 	// mostGain is the share of the gain that counts as most of it.
 	mostGain = 0.8
@@ -106,7 +106,11 @@ func stepRows(r *optimize.Result, most int) [][]string {
 		}
 		var words []string
 		for _, c := range x.Changes[:min(len(x.Changes), speltChanges)] {
-			words = append(words, newAction(c).Do)
+			if c.Lever == "route" && len(x.Changes) > 1 {
+				words = append(words, "Reroute "+c.Subject)
+			} else {
+				words = append(words, newAction(c).Do)
+			}
 		}
 		if rest := len(x.Changes) - len(words); rest > 0 {
 			words = append(words, fmt.Sprintf("and %d more", rest))
