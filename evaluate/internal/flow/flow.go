@@ -35,8 +35,7 @@ type Network struct {
 	// Shares says that some group is shared. Its loads are then work, until [Network.Linger].
 	Shares   bool
 	Warnings []string
-	// rotates says that hunts become the rotations of their lists.
-	rotates bool
+	orders   ordering
 }
 
 // Stream is the part of a traffic type that follows one fixed route.
@@ -67,22 +66,27 @@ const Unlimited = 1 << 40
 
 // Compile flattens a valid system. Types with no load get no streams. Poisson types with
 // fixed routes share one if they differ only in rate and travel.
-func Compile(s *models.System) *Network { return compile(s, true, false) }
+func Compile(s *models.System) *Network { return compile(s, true, manyOrders) }
 
 // Apart is [Compile] with no riders, for a method to which two streams are not as their sum.
-func Apart(s *models.System) *Network { return compile(s, false, false) }
+func Apart(s *models.System) *Network { return compile(s, false, manyOrders) }
+
+// Lean is [Apart] with fewer orders of the largest hunts, for a method that solves it many times.
+func Lean(s *models.System) *Network { return compile(s, false, fewerOrders) }
 
 // Rotated is [Apart] with each hunt as the rotations of its list, in place of all its orders.
 // A system with shared groups is always compiled so (Chan and others, 2015).
-func Rotated(s *models.System) *Network { return compile(s, false, true) }
+func Rotated(s *models.System) *Network { return compile(s, false, rotationsOnly) }
 
-func compile(s *models.System, merge, rotate bool) *Network {
+func compile(s *models.System, merge bool, orders ordering) *Network {
 	net := &Network{System: s, Streams: make([]Stream, 0, len(s.Traffic)), Classes: make([]Class, len(s.Groups))}
 	for g := range s.Groups {
 		net.Classes[g] = Class{Group: g, Limit: s.Groups[g].Servers, Penalty: 1}
 		net.Shares = net.Shares || s.Groups[g].Shared
 	}
-	merge, net.rotates = merge && !net.Shares, rotate || net.Shares
+	if net.orders = orders; net.Shares {
+		merge, net.orders = false, rotationsOnly
+	}
 	cells, paths, hunting, picks := 0, false, false, false
 	for m := range s.Traffic {
 		cells += len(s.Traffic[m].Route)

@@ -14,6 +14,17 @@ const (
 	huntCells = 400_000
 	// rotatedCells is the most that they may become where each is only rotated once round.
 	rotatedCells = 4_000_000
+	// leanShare divides the cells that further shuffles may take, under fewerOrders.
+	leanShare = 4
+)
+
+// ordering says which orders stand for a hunt.
+type ordering int
+
+const (
+	manyOrders ordering = iota
+	fewerOrders
+	rotationsOnly
 )
 
 // huntExpander replaces a route with hunts by equally likely fixed routes:
@@ -52,7 +63,7 @@ func newHuntExpander(net *Network) *huntExpander {
 		onlyHunts = onlyHunts && !slices.ContainsFunc(net.System.Traffic[m].Route, func(s models.Step) bool { return !s.IsHunt() || s.MostFree })
 	}
 	h := &huntExpander{net: net, onlyHunts: onlyHunts, budget: huntCells / hunting, rng: rand.New(rand.NewPCG(1, 1)), tried: make([]bool, len(net.System.Groups))}
-	if h.inTurn = net.rotates && rotated <= rotatedCells; h.inTurn {
+	if h.inTurn = net.orders == rotationsOnly && rotated <= rotatedCells; h.inTurn {
 		net.Class = slices.Grow(net.Class, rotated)
 	}
 	return h
@@ -97,6 +108,9 @@ func (h *huntExpander) expand(m int) {
 			h.warned = true
 			h.net.Warnings = append(h.net.Warnings, "the random hunts have too many orders to cover evenly, so a sample of them stands for all; confirm with simulate")
 		}
+	}
+	if h.net.orders == fewerOrders {
+		affordable /= leanShare
 	}
 	shuffles := 1
 	if !h.alike(t.Route) {

@@ -78,7 +78,7 @@ func newSolver(s *models.System, quick bool) *solver {
 	for m, rate := range s.Rates() {
 		total.Traffic[m].Rate, total.Traffic[m].Sources = rate, 0
 	}
-	net := flow.Apart(&total)
+	net := flow.Lean(&total)
 	v := &solver{system: s, quick: quick, net: net, groups: make([]group, len(s.Groups)), callers: make([][]share, len(s.Groups)),
 		class: slices.Repeat([][kinds]int{{-1, -1, -1}}, len(s.Groups))}
 	first, spread := [kinds][][]share{bursty: make([][]share, len(s.Groups)), finite: v.callers}, false
