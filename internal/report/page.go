@@ -56,7 +56,7 @@ type barRow struct {
 }
 
 type barTable struct {
-	Title, Subject, Detail string
+	Title, Note, Subject, Detail string
 	// Single says that there is only the user's design to show.
 	Single bool
 	list[barRow]
@@ -256,8 +256,12 @@ func groupBars(r *optimize.Result) barTable {
 		before, servers := r.Baseline.Verified.Groups[g], change(r, func(s *models.System) float64 { return s.MeanServers(g) })
 		rows = append(rows, barRow{after.Name, servers, show(before), show(after), before.Utilization, after.Utilization})
 	}
+	table := ranked("Group", "Servers", rows, 1)
 	if sizesVary(r.Baseline.Model, r.Best.Model) {
-		return ranked("Group", "Mean servers", rows, 1)
+		table.Detail = "Mean servers"
 	}
-	return ranked("Group", "Servers", rows, 1)
+	if sharedGroups(r.Best.Model) > 0 {
+		table.Note = "For a shared group this is the share of its places that are taken. It works at full speed whenever one is."
+	}
+	return table
 }
