@@ -46,6 +46,25 @@ traffic:
 	}
 }
 
+func TestConditionedOnSharedGroups(t *testing.T) {
+	for _, rate := range []float64{0.05, 0.7, 1, 3, 500} {
+		for _, servers := range []int{1, 2, 12} {
+			s := parse(t, fmt.Sprintf("groups: [{name: a, servers: %d, shared: true}]\ntraffic: [{name: x, rate: %v, route: [a]}]", servers, rate))
+			got, want := run(t, "conditioned", s).Blocking, run(t, "exact", s).Blocking
+			if want > 1e-6 {
+				near(t, fmt.Sprint("blocking of ", rate, " at ", servers), got, want, 0.01)
+			}
+		}
+		s := parse(t, fmt.Sprintf("groups: [{name: a, count: 4, servers: 4, shared: true}]\ntraffic: [{name: x, rate: %v, route: [{any: 3, of: a}]}]", 4*rate))
+		if want := run(t, "exact", s); want.Blocking > 1e-6 {
+			agree(t, run(t, "conditioned", s), want, 0.2)
+		}
+		if s.Groups[0].Shared = false; method(t, "conditioned").Check(s) == nil {
+			t.Error("it takes shared groups beside others")
+		}
+	}
+}
+
 // What leaves a unit that is hardly ever full is Poisson, so the ward is Erlang's system.
 func TestIESACNFeedsATypeWithNoArrivals(t *testing.T) {
 	s := parse(t, `
@@ -83,6 +102,7 @@ func BenchmarkCellsAndVideo(b *testing.B) {
 	}{
 		{"cells", "iesa-cn", torus(b, 8)},
 		{"video", "iesa", video(b, 1010, true)}, {"video", "fpa", video(b, 1010, true)},
+		{"video", "conditioned", video(b, 1010, true)}, {"video in fixed order", "conditioned", video(b, 1010, false)},
 		{"video in fixed order", "iesa", video(b, 1010, false)}, {"video in fixed order", "fpa", video(b, 1010, false)},
 	} {
 		b.Run(c.name+"/"+c.method, func(b *testing.B) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"example.com/spillway/evaluate/internal/conditioned"
 	"example.com/spillway/evaluate/internal/exact"
@@ -43,7 +44,7 @@ var methods = declared([]Method{
 	{name: "opca", summary: "overflow priority classification (Wong and others, 2007)",
 		scores: true, run: onNetwork(fixedpoint.OPCA).run},
 	{name: "conditioned", summary: "the fixed point given the total number busy; usually the nearest",
-		scores: true, run: solveConditioned.run},
+		gaps: conditionedGaps, scores: true, run: solveConditioned.run},
 	{name: "mol", summary: "the modified offered load, over the best steady method that is quick",
 		gaps: molGaps, scores: true, run: runMOL},
 	{name: "larson", summary: "Larson's hypercube approximation, for full availability",
@@ -128,6 +129,14 @@ func surrogate(compile compiler, solve func(context.Context, *flow.Network, iesa
 	return compiledBy(compile, func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error) {
 		return solve(ctx, net, iesa.Options{Plus: plus, Quick: quick})
 	})
+}
+
+// conditionedGaps refuses shared groups beside others, since no one total then tells how fast requests leave.
+func conditionedGaps(s *models.System) policy.Features {
+	if slices.ContainsFunc(s.Groups, func(g models.Group) bool { return !g.Shared }) {
+		return policy.FeaturesOf(s) & policy.Shared
+	}
+	return 0
 }
 
 func runFPA(ctx context.Context, s *models.System, req request) (Result, error) {

@@ -24,7 +24,7 @@ import (
 	"example.com/spillway/evaluate/internal/flow"
 )
 
-// Solve evaluates a plain network without paths. If quick is set it uses fewer
+// Solve evaluates a plain network without paths, whose groups are all shared or none. If quick is set it uses fewer
 // knots, and takes the carried loads from one of them.
 func Solve(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error) {
 	served, lost := make([]float64, len(net.Class)), make([]float64, len(net.Streams))
@@ -32,6 +32,10 @@ func Solve(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, e
 		lost[i] = stream.Load // unless it has a server to go to
 	}
 	converged := true
+	var stretch []float64
+	if net.Shares {
+		stretch = slices.Repeat([]float64{1}, len(net.System.Groups))
+	}
 	for _, p := range split(net) {
 		knots, err := p.march(ctx, quick)
 		if err != nil {
@@ -39,9 +43,12 @@ func Solve(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, e
 		}
 		p.integrate(knots)
 		converged = converged && !slices.ContainsFunc(knots, func(k *knot) bool { return !k.converged && k.mass > 1e-4 })
-		p.report(knots, quick, served, lost)
+		if p.report(knots, quick, served, lost); p.shared {
+			p.stretch(knots, stretch)
+		}
 	}
 	outcome := net.Outcome(served, lost, nil)
+	net.Linger(outcome, served, stretch)
 	for g := range outcome.Carried { // only their total is conserved exactly
 		outcome.Carried[g] = min(outcome.Carried[g], float64(net.System.Groups[g].Servers))
 	}
@@ -59,6 +66,8 @@ type knot struct {
 	// lost is the blocking of each stream; mean weighs it by load.
 	lost []float64
 	mean float64
+	// working is the mean number of shared groups that are not empty.
+	working float64
 	// mass and lossMass are its shares of Σ π(n) and of Σ π(n) β(n).
 	mass, lossMass float64
 	converged      bool
@@ -72,20 +81,30 @@ const negligible = 8
 // probability and the losses beyond them are negligible. It returns them in
 // order.
 func (p *part) march(ctx context.Context, quick bool) ([]*knot, error) {
-	sd := math.Sqrt(min(p.load, float64(p.servers)))
+	usual := p.load
+	if p.shared {
+		usual = p.backlog()
+	}
+	sd := math.Sqrt(min(usual, float64(p.servers)))
 	width, fineness := 1.0, 2.5
 	if quick {
 		width, fineness = 1.6, 1.3
 	}
 	// Knots crowd towards a full system, where β changes fastest.
 	stride := func(n int) int { return max(int(min(width*sd, float64(p.servers-n)/fineness)+0.5), 1) }
-	first := p.solve(int(min(p.load+sd, float64(p.servers)-max(sd/2, 1))), nil, nil)
-	birth := func(k *knot) float64 { return math.Log(p.load * max(1-k.mean, 1e-300) / (float64(k.n) + 1)) }
+	first := p.solve(int(min(usual+sd, float64(p.servers)-max(sd/2, 1))), nil, nil)
+	birth := func(k *knot) float64 {
+		leaving := float64(k.n) + 1
+		if p.shared {
+			leaving = k.working
+		}
+		return math.Log(p.load * max(1-k.mean, 1e-300) / leaving)
+	}
 	// Where a part is overloaded, far fewer are busy than the load suggests.
-	for birth(first)*sd < -4 && first.n > 0 && float64(first.n) > p.load*(1-first.mean)+sd {
+	for !p.shared && birth(first)*sd < -4 && first.n > 0 && float64(first.n) > p.load*(1-first.mean)+sd {
 		first = p.solve(max(first.n-max(first.n/8, 1), int(p.load*(1-first.mean))), first, nil)
 	}
-	if p.findLifts(first) {
+	if !p.shared && p.findLifts(first) {
 		first = p.solve(first.n, first, nil)
 	}
 	knots, peak, lossPeak := []*knot{first}, 0.0, math.Log(first.mean)
@@ -121,7 +140,7 @@ func (p *part) march(ctx context.Context, quick bool) ([]*knot, error) {
 // and shares its probability and its losses among them.
 func (p *part) integrate(knots []*knot) {
 	lo, hi := knots[0].n, knots[len(knots)-1].n
-	beta := interpolate(knots)
+	beta, leaving := interpolate(knots), p.departures(knots)
 	// The tails beyond the knots go to the end knots, with β continued to 0 below
 	// and to 1 at a full system above.
 	reach := int(3*math.Sqrt(float64(hi))) + 3
@@ -133,7 +152,7 @@ func (p *part) integrate(knots []*knot) {
 			betas[i] = beta(n)
 		}
 		if n < to {
-			logPi[i+1] = logPi[i] + math.Log(p.load*max(1-betas[i], 1e-300)/float64(n+1))
+			logPi[i+1] = logPi[i] + math.Log(p.load*max(1-betas[i], 1e-300)/leaving(n+1))
 			peak = max(peak, logPi[i+1])
 		}
 	}
@@ -211,7 +230,7 @@ func (p *part) report(knots []*knot, quick bool, served, lost []float64) {
 		clear(taken)
 		for _, k := range knots {
 			if k.mass > 1e-3 {
-				p.follow(s, k.blocking, k.mass*(float64(k.n)+0.5), taken)
+				p.follow(s, k.blocking, k.mass*cmp.Or(k.working, float64(k.n)+0.5), taken)
 			}
 		}
 		if sum := floats.Sum(taken); sum > 0 {

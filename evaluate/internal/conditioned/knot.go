@@ -24,6 +24,8 @@ func (p *part) solve(n int, near, far *knot) *knot {
 	scale := func(n float64) float64 { return math.Log(max(n, 0.25) / (float64(p.servers) - n)) }
 	for g := range x {
 		switch {
+		case near == nil && p.shared:
+			x[g] = scale(target) / 2
 		case near == nil:
 			x[g] = math.Log(float64(p.sizes[g]) * target / float64(p.servers) * 1.1)
 		case far == nil:
@@ -62,20 +64,30 @@ func (p *part) solve(n int, near, far *knot) *knot {
 	}
 	copy(x, p.image)
 	p.measure(k)
-	p.condition(k)
+	if p.condition(k); p.shared {
+		k.working = p.working(k)
+	}
 	return k
 }
 
 // measure sets each group's blocking, mean idle servers and their variance, and
 // returns the totals of the last two.
 func (p *part) measure(k *knot) (idle, variance float64) {
-	for g, size := range p.sizes {
+	for g := range p.sizes {
 		p.measured[g] = math.Exp(k.logLoad[g])
-		b, i, v := occupancy(p.measured[g], p.slope[g], size)
+		b, i, v := p.occupancy(g, p.measured[g])
 		k.blocking[g], p.idle[g], p.variance[g] = b, i, max(v, 1e-300)
 		idle, variance = idle+i, variance+p.variance[g]
 	}
 	return idle, variance
+}
+
+func (p *part) occupancy(g int, a float64) (full, mean, variance float64) {
+	if p.shared {
+		full, _, mean, variance = sharedOccupancy(a, p.sizes[g])
+		return full, mean, variance
+	}
+	return occupancy(a, p.slope[g], p.sizes[g])
 }
 
 // occupancy solves a group whose offered load is a with one server idle, and
@@ -142,8 +154,8 @@ func (p *part) scaleToCarry(target, scale float64) float64 {
 			scale = (lo + hi) / 2
 		}
 		short, growth := target-float64(p.servers), 0.0
-		for g, size := range p.sizes {
-			_, idle, variance := occupancy(math.Exp(p.image[g]+scale), p.slope[g], size)
+		for g := range p.sizes {
+			_, idle, variance := p.occupancy(g, math.Exp(p.image[g]+scale))
 			short, growth = short+idle, growth+variance
 		}
 		if short > 0 {

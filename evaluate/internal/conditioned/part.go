@@ -12,6 +12,9 @@ import (
 type part struct {
 	sizes   []int // by group
 	servers int
+	// shared says that its groups are, and members then lists their places in the network.
+	shared  bool
+	members []int32
 	load    float64
 	streams []stream
 	// By cell: its group, its index in the network, and the factor on its odds
@@ -59,7 +62,7 @@ func split(net *flow.Network) []*part {
 		}
 		p := partOf[component[routes[i][0]]]
 		if p == nil {
-			p = &part{}
+			p = &part{shared: net.Shares}
 			if len(parts) == 0 { // most systems are one part
 				p.group, p.origin, p.streams = make([]int32, 0, len(store)), make([]int32, 0, len(store)), make([]stream, 0, len(routes))
 			}
@@ -73,7 +76,9 @@ func split(net *flow.Network) []*part {
 			}
 			if index[g] == 0 {
 				p.sizes, p.servers = append(p.sizes, groups[g].Servers), p.servers+groups[g].Servers
-				index[g] = int32(len(p.sizes))
+				if index[g] = int32(len(p.sizes)); p.shared {
+					p.members = append(p.members, g)
+				}
 			}
 			p.group, p.origin = append(p.group, index[g]-1), append(p.origin, int32(c))
 			servers += groups[g].Servers

@@ -75,7 +75,6 @@ func Apart(s *models.System) *Network { return compile(s, false, manyOrders) }
 func Lean(s *models.System) *Network { return compile(s, false, fewerOrders) }
 
 // Rotated is [Apart] with each hunt as the rotations of its list, in place of all its orders.
-// A system with shared groups is always compiled so (Chan and others, 2015).
 func Rotated(s *models.System) *Network { return compile(s, false, rotationsOnly) }
 
 func compile(s *models.System, merge bool, orders ordering) *Network {
@@ -84,9 +83,7 @@ func compile(s *models.System, merge bool, orders ordering) *Network {
 		net.Classes[g] = Class{Group: g, Limit: s.Groups[g].Servers, Penalty: 1}
 		net.Shares = net.Shares || s.Groups[g].Shared
 	}
-	if net.orders = orders; net.Shares {
-		merge, net.orders = false, rotationsOnly
-	}
+	merge, net.orders = merge && !net.Shares, orders
 	cells, paths, hunting, picks := 0, false, false, false
 	for m := range s.Traffic {
 		cells += len(s.Traffic[m].Route)

@@ -63,7 +63,8 @@ func newHuntExpander(net *Network) *huntExpander {
 		onlyHunts = onlyHunts && !slices.ContainsFunc(net.System.Traffic[m].Route, func(s models.Step) bool { return !s.IsHunt() || s.MostFree })
 	}
 	h := &huntExpander{net: net, onlyHunts: onlyHunts, budget: huntCells / hunting, rng: rand.New(rand.NewPCG(1, 1)), tried: make([]bool, len(net.System.Groups))}
-	if h.inTurn = net.orders == rotationsOnly && rotated <= rotatedCells; h.inTurn {
+	// Shared groups run so near their capacity that a sample of the rotations would mislead.
+	if h.inTurn = rotated <= rotatedCells && (net.orders == rotationsOnly || net.Shares && rotated > huntCells); h.inTurn {
 		net.Class = slices.Grow(net.Class, rotated)
 	}
 	return h

@@ -32,7 +32,7 @@ var Table = []Taker{
 	{Method, "simulate", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Waits | MostFree | Wide | Finite | Onward | Shared, 0},
 	{Method, "exact", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts | Travel | ServiceAt | MostFree | Wide | Finite | Onward | Shared, Omega | Bursts | ShapedHolding | Uncertain | Waits},
 	{Method, "mol", Reserves | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt, Omega | Paths | Bursts | ShapedHolding | Waits | MostFree},
-	{Method, "conditioned", Hunts | Profiles | Shifts | Uncertain | Travel, 0},
+	{Method, "conditioned", Hunts | Profiles | Shifts | Uncertain | Travel, Shared},
 	{Method, "iesa", Reserves | Omega | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Shared, 0},
 	{Method, "iesa+", Reserves | Omega | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Shared, 0},
 	{Method, "iesam", Bursts | Hunts | Profiles | Shifts | Uncertain | Travel, 0},
