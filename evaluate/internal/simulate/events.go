@@ -203,18 +203,18 @@ func (e *events) next(until float64) int {
 }
 
 // arrive draws the holding time whatever becomes of the request, to keep designs in step.
-func (e *events) arrive(m int) { e.offer(m, e.System.Traffic[m].Service*e.holding[m]()) }
-
-func (e *events) offer(m int, holding float64) {
-	seed := e.stream.Uint64()
-	if e.room != nil && e.room.Of[m] >= 0 {
-		e.offerOrWait(m, holding, seed)
-	} else if e.register == nil || e.calling(m) {
-		e.attempt(m, holding, seed)
+func (e *events) arrive(m int) {
+	holding := e.System.Traffic[m].Service * e.holding[m]()
+	if seed := e.stream.Uint64(); e.register == nil || e.calling(m) {
+		e.offer(m, holding, seed)
 	}
 }
 
-func (e *events) attempt(m int, holding float64, seed uint64) {
+func (e *events) offer(m int, holding float64, seed uint64) {
+	if e.room != nil && e.room.Of[m] >= 0 {
+		e.offerOrWait(m, holding, seed)
+		return
+	}
 	place := e.Admit(m, seed)
 	e.row.count(m, place != policy.Lost)
 	if e.tally.count(&e.Router, m, place, 0); place != policy.Lost {

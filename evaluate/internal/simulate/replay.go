@@ -100,7 +100,7 @@ func (r *Replayer) Offer(ctx context.Context, at, holding float64, m int) error 
 	if holding < 0 {
 		holding = e.System.Traffic[m].Service * r.unit * e.holding[m]()
 	}
-	e.offer(m, holding)
+	e.offer(m, holding, e.stream.Uint64())
 	return nil
 }
 

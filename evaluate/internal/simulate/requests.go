@@ -152,7 +152,7 @@ func (e *events) depart(id int) {
 		if draw -= next.Share; draw < 0 {
 			m := next.Traffic
 			e.tally.Onward[m]++
-			e.attempt(m, e.System.Traffic[m].Service*r.holding[m](), r.stream.Uint64())
+			e.offer(m, e.System.Traffic[m].Service*r.holding[m](), r.stream.Uint64())
 			return
 		}
 	}
