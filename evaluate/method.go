@@ -134,6 +134,8 @@ func (m Method) worthNaming(s *models.System) bool {
 		return policy.Varies(s)
 	case "kaufman-roberts":
 		return policy.FeaturesOf(s)&policy.Wide != 0
+	case "iesa-cn":
+		return policy.FeaturesOf(s)&policy.Onward != 0
 	case "iesa-2s":
 		return policy.FeaturesOf(s)&(policy.Finite|policy.Bursts) != 0
 	}

@@ -81,7 +81,7 @@ func TestTheReferenceTakesEveryFeature(t *testing.T) {
 }
 
 func TestARefusalNamesTheFeatureAndAMethod(t *testing.T) {
-	const want = `the engine "splitting" cannot represent the threshold Ω*; use simulate, iesa, iesa+`
+	const want = `the engine "splitting" cannot represent the threshold Ω*; use simulate, iesa, iesa+, iesa-cn`
 	if err := Named("splitting").Refusal(Omega | Reserves); err == nil || err.Error() != want {
 		t.Errorf("got %v", err)
 	}
