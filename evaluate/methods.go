@@ -12,6 +12,7 @@ import (
 	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/grading"
 	"example.com/spillway/evaluate/internal/iesa"
+	"example.com/spillway/evaluate/internal/learned"
 	"example.com/spillway/evaluate/internal/markov"
 	"example.com/spillway/evaluate/internal/packing"
 	"example.com/spillway/evaluate/internal/policy"
@@ -29,6 +30,8 @@ var methods = declared([]Method{
 		scores: true, run: surrogate(flow.Apart, iesa.SolveMatched, false).run},
 	{name: "iesam+", summary: "iesa+ with moment matching",
 		scores: true, run: solveIESAmPlus.run},
+	{name: "iesa-nn", summary: "iesa+ with a learned correction, for equal groups tried at random",
+		requires: learned.Objection, run: onSystem(learned.Solve)},
 	{name: "iesa-cn", summary: "IESA among neighbours, for handover and other stages (Chan and others, 2024)",
 		scores: true, run: steadySolver(iesa.Cellular).run},
 	{name: "fpa", summary: "Erlang's fixed point, from a calm and from a congested start",

@@ -37,6 +37,7 @@ var Table = []Taker{
 	{Method, "iesa+", Reserves | Omega | Penalty | Exceed | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Shared, 0},
 	{Method, "iesam", Bursts | Hunts | Profiles | Shifts | Uncertain | Travel, 0},
 	{Method, "iesam+", Bursts | Hunts | Profiles | Shifts | Uncertain | Travel, 0},
+	{Method, "iesa-nn", Hunts, 0},
 	{Method, "iesa-cn", Reserves | Omega | Penalty | Exceed | Hunts | Travel | ServiceAt | Onward | Shared, 0},
 	{Method, "fpa", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Shared, 0},
 	{Method, "fpam", Bursts | Hunts | Profiles | Shifts | Uncertain | Travel, 0},
