@@ -58,14 +58,18 @@ type request struct {
 // Methods returns all methods.
 func Methods() []Method { return slices.Clone(methods) }
 
-// Lookup returns the method with the given name.
+// Lookup returns the method with the given name. The name may also be "auto", for the most
+// accurate of them that applies to a system and is quick: see [Result.Reason] and [Scorers].
 func Lookup(name string) (Method, error) {
+	if name == auto.name {
+		return auto, nil
+	}
 	for _, m := range methods {
 		if m.name == name {
 			return m, nil
 		}
 	}
-	return Method{}, &models.Error{Cause: fmt.Sprintf("unknown method %q", name), Remedy: "use one of " + names(func(Method) bool { return true })}
+	return Method{}, &models.Error{Cause: fmt.Sprintf("unknown method %q", name), Remedy: "use auto, or one of " + names(func(Method) bool { return true })}
 }
 
 func names(keep func(Method) bool) string {
@@ -145,6 +149,10 @@ func (m Method) worthNaming(s *models.System) bool {
 // Check returns a [*models.Error] if the system is invalid, and a
 // [*RefusalError] if the method does not apply to it.
 func (m Method) Check(s *models.System) error {
+	if m.name == auto.name {
+		_, err := preferred(s)
+		return err
+	}
 	if m.run == nil {
 		_, err := Lookup(m.name)
 		return err
@@ -160,6 +168,9 @@ func (m Method) Check(s *models.System) error {
 
 // Evaluate checks the system and returns its performance.
 func (m Method) Evaluate(ctx context.Context, s *models.System, o Options) (Result, error) {
+	if m.name == auto.name {
+		return evaluateByBest(ctx, s, o)
+	}
 	if err := m.Check(s); err != nil {
 		return Result{}, err
 	}

@@ -11,6 +11,8 @@ import (
 // Result is a system's performance by one method.
 type Result struct {
 	Method string `json:"method"`
+	// Reason says why "auto" picked that method, and is empty if it was asked for by name.
+	Reason string `json:"reason,omitempty"`
 	// Blocking is the share of all fresh requests that is lost at some stage, or gives up waiting.
 	Blocking float64 `json:"blocking"`
 	// Interval is the 95 % confidence interval of a simulation, which counted so

@@ -26,6 +26,10 @@ type Scorer struct {
 // Scorer returns the method as a scorer for designs like s. The warning names
 // the features of s that it approximates, and is empty if there are none.
 func (m Method) Scorer(s *models.System) (scorer Scorer, warning string, err error) {
+	if m.name == auto.name {
+		explorer, _ := Scorers(s)
+		m = preference{method: explorer}.lookup()
+	}
 	missing := m.taker.Lacks(policy.FeaturesOf(s)) & policy.Omissible
 	canScore := func(other Method) bool {
 		_, objection := other.simplify(s)

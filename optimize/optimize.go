@@ -22,8 +22,8 @@ type Options struct {
 	// include what was spent before.
 	Time        time.Duration
 	Evaluations int64
-	// Scorer names the method that explores. The default is the first of "iesa+", "fpa",
-	// "jarvis" and "loss-delay" that takes the system.
+	// Scorer names the method that explores. The default, "auto", leaves it to
+	// [evaluate.Scorers].
 	Scorer   string
 	Strategy Strategy
 	// Replay, if not nil, is a log that also goes through the designs, as in [evaluate.Replay].

@@ -157,34 +157,26 @@ func (t *setting) divide(b *terms) {
 	}
 }
 
-// defaultScorers are in order of preference.
-var defaultScorers = []string{"iesa+", "fpa", "jarvis", "loss-delay", "iesa-cn"}
-
 // chooseScorers asks them to take the design with every feature that the levers can bring in.
 func (t *setting) chooseScorers() error {
+	o, demanding := &t.options, t.lab.Space.Demanding()
 	scorer := func(name string) (evaluate.Scorer, string, error) {
 		method, err := evaluate.Lookup(name)
 		if err != nil {
 			return evaluate.Scorer{}, "", err
 		}
-		return method.Scorer(t.lab.Space.Demanding())
+		return method.Scorer(demanding)
 	}
-	o, names := &t.options, defaultScorers
-	if o.Scorer != "" {
-		names = []string{o.Scorer}
+	first, second := evaluate.Scorers(demanding)
+	if o.Scorer == "" || o.Scorer == "auto" {
+		o.Scorer = first
 	}
-	var chosen evaluate.Scorer
-	var caveat string
-	var err error
-	for _, o.Scorer = range names {
-		if chosen, caveat, err = scorer(o.Scorer); !lab.Refused(err) {
-			break
-		}
-	}
+	chosen, caveat, err := scorer(o.Scorer)
 	t.caveat, t.scorers = caveat, map[opinion]evaluate.Scorer{explorer: chosen, reviewer: chosen, solver: lab.Exact()}
 	t.reviewedBy = o.Scorer
-	if second, caveat, err := scorer("conditioned"); err == nil && caveat == "" && o.Strategy == Staged && o.Scorer != "exact" {
-		t.scorers[reviewer], t.reviewedBy = second, "conditioned"
+	if err == nil && second != "" && o.Strategy == Staged && o.Scorer != "exact" {
+		t.reviewedBy = second
+		t.scorers[reviewer], _, err = scorer(second)
 	}
 	return err
 }

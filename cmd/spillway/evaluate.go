@@ -30,7 +30,7 @@ func evaluateCommand() *cobra.Command {
 	var asJSON, details bool
 	var replay replayLog
 	var methods strings.Builder
-	for _, m := range evaluate.Methods() {
+	for _, m := range nameable() {
 		fmt.Fprintf(&methods, "\n  %-14s%s", m.Name(), m.Summary())
 	}
 	cmd := &cobra.Command{
@@ -38,7 +38,7 @@ func evaluateCommand() *cobra.Command {
 		Short: "Find the blocking, wait and travel of a system as it is",
 		Long: `Evaluate the system by one or more methods. Only simulate, exact and bounds say
 how near the truth they are; the others can be wrong by orders of magnitude.
-"all" runs every method that applies.
+"auto" picks one for you, and "all" runs every method that applies.
 
 --replay also runs a log's own requests through the system, and warns if the model
 does not describe them. The log is read as import reads it.
@@ -77,7 +77,7 @@ Methods:` + methods.String(),
 			return report.Evaluation(cmd.OutOrStdout(), p.System, e.Results, skipped, details)
 		},
 	}
-	cmd.Flags().Var(&valueFlag{"", "M,M…"}, "method", "methods to run, or all (default: iesa+ or the first approximation that applies, and simulate)")
+	cmd.Flags().Var(&valueFlag{"", "M,M…"}, "method", "methods to run, auto or all (default: iesa+ or the first approximation that applies, and simulate)")
 	addSimulationFlags(cmd.Flags())
 	addWithinFlag(cmd.Flags())
 	replay.addFlags(cmd)
@@ -89,21 +89,16 @@ Methods:` + methods.String(),
 
 func completeMethods(cmd *cobra.Command, flag string) {
 	var names []string
-	for _, m := range evaluate.Methods() {
+	for _, m := range nameable() {
 		names = append(names, m.Name()+"\t"+m.Summary())
 	}
 	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(names, cobra.ShellCompDirectiveNoFileComp)) // fails only for an unknown flag
 }
 
-// firstApproximation is iesa+, unless that is refused the system and another is not.
-func firstApproximation(s *models.System) string {
-	usual := []string{"iesa+", "fpa", "jarvis", "loss-delay"}
-	for _, name := range usual {
-		if m, err := evaluate.Lookup(name); err == nil && m.Check(s) == nil {
-			return name
-		}
-	}
-	return usual[0]
+// nameable returns "auto", and then every method.
+func nameable() []evaluate.Method {
+	auto, _ := evaluate.Lookup("auto") // it exists
+	return append([]evaluate.Method{auto}, evaluate.Methods()...)
 }
 
 // chooseMethods reads a list of methods. Those that the user did not name one by
@@ -113,7 +108,8 @@ func chooseMethods(list string, s *models.System) (methods []evaluate.Method, op
 		return evaluate.Methods(), true, nil
 	}
 	if optional = list == ""; optional {
-		list = firstApproximation(s) + ",simulate"
+		cheap, _ := evaluate.Scorers(s)
+		list = cheap + ",simulate"
 	}
 	for name := range strings.SplitSeq(list, ",") {
 		m, err := evaluate.Lookup(strings.ToLower(strings.TrimSpace(name)))

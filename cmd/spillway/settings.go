@@ -169,7 +169,7 @@ func addSearchFlags(flags *pflag.FlagSet) {
 	addCommonFlags(flags)
 	flags.Var(&valueFlag{"", "TIME"}, "time", "bound on the whole run, verification included, such as 90s or 8h (default 60s)")
 	flags.Var(&valueFlag{"", "N"}, "evaluations", "bound on the designs scored; the result then depends only on the seed")
-	flags.Var(&valueFlag{"", "METHOD"}, "scorer", "method that explores (default iesa+, or fpa if routes hold paths)")
+	flags.Var(&valueFlag{"", "METHOD"}, "scorer", "method that explores (default auto: iesa+, or the first cheap one that applies)")
 	flags.Var(&valueFlag{"staged", "NAME"}, "strategy", "staged, or for comparison scorer-only or random")
 }
 

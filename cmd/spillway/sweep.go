@@ -39,7 +39,7 @@ such as 0,1,2 or a range FROM:TO:STEP.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
 	cmd.Flags().StringArrayVar(&f.vary, "vary", nil, "`SETTING=VALUES`; give it once or twice")
-	cmd.Flags().Var(&valueFlag{"", "M,M…"}, "method", "methods to run, or all (default: iesa+ or the first approximation that applies, and simulate)")
+	cmd.Flags().Var(&valueFlag{"", "M,M…"}, "method", "methods to run, auto or all (default: iesa+ or the first approximation that applies, and simulate)")
 	addSimulationFlags(cmd.Flags())
 	addWithinFlag(cmd.Flags())
 	cmd.Flags().Lookup("precision").Usage = "stop simulating when the 95 % interval is within this share of the blocking (default 0.02, or 2e7 arrivals)"

@@ -26,6 +26,9 @@ func blocking(value float64, interval *[2]float64, lower, upper *float64, n int)
 	return digits(value, n)
 }
 
+// Picked says why "auto" took a result's method.
+func Picked(r evaluate.Result) string { return "auto picked " + r.Method + ": " + r.Reason + "." }
+
 // Evaluation sets results side by side. The types and groups are those of the
 // most trustworthy one.
 func Evaluation(w io.Writer, s *models.System, results []evaluate.Result, skipped []string, everything bool) error {
@@ -46,6 +49,11 @@ func Evaluation(w io.Writer, s *models.System, results []evaluate.Result, skippe
 	t.responses(s, results)
 	if slices.ContainsFunc(s.Traffic, picks) {
 		t.Line("Sent away from their first choice, by %s: %s.", reference.Method, showDiverted(s, &reference))
+	}
+	for _, r := range results {
+		if r.Reason != "" {
+			t.Line("%s", Picked(r))
+		}
 	}
 	for _, line := range skipped {
 		t.Line("%s.", line)

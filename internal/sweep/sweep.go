@@ -42,8 +42,16 @@ type Point struct {
 	Results []evaluate.Result `json:"results"`
 }
 
+// askedAs returns the name by which a result was asked for.
+func askedAs(r evaluate.Result) string {
+	if r.Reason != "" {
+		return "auto"
+	}
+	return r.Method
+}
+
 func (p Point) result(method string) (evaluate.Result, bool) {
-	i := slices.IndexFunc(p.Results, func(r evaluate.Result) bool { return r.Method == method })
+	i := slices.IndexFunc(p.Results, func(r evaluate.Result) bool { return askedAs(r) == method })
 	if i < 0 {
 		return evaluate.Result{}, false
 	}
@@ -92,10 +100,11 @@ func Run(ctx context.Context, s *models.System, axes []grid.Axis, methods []eval
 			} else {
 				point.Results = append(point.Results, r)
 			}
+			name := cmp.Or(r.Method, m.Name())
 			for _, w := range r.Warnings {
 				// Warnings of a kind differ only in their figures.
-				if kind := m.Name() + w[:strings.IndexAny(w+"0", "0123456789")]; !seen[kind] {
-					seen[kind], sw.Warnings = true, append(sw.Warnings, fmt.Sprintf("%s, first at %s: %s", m.Name(), strings.Join(sw.labels(point, true), ", "), w))
+				if kind := name + w[:strings.IndexAny(w+"0", "0123456789")]; !seen[kind] {
+					seen[kind], sw.Warnings = true, append(sw.Warnings, fmt.Sprintf("%s, first at %s: %s", name, strings.Join(sw.labels(point, true), ", "), w))
 				}
 			}
 		}
@@ -103,7 +112,20 @@ func Run(ctx context.Context, s *models.System, axes []grid.Axis, methods []eval
 			progress(float64(i+1) / float64(len(points)))
 		}
 	}
+	if len(sw.picks()) > 1 {
+		sw.Warnings = append(sw.Warnings, "auto picked different methods at different points, so a step between them may be the methods' and not the system's; name one method to compare the points")
+	}
 	return sw, nil
+}
+
+// picks returns the first result of each method that "auto" picked.
+func (sw *Sweep) picks() (first []evaluate.Result) {
+	for _, p := range sw.Points {
+		if r, ok := p.result("auto"); ok && !slices.ContainsFunc(first, func(known evaluate.Result) bool { return known.Method == r.Method }) {
+			first = append(first, r)
+		}
+	}
+	return first
 }
 
 func (sw *Sweep) labels(p Point, named bool) []string {
@@ -118,6 +140,13 @@ func (sw *Sweep) labels(p Point, named bool) []string {
 
 // Print adds a table for blocking, and one for each other figure that the system has.
 func (sw *Sweep) Print(t *report.Text) {
+	sw.printTables(t)
+	for _, r := range sw.picks() {
+		t.Line("%s", report.Picked(r))
+	}
+}
+
+func (sw *Sweep) printTables(t *report.Text) {
 	if sw.measures == nil {
 		t.Table(sw.rows(report.Blocking))
 		return
@@ -141,10 +170,13 @@ func (sw *Sweep) rows(show func(evaluate.Result) string) [][]string {
 	for _, p := range sw.Points {
 		row := sw.labels(p, false)
 		for _, method := range sw.Methods {
-			if r, ok := p.result(method); ok {
-				row = append(row, show(r))
-			} else {
+			switch r, ok := p.result(method); {
+			case !ok:
 				row = append(row, "–")
+			case r.Method != method:
+				row = append(row, show(r)+" by "+r.Method)
+			default:
+				row = append(row, show(r))
 			}
 		}
 		rows = append(rows, row)
