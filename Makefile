@@ -10,7 +10,7 @@ FUZZTIME ?= 30s
 FUZZ = go test -run '^$$' -fuzztime $(FUZZTIME) -fuzzminimizetime 20x -fuzz
 export CGO_ENABLED := 0
 
-.PHONY: build example test cases lint api bench fuzz accuracy coverage searchbench papers generate dist clean
+.PHONY: build example test cases lint api bench fuzz accuracy learn coverage searchbench papers generate dist clean
 
 build:
 	go build -o bin/spillway ./cmd/spillway
@@ -41,11 +41,17 @@ fuzz:
 	$(FUZZ) FuzzSheet ./internal/tables
 	$(FUZZ) FuzzImport ./internal/importer
 
-# Rewrites the tables and plots of docs/accuracy.md, in about six minutes.
+# Rewrites the tables and plots of docs/accuracy.md, in about seven minutes.
 accuracy:
 	go run ./internal/study methods docs
 	go run ./internal/study services docs
+	go run ./internal/study rivals docs
 	go run ./internal/study search docs
+
+# Trains iesa-nn, and rewrites its weights and its table in docs/accuracy.md, in about five minutes.
+learn:
+	go run ./evaluate/internal/learned/train -out evaluate/internal/learned/weights.json
+	go run ./internal/study learned docs
 
 # Checks intervals and verdicts against known truths, and rewrites their table in docs/accuracy.md.
 coverage:

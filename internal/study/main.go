@@ -3,6 +3,8 @@
 //	study papers          print the papers' tables beside ours
 //	study methods DOCS    rewrite the methods' tables and plot in DOCS/accuracy.md
 //	study services DOCS   rewrite the table of jarvis and loss-delay there
+//	study rivals DOCS     rewrite the table of the methods that auto chooses between
+//	study learned DOCS    rewrite the table of iesa-nn there
 //	study search DOCS     rewrite the search's table and plot there
 //	study coverage [DOCS] check intervals and verdicts against known truths; see -h
 //	study searchbench     judge the designs that a program finds; see -h
@@ -30,6 +32,10 @@ func main() {
 		methods(args[1])
 	case len(args) == 2 && args[0] == "services":
 		services(args[1])
+	case len(args) == 2 && args[0] == "rivals":
+		rivals(args[1])
+	case len(args) == 2 && args[0] == "learned":
+		learned(args[1])
 	case len(args) == 2 && args[0] == "search":
 		search(args[1])
 	case len(args) > 0 && args[0] == "coverage":
@@ -37,7 +43,7 @@ func main() {
 	case len(args) > 0 && args[0] == "searchbench":
 		searchBench(args[1:])
 	default:
-		log.Fatal("usage: study papers | methods DOCS | services DOCS | search DOCS | coverage [FLAGS] [DOCS] | searchbench [FLAGS] [SCORES]")
+		log.Fatal("usage: study papers | methods DOCS | services DOCS | rivals DOCS | learned DOCS | search DOCS | coverage [FLAGS] [DOCS] | searchbench [FLAGS] [SCORES]")
 	}
 }
 

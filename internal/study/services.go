@@ -88,10 +88,21 @@ type figure struct {
 	of   func(*evaluate.Result) float64
 }
 
+var (
+	lost = figure{"blocking", func(r *evaluate.Result) float64 { return r.Blocking }}
+	late = figure{"late", func(r *evaluate.Result) float64 { return *r.Late }}
+)
+
+// family is a kind of system, with the methods and the figures to measure on it.
+type family struct {
+	name    string
+	draw    func(uint64) *models.System
+	methods []string
+	figures []figure
+}
+
 // services measures the methods for travel, waiting and the freest group.
 func services(docs string) {
-	lost := figure{"blocking", func(r *evaluate.Result) float64 { return r.Blocking }}
-	late := figure{"late", func(r *evaluate.Result) float64 { return *r.Late }}
 	worst := figure{"late, worst type", func(r *evaluate.Result) (most float64) {
 		for _, t := range r.Traffic {
 			most = max(most, *t.Late)
@@ -101,18 +112,18 @@ func services(docs string) {
 	travel := figure{"travel", func(r *evaluate.Result) float64 { return *r.Travel }}
 	wait := figure{"wait", func(r *evaluate.Result) float64 { return *r.Wait }}
 	overflow := figure{"overflow", func(r *evaluate.Result) float64 { return r.Traffic[0].Overflow }}
-	rows := [][]string{{"systems", "method", "figure", "simulated", "median error", "worst", "median ratio"}}
-	const systems = 30
-	for _, family := range []struct {
-		name    string
-		draw    func(uint64) *models.System
-		methods []string
-		figures []figure
-	}{
+	publish(docs, "services", measured([]family{
 		{"ambulances", ambulances, []string{"jarvis", "iesa+"}, []figure{lost, travel, late}},
 		{"call centres", callCentre, []string{"loss-delay"}, []figure{late, worst, wait, lost}},
 		{"the freest group", balanced, []string{"loss-delay"}, []figure{lost, overflow}},
-	} {
+	}))
+}
+
+// measured returns a table of errors against simulation.
+func measured(families []family) [][]string {
+	rows := [][]string{{"systems", "method", "figure", "simulated", "median error", "worst", "median ratio"}}
+	const systems = 30
+	for _, family := range families {
 		truths := make([]evaluate.Result, systems)
 		for seed := range truths {
 			truths[seed] = solve("simulate", family.draw(uint64(seed)), evaluate.Options{Seed: 1, Arrivals: 3e6})
@@ -127,7 +138,7 @@ func services(docs string) {
 			}
 		}
 	}
-	publish(docs, "services", rows)
+	return rows
 }
 
 // errorsOf leaves out the systems whose figure is too small for the simulation to measure.
