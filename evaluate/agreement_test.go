@@ -115,7 +115,7 @@ func anySystem(t *rapid.T) *models.System {
 			x.Route = []models.Step{home, {Groups: order[1:]}}
 		case oneIn(3):
 			x.Travel = []models.GroupTime{{Group: 0, Time: 0.1}, {Group: 1, Time: 0.2}, {Group: 2, Time: 0.3}}
-		case oneIn(3):
+		case oneIn(2):
 			x.ServiceAt = []models.GroupTime{{Group: order[0], Time: 1.5}}
 		}
 		if !sharing && oneIn(2) {

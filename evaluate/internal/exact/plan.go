@@ -48,11 +48,12 @@ func GapsIn(d *policy.Policy) policy.Features {
 func gapsOf(parts []*part) (gaps policy.Features) {
 	bounded := true // a chain with `exceed` or a queue grows with the load
 	for _, p := range parts {
-		if p.individual() {
+		switch {
+		case p.individual():
 			gaps |= p.declared().Lacks(p.features()) &^ unmixed
-		} else if p.formula != nil {
+		case p.formula != nil:
 			gaps |= declaredFormulas.Lacks(p.features())
-		} else {
+		default:
 			gaps |= declaredChain.Lacks(p.features())
 			bounded = bounded && !p.some(exceeds) && !p.some(waits)
 		}

@@ -25,9 +25,9 @@ func Depends(s *models.System) bool {
 func AttemptsOf(s *models.System, of func(m int) (blocking, carried float64)) Attempts {
 	fresh, blocking := make([]float64, len(s.Traffic)), make([]float64, len(s.Traffic))
 	for m := range fresh {
-		t, carried := &s.Traffic[m], 0.0
-		blocking[m], carried = of(m)
-		if fresh[m] = t.MeanRate(); t.Sources > 0 {
+		t := &s.Traffic[m]
+		lost, carried := of(m)
+		if fresh[m], blocking[m] = t.MeanRate(), lost; t.Sources > 0 {
 			fresh[m] *= max(float64(t.Sources)-carried/float64(t.Holds()), 0)
 		}
 	}
