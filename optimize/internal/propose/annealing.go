@@ -10,7 +10,7 @@ import (
 
 // Annealing scores many neighbours of the current design at once, accepts them by
 // Metropolis's rule, and then tries the accepted moves together. Its pool is the best
-// design seen.
+// design seen, with its ties.
 type Annealing struct {
 	Pool
 	// It begins from the best of the Starts.
@@ -76,8 +76,19 @@ func (a *Annealing) Tell(s Step, scored []merit.Scored) bool {
 		}
 		a.Unions = nil
 	}
-	a.Members = []merit.Scored{slices.MinFunc(slices.Concat(a.Members, scored), merit.Order)}
+	a.Members = bestAndTies(slices.Concat(a.Members, scored))
 	return false
+}
+
+// bestAndTies returns the best design and, under constraints, a few that cost the same.
+// The scorer is a poor judge among those.
+func bestAndTies(all []merit.Scored) []merit.Scored {
+	const mostTied = 3
+	best := slices.MinFunc(all, merit.Order)
+	if best.Merit.Usage == nil {
+		return []merit.Scored{best}
+	}
+	return merit.Fittest(slices.DeleteFunc(all, func(c merit.Scored) bool { return !c.Merit.Covers(best.Merit) || c.Merit.Violation > best.Merit.Violation }), mostTied)
 }
 
 // accept moves to the best neighbour that is accepted, and notes the unions of the
