@@ -36,7 +36,7 @@ type preference struct {
 // preferences lists methods from the most accurate down. The first that takes a system and suits it is picked.
 var preferences = []preference{
 	{"exact", evaluates, quicklySolved, "the system can be solved exactly, and quickly"},
-	{"iesa-nn", evaluates, learned.Knows, "the groups are equal and tried at random, like those that it was trained on"},
+	{"iesa-nn", evaluates, likeTheTrained, "the groups are equal and tried at random, like those that it was trained on"},
 	{"jarvis", reviews, smallStations, "it is the nearest approximation where requests travel from stations of a few servers"},
 	{"mol", evaluates, policy.Varies, "the system varies through a period, and this takes each moment by the best steady method that is quick"},
 	{"conditioned", reviews, nil, "it is usually the nearest approximation, though it runs low on small, uneven systems"},
@@ -61,6 +61,11 @@ const (
 )
 
 func quicklySolved(s *models.System) bool { return exactSeconds(policy.Compile(s)) <= quickSeconds }
+
+// likeTheTrained leaves out full availability, where "conditioned" gives Erlang's formula.
+func likeTheTrained(s *models.System) bool {
+	return learned.Knows(s) && !slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return t.Attempts() >= len(s.Groups) })
+}
 
 func smallStations(s *models.System) bool {
 	for shift := min(len(s.Shifts)-1, 0); shift < len(s.Shifts); shift++ {

@@ -33,6 +33,7 @@ func TestAutoPicks(t *testing.T) {
 	}{
 		{oneGroup(t, 10, "rate: 8"), "exact", "iesa+", "conditioned"},
 		{hunt(50), "iesa-nn", "iesa+", "conditioned"},
+		{hunt(10), "conditioned", "iesa+", "conditioned"},
 		{hunt(300), "conditioned", "iesa+", "conditioned"},
 		{ring(t, "", 2, "route: [A, B]"), "conditioned", "iesa+", "conditioned"},
 		{ring(t, "", 2, "route: [A, B], travel: {B: 0.1}"), "jarvis", "iesa+", "jarvis"},
