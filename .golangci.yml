@@ -28,6 +28,8 @@ linters:
             - pkg: example.com/spillway/models
         objectives:
           files: ["**/objectives/*.go", "!$test"]
+          list-mode: lax
+          allow: [example.com/spillway/internal/doubts]
           deny:
             - pkg: example.com/spillway/optimize
             - pkg: example.com/spillway/internal

@@ -88,7 +88,9 @@ func bestAndTies(all []merit.Scored) []merit.Scored {
 	if best.Merit.Usage == nil {
 		return []merit.Scored{best}
 	}
-	return merit.Fittest(slices.DeleteFunc(all, func(c merit.Scored) bool { return !c.Merit.Covers(best.Merit) || c.Merit.Violation > best.Merit.Violation }), mostTied)
+	return merit.Fittest(slices.DeleteFunc(all, func(c merit.Scored) bool {
+		return !c.Merit.Covers(best.Merit) || c.Merit.Violation > best.Merit.Violation
+	}), mostTied)
 }
 
 // accept moves to the best neighbour that is accepted, and notes the unions of the

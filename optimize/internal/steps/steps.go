@@ -52,14 +52,15 @@ func (j *Judge) ask(ctx context.Context, edits []space.Edit) (o opinion, err err
 
 // likely returns the target's edits, roughly in order of worth and at the cost of two
 // scores: a route matters if its type overflows, and the groups on it are where losses are.
-func (j *Judge) likely(ctx context.Context) (edits []space.Edit, before, after opinion, err error) {
+func (j *Judge) likely(ctx context.Context) (edits []space.Edit, after opinion, err error) {
 	sp := j.Lab.Space
 	edits, j.Scores = sp.Edits(j.Target), j.Scores-2
-	if before, err = j.ask(ctx, nil); err == nil {
+	before, err := j.ask(ctx, nil)
+	if err == nil {
 		after, err = j.ask(ctx, edits)
 	}
 	if err != nil {
-		return nil, before, after, err
+		return nil, after, err
 	}
 	systems, opinions := j.Lab.Systems(sp.With(j.Target, nil))[:1], []opinion{before, after}
 	systems = append(systems, sp.System(j.Target))
@@ -85,7 +86,7 @@ func (j *Judge) likely(ctx context.Context) (edits []space.Edit, before, after o
 		}
 	}
 	slices.SortStableFunc(edits, func(a, b space.Edit) int { return cmp.Compare(worth[b.Type], worth[a.Type]) })
-	return edits, before, after, nil
+	return edits, after, nil
 }
 
 // Prune returns the target without the changes that gain nothing. It tries them in blocks,
@@ -96,7 +97,7 @@ func (j *Judge) likely(ctx context.Context) (edits []space.Edit, before, after o
 // from the target's simulated blocking.
 func (j *Judge) Prune(ctx context.Context, simulated float64) (space.Design, error) {
 	const byScorer, byChain, mostAstray = 3e-4, 1e-9, 2
-	edits, _, whole, err := j.likely(ctx)
+	edits, whole, err := j.likely(ctx)
 	idle := func(without, with float64) bool { return without <= with*(1+byChain) }
 	if !j.Exact {
 		idle = func(without, with float64) bool { return math.Abs(without-with) <= byScorer*with }
@@ -128,7 +129,7 @@ func (j *Judge) Prune(ctx context.Context, simulated float64) (space.Design, err
 // the scores run short it looks only among the likeliest, and leaves the rest in that order.
 func (j *Judge) Order(ctx context.Context) ([]space.Edit, error) {
 	const mostRanked = 40 // a reader acts on the first few
-	edits, _, _, err := j.likely(ctx)
+	edits, _, err := j.likely(ctx)
 	for done := 0; done < min(len(edits)-1, mostRanked) && err == nil; done++ {
 		// A third of what is left goes to each place, since the first matter most.
 		looks := min(len(edits)-done, max(j.Scores/3, min(j.Scores, 2)))
