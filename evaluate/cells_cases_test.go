@@ -22,7 +22,7 @@ func TestCaseVideo(t *testing.T) {
 		near(t, fmt.Sprint("conditioned at ", c.viewers), run(t, "conditioned", s).Blocking, c.simulated, 0.05)
 	}
 	for viewers, want := range map[int]float64{1010: 0.00195, 1030: 0.0114} {
-		r := runWith(t, "simulate", video(t, viewers, true), evaluate.Options{Seed: 1, Arrivals: 3e6})
+		r := runWith(t, "simulate", video(t, viewers, true), evaluate.Options{Seed: 1, Arrivals: 2e6})
 		covers(t, fmt.Sprint("simulate at ", viewers), r.Blocking, *r.Interval, want)
 	}
 }

@@ -63,9 +63,16 @@ type solution struct {
 func reducedLoad(ctx context.Context, net *flow.Network, start float64, quick bool, groups func(offered, blocking []float64) error) (solution, error) {
 	blocking, offered := slices.Repeat([]float64{start}, len(net.Classes)), make([]float64, len(net.Classes))
 	served, lost := make([]float64, len(net.Class)), make([]float64, len(net.Streams))
-	route := func() {
+	// With rings set it finds only the offered loads.
+	route := func(rings bool) {
 		clear(offered)
-		for i, stream := range net.Streams {
+		for i := 0; i < len(net.Streams); i++ {
+			stream := &net.Streams[i]
+			if stream.Ring && rings {
+				offerRound(net.Class[stream.Start:stream.End], stream.Load, blocking, offered)
+				i += stream.End - stream.Start - 1
+				continue
+			}
 			load := stream.Load
 			for cell := stream.Start; cell < stream.End; cell++ {
 				refused := load * offer(net.LinksOf(cell), load, blocking, offered)
@@ -79,14 +86,27 @@ func reducedLoad(ctx context.Context, net *flow.Network, start float64, quick bo
 		tol, maxSteps = max(tol, 1e-8), min(maxSteps, 5000) // no finer than the groups' chains
 	}
 	converged, err := iterate(ctx, blocking, tol, maxSteps, func(image []float64) error {
-		route()
+		route(net.Plain && net.Links == nil)
 		return groups(offered, image)
 	})
 	if err != nil {
 		return solution{}, err
 	}
-	route()
+	route(false)
 	return solution{served, lost, converged}, nil
+}
+
+// offerRound adds a load that sets out from each group of a ring and goes once round it. What
+// reaches a group is its own load and what the one before refuses, less what has been all round.
+func offerRound(ring []int32, load float64, blocking, offered []float64) {
+	reaching, lost := load, load*blocking[ring[0]]
+	for _, g := range ring[1:] {
+		reaching, lost = load+reaching*blocking[g], lost*blocking[g]
+	}
+	for _, g := range ring {
+		offered[g] += reaching
+		reaching = load - lost + reaching*blocking[g]
+	}
 }
 
 // offer adds a load to the links of one attempt, thinned at each by the others,

@@ -47,6 +47,9 @@ type Stream struct {
 	// Sampled says that its order stands for many others of a hunt, so that
 	// which group follows which means nothing.
 	Sampled bool
+	// Ring says that it and the streams after it, as many in all as it has cells, are the
+	// rotations of its route, with equal loads.
+	Ring bool
 	// Shared says that its load includes that of some riders.
 	Shared bool
 }

@@ -86,7 +86,9 @@ func (h *huntExpander) expand(m int) {
 	t := &h.net.System.Traffic[m]
 	cycle, widest := cycleOf(t.Route)
 	if h.inTurn {
+		first := len(h.net.Streams)
 		h.rotations(Stream{Type: m, Load: t.Load() / float64(cycle), Sampled: true}, t.Route, cycle)
+		h.net.Streams[first].Ring = len(t.Route) == 1 && t.Route[0].Any == cycle
 		return
 	}
 	orders := 1
