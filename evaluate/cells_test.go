@@ -64,8 +64,10 @@ func TestConditionedOnSharedGroups(t *testing.T) {
 		if want := run(t, "exact", s); want.Blocking > 1e-6 {
 			agree(t, run(t, "conditioned", s), want, 0.2)
 		}
-		if s.Groups[0].Shared = false; method(t, "conditioned").Check(s) == nil {
-			t.Error("it takes shared groups beside others")
+		all, _ := evaluate.Scorers(s)
+		s.Groups[0].Shared = false
+		if some, second := evaluate.Scorers(s); all != "conditioned" || some != "iesa+" || second != "" {
+			t.Errorf("the scorer is %q with all groups shared, and %q and %q with some", all, some, second)
 		}
 	}
 }
