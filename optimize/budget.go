@@ -108,6 +108,15 @@ func (b *budget) room(n int) int {
 	return n
 }
 
+// overran lowers the pace after a step that simulated for so many seconds, and was cut off. If
+// that is longer than any step is meant to be, the pace was too high by at least their ratio,
+// and the verification must not be planned by it.
+func (b *budget) overran(seconds float64) {
+	if ratio := tuning.longestStep / seconds; ratio < 1 && !b.counted() {
+		b.Pace *= ratio * ratio
+	}
+}
+
 // charge books a step: its time, its proposals and its nominal seconds of measuring.
 func (b *budget) charge(proposals int, work float64) {
 	const timable = 0.005

@@ -130,6 +130,9 @@ func (s *search) advance(ctx context.Context) error {
 	if err != nil {
 		done = outcome{over: late}
 	}
+	if late && current.simulates {
+		s.Budget.overran(time.Since(s.Budget.last).Seconds())
+	}
 	if s.Budget.charge(done.proposals, done.Work); err != nil && !late {
 		return err
 	}
