@@ -146,6 +146,10 @@ func NewPlan(designs ...*policy.Policy) (*Plan, error) {
 		const registerSeconds, drawSeconds = 2e-8, 3e-8
 		p.Seconds += registerSeconds + drawSeconds*draws/rate
 	}
+	if features&policy.Shared != 0 {
+		const sharingSeconds = 1e-7 // each arrival and departure moves the group's next departure
+		p.Seconds += sharingSeconds
+	}
 	p.stretch = highest * rate
 	p.planWarmup(designs, rates, servers)
 	if features&policy.Waits != 0 {
