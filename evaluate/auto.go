@@ -39,7 +39,6 @@ var preferences = []preference{
 	{"iesa-nn", evaluates, likeTheTrained, "the groups are equal and tried at random, like those that it was trained on"},
 	{"jarvis", reviews, smallStations, "it is the nearest approximation where requests travel from stations of a few servers"},
 	{"mol", evaluates, policy.Varies, "the system varies through a period, and this takes each moment by the best steady method that is quick"},
-	{"conditioned", explores, onlyShares, "it follows the total backlog of shared groups, which the others miss"},
 	{"conditioned", reviews, nil, "it is usually the nearest approximation, though it runs low on small, uneven systems"},
 	{"iesa+", explores, nil, "it takes features of this system that nearer approximations do not; it often runs low, and can miss a collapse"},
 	{"fpa-ipp", evaluates, fewShortRoutes, "it is the nearest approximation for bursts on a few short routes"},
@@ -66,11 +65,6 @@ func quicklySolved(s *models.System) bool { return exactSeconds(policy.Compile(s
 // likeTheTrained leaves out full availability, where "conditioned" gives Erlang's formula.
 func likeTheTrained(s *models.System) bool {
 	return learned.Knows(s) && !slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return t.Attempts() >= len(s.Groups) })
-}
-
-// onlyShares reports whether "conditioned" would leave nothing out of a system of shared groups.
-func onlyShares(s *models.System) bool {
-	return policy.Named("conditioned").Lacks(policy.FeaturesOf(s)) == policy.Shared
 }
 
 func smallStations(s *models.System) bool {

@@ -64,10 +64,10 @@ func TestConditionedOnSharedGroups(t *testing.T) {
 		if want := run(t, "exact", s); want.Blocking > 1e-6 {
 			agree(t, run(t, "conditioned", s), want, 0.2)
 		}
-		all, _ := evaluate.Scorers(s)
+		_, all := evaluate.Scorers(s)
 		s.Groups[0].Shared = false
-		if some, second := evaluate.Scorers(s); all != "conditioned" || some != "iesa+" || second != "" {
-			t.Errorf("the scorer is %q with all groups shared, and %q and %q with some", all, some, second)
+		if _, some := evaluate.Scorers(s); all != "conditioned" || some != "" {
+			t.Errorf("the reviewer is %q with all groups shared, and %q with some", all, some)
 		}
 	}
 }
