@@ -180,7 +180,7 @@ func (s *search) situation(length float64) situation {
 	if b.counted() {
 		allowed = max(allowed, tuning.leastProof)
 	}
-	n.provable = n.listed && s.Round == 1 && !s.Unsolved && (s.options.Replay == nil || !s.constrained) && sp.Complete() && (s.forced == 0 || s.problem.MaxChanges == 0) && b.room(len(sp.All())) == len(sp.All())
+	n.provable = n.listed && s.Round == 1 && !s.Unsolved && (s.options.Replay == nil || !s.constrained) && sp.Complete() && b.room(len(sp.All())) == len(sp.All())
 	for i := 0; n.provable && i < len(sp.All()); i++ {
 		work := lab.ExactWork(s.lab.Systems(sp.All()[i]))
 		allowed -= work

@@ -31,8 +31,6 @@ type setting struct {
 	// competes unless outside says why it is not within the levers.
 	start, baseline space.Design
 	outside         error
-	// forced counts the changes, other than of servers, that bring the baseline within them.
-	forced int
 	// fixed says that there are no levers, and front that there are several objectives.
 	// lanes says that the search can go on in lanes, which measure only blocking, and too
 	// roughly to decide on constraints.
@@ -99,17 +97,15 @@ func (t *setting) setOut() error {
 	p, sp := t.problem, t.lab.Space
 	if t.start = sp.Start(); len(changes(p.System, sp.System(t.start))) == 0 {
 		t.baseline = t.start
-	} else if t.outside != nil {
-		t.forced = len(changes(p.System, sp.System(sp.With(t.start, nil))))
 	}
 	if p.MaxChanges == 0 {
 		return nil
 	}
-	if needed := t.forced + len(sp.Edits(t.start)); needed > p.MaxChanges {
+	if needed := sp.Count(sp.Edits(t.start)); needed > p.MaxChanges {
 		return &models.Error{Cause: fmt.Sprintf("it takes %d changes to bring your design within the levers, and max_changes is %d: %v", needed, p.MaxChanges, t.outside),
 			Remedy: "widen the levers, or raise max_changes"}
 	}
-	sp.Limit(p.MaxChanges - t.forced)
+	sp.Limit(p.MaxChanges)
 	return nil
 }
 

@@ -111,10 +111,11 @@ func (c *conclusion) addSteps() {
 		}
 		for _, rung := range l.Rungs {
 			after := sp.System(sp.With(l.Design, l.Edits[:rung.Edits]))
-			r.Steps = append(r.Steps, newStep(between(before, after), rung.Edits+c.forced-count, rung.Value, rung.Interval, rung.Doubt))
-			before, count = after, rung.Edits+c.forced
+			total := sp.Count(l.Edits[:rung.Edits])
+			r.Steps = append(r.Steps, newStep(between(before, after), total-count, rung.Value, rung.Interval, rung.Doubt))
+			before, count = after, total
 		}
 	}
 	f := r.Best.Objectives[0]
-	r.Steps = append(r.Steps, newStep(between(before, r.Best.Model), max(len(sp.Edits(c.best.Design))+c.forced-count, 1), f.Value, f.Interval, f.Doubt))
+	r.Steps = append(r.Steps, newStep(between(before, r.Best.Model), max(sp.Count(sp.Edits(c.best.Design))-count, 1), f.Value, f.Interval, f.Doubt))
 }

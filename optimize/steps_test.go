@@ -3,6 +3,7 @@ package optimize_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -112,5 +113,37 @@ func TestNewServersGoWhereOneChangeDoesMost(t *testing.T) {
 	r := run(t, p, optimize.Options{Evaluations: 1000})
 	if got := exact(t, r.Best.Model); math.Abs(got-best) > 1e-12 || len(r.Changes) != 1 || len(r.Steps) != 1 {
 		t.Errorf("the steps %+v give %v, and the best place %v", r.Steps, got, best)
+	}
+}
+
+func TestAChangeThatTheLeversForceCountsOnce(t *testing.T) {
+	t.Parallel()
+	short := strings.Replace(fourGroups, "route: [a, b]", "route: [a]", 1)
+	start, best := parse(t, short).System, 1.0
+	for g := 1; g < 4; g++ {
+		start.Traffic[0].Route = models.Route(0, g)
+		best = min(best, exact(t, start))
+	}
+	r := run(t, parse(t, short+"optimize: {vary: {routes: {length: 2, keep_first: true}}, max_changes: 1}"), optimize.Options{Evaluations: 300})
+	if got := exact(t, r.Best.Model); math.Abs(got-best) > 1e-12 || len(r.Changes) != 1 {
+		t.Errorf("the changes %+v give %v, and the best one %v", r.Changes, got, best)
+	}
+	for levers, want := range map[string]int{
+		"{routes: {length: 3, keep_first: true}}":                                4,
+		"{traffic_reserve: [{traffic: '*', min: 1, max: 2}]}, max_changes: 1":    1,
+		"{reserve: {min: 1, max: 2}, servers: {min: 2, max: 3}}, max_changes: 2": 2,
+	} {
+		r, counted := run(t, parse(t, fourGroups+"optimize: {vary: "+levers+"}"), optimize.Options{Evaluations: 100}), 0
+		for _, step := range r.Steps {
+			counted += step.Count
+			for _, c := range step.Changes {
+				if !slices.Contains(r.Changes, c) {
+					t.Errorf("%s: a step has %+v, and the design %+v", levers, c, r.Changes)
+				}
+			}
+		}
+		if counted != want {
+			t.Errorf("%s: the steps count %d changes, not %d", levers, counted, want)
+		}
 	}
 }

@@ -23,7 +23,8 @@ type Shift struct {
 	By    int `json:"by"`
 }
 
-// Edits returns the changes from the origin to d. Layers that shape the routes are one.
+// Edits returns the changes from the origin to d, and first those that are [Space.Revising].
+// Layers that shape the routes are one.
 func (sp *Space) Edits(d Design) (edits []Edit) {
 	if d.IsUsers() {
 		return nil
@@ -65,8 +66,51 @@ func (sp *Space) Edits(d Design) (edits []Edit) {
 			}
 		}
 	}
-	return edits
+	if sp.forced == 0 {
+		return edits
+	}
+	further := slices.DeleteFunc(slices.Clone(edits), sp.revises)
+	return append(slices.DeleteFunc(edits, func(e Edit) bool { return !sp.revises(e) }), further...)
 }
+
+// countForced counts the routes and settings of the user's that lie outside the levers.
+func (sp *Space) countForced() (n int) {
+	for m := range sp.base.Traffic {
+		if sp.revises(Edit{Type: m}) {
+			n++
+		}
+	}
+	for _, l := range sp.levers {
+		if l, ok := l.(*settingLever); ok {
+			n += len(slices.DeleteFunc(slices.Clone(l.forced), func(forced bool) bool { return !forced }))
+		}
+	}
+	return n
+}
+
+// revises reports whether an edit is of a route or a setting that must change in any case.
+func (sp *Space) revises(e Edit) bool {
+	if e.Type >= 0 {
+		return sp.routes != nil && !same(sp.routes.types[e.Type].own, sp.routes.types[e.Type].start)
+	}
+	return len(e.Shifts) > 0 && slices.ContainsFunc(sp.levers, func(l lever) bool {
+		setting, ok := l.(*settingLever)
+		return ok && setting.slot == e.Shifts[0].Slot && setting.forced[e.Shifts[0].Index]
+	})
+}
+
+// Revising counts the edits that are of routes and settings that must change in any case.
+func (sp *Space) Revising(edits []Edit) (n int) {
+	for i := 0; i < len(edits) && sp.forced > 0; i++ {
+		if sp.revises(edits[i]) {
+			n++
+		}
+	}
+	return n
+}
+
+// Count returns the changes from the user's design to the origin with some edits.
+func (sp *Space) Count(edits []Edit) int { return sp.forced + len(edits) - sp.Revising(edits) }
 
 func shiftsIn(from, to Design, slot int) (shifts []Shift) {
 	for i, v := range to.Genes[slot] {
@@ -130,11 +174,13 @@ func (sp *Space) With(target Design, edits []Edit) Design {
 	return d
 }
 
-// Limit keeps every design that the space gives from now on to so many edits.
-func (sp *Space) Limit(edits int) { sp.limit, sp.all = edits, nil }
+// Limit keeps every design that the space gives from now on to so many changes.
+func (sp *Space) Limit(changes int) { sp.limit, sp.all = changes, nil }
 
 // Within reports whether a design keeps to the limit.
-func (sp *Space) Within(d Design) bool { return sp.limit == noLimit || len(sp.Edits(d)) <= sp.limit }
+func (sp *Space) Within(d Design) bool {
+	return sp.limit == noLimit || sp.Count(sp.Edits(d)) <= sp.limit
+}
 
 const noLimit = -1
 
@@ -146,7 +192,9 @@ func (sp *Space) trimmed(d, before Design, m Mover) Design {
 	}
 	const freely = 0.1
 	edits, old := sp.Edits(d), sp.Edits(before)
-	m.Shuffle(len(edits), func(i, j int) { edits[i], edits[j] = edits[j], edits[i] })
+	free := sp.Revising(edits)
+	further := edits[free:]
+	m.Shuffle(len(further), func(i, j int) { further[i], further[j] = further[j], further[i] })
 	if !m.Chance(freely) {
 		rank := func(e Edit) int {
 			if slices.ContainsFunc(old, func(o Edit) bool { return o.Type == e.Type && slices.Equal(o.Shifts, e.Shifts) }) && (e.Type < 0 || same(d.Routes[e.Type], before.Routes[e.Type])) {
@@ -154,9 +202,9 @@ func (sp *Space) trimmed(d, before Design, m Mover) Design {
 			}
 			return 0
 		}
-		slices.SortStableFunc(edits, func(a, b Edit) int { return rank(a) - rank(b) })
+		slices.SortStableFunc(further, func(a, b Edit) int { return rank(a) - rank(b) })
 	}
-	for n := sp.limit; n >= 0; n-- { // transfers may be paired otherwise once some are gone
+	for n := free + sp.limit - sp.forced; n >= free; n-- { // transfers may be paired otherwise once some are gone
 		if kept := sp.With(d, edits[:n]); sp.Within(kept) && sp.Staffed(kept) {
 			return kept
 		}

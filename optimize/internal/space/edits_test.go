@@ -34,11 +34,11 @@ func TestEditsMakeADesignAndEverySubsetIsLegal(t *testing.T) {
 		p.MaxChanges = 2
 		sp = New(p)
 		d = sp.Start()
-		limit := len(sp.Edits(d)) + 2
+		limit := sp.Count(sp.Edits(d)) + 2
 		sp.Limit(limit)
 		for range 20 {
 			union, _ := sp.Graft(sp.Mutate(d, m), d, sp.Mutate(d, m))
-			if d = []Design{union, sp.Cross(d, sp.Random(m), m)}[m.IntN(2)]; len(sp.Edits(d)) > limit || Legal(p, sp.System(d)) != nil {
+			if d = []Design{union, sp.Cross(d, sp.Random(m), m)}[m.IntN(2)]; sp.Count(sp.Edits(d)) > limit || Legal(p, sp.System(d)) != nil {
 				t.Fatalf("%v has the edits %+v", d, sp.Edits(d))
 			}
 		}

@@ -10,6 +10,7 @@ import (
 func newReserveLever(sp *Space, r models.Range) lever {
 	return newSettingLever(sp, r, allGroups(sp.base),
 		func(g int) int { return admissionAt(sp.base, g).Reserve },
+		func(g, value int) bool { return admissionAt(sp.base, g).Reserve == value },
 		func(values []int, s *models.System) {
 			writeAdmission(values, r.PerGroup, s, &s.Admission.Reserve, func(g *models.Group) **int { return &g.Reserve })
 		})
@@ -26,7 +27,8 @@ func newOmegaLever(sp *Space, r models.Range) lever {
 		}
 		return off
 	}
-	return newSettingLever(sp, r, allGroups(sp.base), read, func(genes []int, s *models.System) {
+	has := func(g, gene int) bool { return admissionAt(sp.base, g).Omega == gene%off }
+	return newSettingLever(sp, r, allGroups(sp.base), read, has, func(genes []int, s *models.System) {
 		values := make([]int, len(genes))
 		for i, v := range genes {
 			values[i] = v % off
@@ -62,7 +64,18 @@ func newTrafficReserveLever(sp *Space, v models.VaryTrafficReserve) lever {
 		}
 		return reserve
 	}
-	return newSettingLever(sp, v.Range, groups, read, func(values []int, s *models.System) {
+	// held lists the reserves that are in force at each group, and at −1 those at any.
+	held := map[int][]int{}
+	for _, m := range types {
+		at := reservesOf(&sp.base.Traffic[m])
+		for _, g := range groupsOf(sp.base.Traffic[m].Route) {
+			held[g], held[-1] = append(held[g], at(g)), append(held[-1], at(g))
+		}
+	}
+	has := func(g, value int) bool {
+		return !slices.ContainsFunc(held[g], func(reserve int) bool { return reserve != value })
+	}
+	return newSettingLever(sp, v.Range, groups, read, has, func(values []int, s *models.System) {
 		for _, m := range types {
 			t := &s.Traffic[m]
 			if t.Reserve, t.ReserveAt = values[0], nil; slices.Min(values) == slices.Max(values) {

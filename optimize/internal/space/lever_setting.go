@@ -12,6 +12,8 @@ import (
 type settingLever struct {
 	slot, lo, hi int
 	own          []int
+	// forced marks the values of own that are not the user's, which lie outside the lever.
+	forced []bool
 	// kinds labels the groups that are alike. Among many groups a change to one
 	// is too small to measure, so most moves change a kind.
 	kinds []int
@@ -19,8 +21,8 @@ type settingLever struct {
 }
 
 // newSettingLever reads the user's setting at each of the groups, or at −1 for
-// the whole system.
-func newSettingLever(sp *Space, r models.Range, groups []int, read func(g int) int, write func([]int, *models.System)) *settingLever {
+// the whole system. has says whether a value is just what the user has there.
+func newSettingLever(sp *Space, r models.Range, groups []int, read func(g int) int, has func(g, value int) bool, write func([]int, *models.System)) *settingLever {
 	const sizeBands, crowdingBands, mostCrowding = 4, 10, 2 // how finely kinds are told apart
 	l := &settingLever{slot: sp.newSlot(), lo: r.Min, hi: r.Max, write: write}
 	if !r.PerGroup {
@@ -32,7 +34,8 @@ func newSettingLever(sp *Space, r models.Range, groups []int, read func(g int) i
 	type kind struct{ size, crowding, layer int }
 	labels := map[kind]int{}
 	for _, g := range groups {
-		l.own = append(l.own, min(max(read(g), l.lo), l.hi))
+		value := min(max(read(g), l.lo), l.hi)
+		l.own, l.forced = append(l.own, value), append(l.forced, !has(g, value))
 		var k kind
 		if g >= 0 {
 			n := float64(sp.base.Groups[g].Servers) + 0.5

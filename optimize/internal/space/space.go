@@ -19,10 +19,11 @@ type Space struct {
 	// followers is nil unless routes follow the open sites.
 	followers followers
 	all       []Design
-	// origin is the start with the user's own servers, and limit the most edits from it.
-	origin Design
-	limit  int
-	slots  int
+	// origin is the start with the user's own servers, and so many forced changes
+	// from the user's design. limit is the most changes, with those.
+	origin        Design
+	forced, limit int
+	slots         int
 	// wholeSlots counts the leading slots that change only as a unit.
 	wholeSlots int
 	// PerGroup says that some setting has a value for each group, and Reroutes
@@ -61,7 +62,7 @@ func New(p *models.Problem) *Space {
 	for _, entry := range v.TrafficReserve {
 		sp.levers = append(sp.levers, newTrafficReserveLever(sp, entry))
 	}
-	sp.origin = sp.Start()
+	sp.origin, sp.forced = sp.Start(), sp.countForced()
 	for _, l := range sp.serverLevers() {
 		sp.origin.Genes[l.slot] = l.own()
 	}
@@ -175,7 +176,7 @@ func (sp *Space) Complete() bool {
 		case *layerLever:
 			return !l.complete()
 		case *serverLever:
-			return l.Total != nil && sp.limit > fewestTransfers
+			return l.Total != nil && sp.limit-sp.forced > fewestTransfers
 		}
 		return false
 	})

@@ -38,7 +38,9 @@ func Measure(ctx context.Context, l *lab.Lab, t lab.Turn, target space.Design, e
 	const mostRungs, replications = 20, 8
 	each := min(replications*l.Cost(l.LeastRun), lab.ExactWork(l.Systems(target)))
 	var designs [][]*models.System
-	for _, k := range cuts(len(edits), int(min(work/each, mostRungs))) {
+	joined := max(l.Space.Revising(edits)-1, 0) // the changes that the levers force are one step
+	for _, k := range cuts(len(edits)-joined, int(min(work/each, mostRungs))) {
+		k += joined
 		rungs, designs = append(rungs, Rung{Edits: k}), append(designs, l.Systems(l.Space.With(target, slices.Clone(edits[:k]))))
 	}
 	if rungs == nil {

@@ -85,7 +85,7 @@ func (j *Judge) likely(ctx context.Context) (edits []space.Edit, after opinion, 
 			along(e.Type, func(g int, t *evaluate.TrafficResult) { worth[e.Type] += rate * (t.Blocking + t.Overflow) * heat[g] })
 		}
 	}
-	slices.SortStableFunc(edits, func(a, b space.Edit) int { return cmp.Compare(worth[b.Type], worth[a.Type]) })
+	slices.SortStableFunc(edits[sp.Revising(edits):], func(a, b space.Edit) int { return cmp.Compare(worth[b.Type], worth[a.Type]) })
 	return edits, after, nil
 }
 
@@ -127,10 +127,12 @@ func (j *Judge) Prune(ctx context.Context, simulated float64) (space.Design, err
 
 // Order returns the target's edits, each the one that does best after those before it. Where
 // the scores run short it looks only among the likeliest, and leaves the rest in that order.
+// Those that the levers force stay first.
 func (j *Judge) Order(ctx context.Context) ([]space.Edit, error) {
 	const mostRanked = 40 // a reader acts on the first few
 	edits, _, err := j.likely(ctx)
-	for done := 0; done < min(len(edits)-1, mostRanked) && err == nil; done++ {
+	forced := j.Lab.Space.Revising(edits)
+	for done := forced; done < min(len(edits)-1, forced+mostRanked) && err == nil; done++ {
 		// A third of what is left goes to each place, since the first matter most.
 		looks := min(len(edits)-done, max(j.Scores/3, min(j.Scores, 2)))
 		if looks < 2 {
