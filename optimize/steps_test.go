@@ -147,3 +147,15 @@ func TestAChangeThatTheLeversForceCountsOnce(t *testing.T) {
 		}
 	}
 }
+
+func TestASettingOfOneGroupIsListedAtThatGroup(t *testing.T) {
+	t.Parallel()
+	r := run(t, parse(t, fourGroups+"overflow_penalty: [1, 4]\noptimize: {vary: {reserve: {min: 0, max: 2, per: group}}, max_changes: 2}"), optimize.Options{Evaluations: 100})
+	var groups []string
+	for _, c := range r.Changes {
+		groups = append(groups, c.Subject)
+	}
+	if !slices.Equal(groups, []string{"a", "b"}) { // no other gets any overflow
+		t.Errorf("the changes are %+v", r.Changes)
+	}
+}

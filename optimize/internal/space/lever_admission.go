@@ -92,9 +92,11 @@ func newTrafficReserveLever(sp *Space, v models.VaryTrafficReserve) lever {
 }
 
 // writeAdmission sets the system's value if there is one for all, and otherwise
-// overrides it at the groups that differ from the first.
+// leaves it as the user wrote it, and overrides it at the groups that differ.
 func writeAdmission(values []int, perGroup bool, s *models.System, system *int, override func(*models.Group) **int) {
-	*system = values[0]
+	if slices.Min(values) == slices.Max(values) {
+		*system = values[0]
+	}
 	for g := 0; g < len(values) && perGroup; g++ {
 		if *override(&s.Groups[g]) = nil; values[g] != *system {
 			*override(&s.Groups[g]) = new(values[g])
