@@ -26,7 +26,7 @@ type conclusion struct {
 func conclude(ctx context.Context, s *search, interrupted bool) *Result {
 	o := s.options
 	r := &Result{Version: ResultVersion, Seed: o.Seed, Evaluations: s.Scored, Screened: s.Screened, Scorer: o.Scorer, Strategy: o.Strategy,
-		Budget: Budget{o.Time.Seconds(), o.Evaluations}, Seconds: s.Budget.Elapsed, Stopped: BudgetSpent, NoLevers: s.fixed, Map: slices.Clone(s.Map)}
+		Budget: Budget{o.Time.Seconds(), o.Evaluations}, Seconds: s.Budget.Elapsed, Stopped: BudgetSpent, NoLevers: s.fixed, MaxChanges: s.problem.MaxChanges, Map: slices.Clone(s.Map)}
 	c := conclusion{search: s, r: r, best: s.best(), yours: s.evidence(s.baseline)}
 	switch {
 	case interrupted:

@@ -24,6 +24,8 @@ type Result struct {
 	Stopped     Reason   `json:"stopped"`
 	// NoLevers says that nothing could change, so that Best is the baseline.
 	NoLevers bool `json:"no_levers,omitempty"`
+	// MaxChanges is the problem's limit, or 0. Best is the best only within it.
+	MaxChanges int `json:"max_changes,omitempty"`
 	// Settle is a budget that can be expected to settle the constraints that are not
 	// shown for Best, or nil.
 	Settle *Budget `json:"budget_to_settle,omitempty"`
@@ -78,7 +80,8 @@ type Reason string
 const (
 	// BudgetSpent is the usual end.
 	BudgetSpent Reason = "budget"
-	// Exhausted says that every design within the levers was solved exactly.
+	// Exhausted says that every design within the levers, and within any limit on the
+	// changes, was solved exactly.
 	Exhausted Reason = "exhausted"
 	// Checked says that there were no levers, and the design has been verified.
 	Checked Reason = "checked"

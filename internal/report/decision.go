@@ -210,6 +210,8 @@ func roomLeft(r *optimize.Result) string {
 	switch line := gap(r); {
 	case r.Best.Unverified || r.NoLevers || !r.Best.Feasible:
 		return line
+	case r.Stopped == optimize.Exhausted && r.MaxChanges > 0:
+		return "This is the best possible " + withinLimit(r) + ": every such design was solved exactly. More changes may gain more."
 	case r.Stopped == optimize.Exhausted:
 		return "This is the best possible: every design within the levers was solved exactly."
 	case line == "" || r.Gap == nil || *r.Gap > tellingGap:
@@ -219,6 +221,10 @@ func roomLeft(r *optimize.Result) string {
 	default:
 		return line
 	}
+}
+
+func withinLimit(r *optimize.Result) string {
+	return "with at most " + count(r.MaxChanges, "change", "changes")
 }
 
 // Cautions divides a result's warnings into those that ask the reader to do something, and

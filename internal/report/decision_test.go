@@ -92,3 +92,15 @@ func TestWarningsThatAskNothingAreNotes(t *testing.T) {
 		t.Errorf("warnings %q, notes %q", warnings, notes)
 	}
 }
+
+func TestTheBestFewChangesAreNotCalledTheBestOfAll(t *testing.T) {
+	r := signable()
+	r.Stopped, r.MaxChanges, r.Best.Verified.Method = optimize.Exhausted, 5, "exact"
+	said := []string{roomLeft(r), evidence(r)[0]}
+	r.Best.Feasible = false
+	for _, line := range append(said, evidence(r)[0]) {
+		if !strings.Contains(line, "with at most 5 changes") || strings.Contains(line, "within the levers") {
+			t.Errorf("got %q", line)
+		}
+	}
+}

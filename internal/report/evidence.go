@@ -29,6 +29,10 @@ func evidence(r *optimize.Result) []string {
 	case v == nil:
 	case v.Method != "exact":
 		add("Ranges are 95 %% intervals, from %s simulated arrivals for %s.", grouped(v.Arrivals), subject(r))
+	case r.Stopped == optimize.Exhausted && r.MaxChanges > 0 && !r.Best.Feasible:
+		add("Every design %s was solved exactly, and none meets the constraints. One with more changes may.", withinLimit(r))
+	case r.Stopped == optimize.Exhausted && r.MaxChanges > 0:
+		add("Every design %s was solved exactly, and none is better. One with more changes may be.", withinLimit(r))
 	case r.Stopped == optimize.Exhausted && !r.Best.Feasible:
 		add("Every design was solved exactly, so none within the levers meets the constraints.")
 	case r.Stopped == optimize.Exhausted:
