@@ -42,12 +42,19 @@ func decide(r *optimize.Result) decision {
 		lines = []string{verdict(r), "As it is: " + outcomes + ".", sure}
 	case troubled(r) || reversed(r) || r.Stopped == optimize.Interrupted || len(r.Front) > 0 || r.Baseline.Unverified || !gainShown(r) && !misses(r.Baseline):
 		lines = []string{verdict(r), "With " + these(n) + ": " + outcomes + ".", sure}
+	case onlyOverloaded(r):
+		lines = []string{"Make " + these(n) + " to stop the queues from growing: " + outcomes + ".", sure, verdict(r)}
 	case misses(r.Baseline):
 		lines = []string{"Make " + these(n) + " to meet your constraints: " + outcomes + ".", sure, verdict(r)}
 	default:
 		lines = []string{"Make " + these(n) + ": " + outcomes + ".", sure, verdict(r)}
 	}
 	return decision{lines[0], slices.DeleteFunc(lines[1:], func(line string) bool { return line == "" })}
+}
+
+// onlyOverloaded reports whether the user stated no constraint, and has a queue without end.
+func onlyOverloaded(r *optimize.Result) bool {
+	return misses(r.Baseline) && !slices.ContainsFunc(r.Baseline.Constraints, func(c objectives.Check) bool { return c.Name != doubts.Overload })
 }
 
 func these(n int) string {
@@ -114,7 +121,7 @@ func outcomes(r *optimize.Result) (text, sure string) {
 		c, name := newClock(r.Best.Model), f.Name
 		show := func(f objectives.Figure) string {
 			switch {
-			case f.Interval[0] == f.Interval[1] || endless(f.Name, f.Value):
+			case f.Interval[0] == f.Interval[1]:
 				return c.number(f.Name, f.Value)
 			case f.Doubt != "":
 				return c.figure(f)
@@ -124,7 +131,14 @@ func outcomes(r *optimize.Result) (text, sure string) {
 		if name == string(models.Wait) || name == string(models.Travel) {
 			name = "mean " + name
 		}
-		parts = append(parts, name+" "+show(f)+inPlaceOf(r, func(d optimize.Design) string { return show(first(d)) }))
+		switch {
+		case beside(r) && first(r.Baseline).Doubt == doubts.NoneServed:
+			parts = append(parts, name+" "+show(f)+", where yours serves none")
+		case beside(r) && endless(f.Name, first(r.Baseline).Value):
+			parts = append(parts, name+" "+show(f)+", where yours grows without end")
+		default:
+			parts = append(parts, name+" "+show(f)+inPlaceOf(r, func(d optimize.Design) string { return show(first(d)) }))
+		}
 	}
 	if what := fate(r.Best.Model, string(models.Blocking)); what != "" && !r.Best.Verified.Unstable {
 		if len(r.Best.Scenarios) > 0 {

@@ -49,6 +49,14 @@ func TestDecision(t *testing.T) {
 			first(r, "cost", 160, 180)
 			r.Gain.Interval, r.Baseline.Constraints = [2]float64{-20, -20}, []objectives.Check{{Verdict: objectives.Missed}}
 		},
+		"Make these 5 changes to stop the queues from growing: mean wait 9 min, where yours grows without end;": func(r *optimize.Result) {
+			first(r, "wait", evaluate.Endless, 1.0/160)
+			r.Baseline.Constraints = []objectives.Check{{Figure: objectives.Figure{Name: doubts.Overload}, Verdict: objectives.Missed}}
+		},
+		"Make these 5 changes: mean travel 9 min, where yours serves none;": func(r *optimize.Result) {
+			first(r, "travel", evaluate.Endless, 1.0/160)
+			r.Baseline.Objectives[0].Doubt = doubts.NoneServed
+		},
 		"The new design seems to cut":        func(r *optimize.Result) { r.Gain.Interval[0] = -1e-5 },
 		"No design is shown to meet":         func(r *optimize.Result) { r.Best.Feasible = false },
 		"Interrupted.":                       func(r *optimize.Result) { r.Stopped = optimize.Interrupted },
