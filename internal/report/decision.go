@@ -195,7 +195,7 @@ func gap(r *optimize.Result) string {
 		return ""
 	}
 	name := r.Best.Objectives[0].Name
-	line := fmt.Sprintf("%s: no design within the levers can have %s below %s", gapWords(r.Gap), name, newClock(r.Best.Model).number(name, *b))
+	line := fmt.Sprintf("%s: no design within the levers can have %s below %s", gapWords(r), name, newClock(r.Best.Model).number(name, roundedDown(*b)))
 	if what := objectiveFate(r); what != "" {
 		c := newCounter(r.Best.Model, r.Best.Objectives[0].Value)
 		if *b*c.among >= tellingCount {
@@ -211,12 +211,13 @@ const tellingBound, tellingCount = 1e-6, 0.1
 // tellingGap is the widest gap that is put as a share.
 const tellingGap = 0.99
 
-// gapWords rounds the gap up, and leaves out one that is nearly the whole.
-func gapWords(gap *float64) string {
-	if gap == nil || *gap > tellingGap {
+// gapWords rounds the gap up, and leaves out one that is nearly the whole, or that of a design
+// which is not shown to meet its constraints.
+func gapWords(r *optimize.Result) string {
+	if r.Gap == nil || *r.Gap > tellingGap || !r.Best.Feasible {
 		return "Lower bound"
 	}
-	return fmt.Sprintf("At most %.0f %% from the best possible", math.Ceil(100**gap))
+	return fmt.Sprintf("At most %.0f %% from the best possible", math.Ceil(100**r.Gap))
 }
 
 // roomLeft is the page's answer to whether another design could do better.

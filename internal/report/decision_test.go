@@ -112,3 +112,11 @@ func TestTheBestFewChangesAreNotCalledTheBestOfAll(t *testing.T) {
 		}
 	}
 }
+
+func TestABoundIsRoundedDownAndGivesNoGapToADesignThatMisses(t *testing.T) {
+	r := signable()
+	r.ObjectiveBound, r.Gap, r.Best.Feasible = new(54.99e-5), new(1-54.99/94), false
+	if got := gap(r); !strings.HasPrefix(got, "Lower bound: no design within the levers can have blocking below 0.000549,") {
+		t.Errorf("got %q", got)
+	}
+}

@@ -50,7 +50,7 @@ func Overview(w io.Writer, name string, p *models.Problem) error {
 		rows = append(rows, []string{"sites", fmt.Sprintf("%d open, %d closed", openSites(s), closed)})
 	}
 	if bound := evaluate.LowerBound(s); bound > 0 {
-		rows = append(rows, []string{"lower bound", "blocking is at least " + number(bound)})
+		rows = append(rows, []string{"lower bound", "blocking is at least " + number(roundedDown(bound))})
 	}
 	t.Table(append(rows, [][]string{
 		{"may change", cmp.Or(strings.Join(levers, ", "), "nothing")},

@@ -28,6 +28,13 @@ func Printable(s string) string {
 // number shows three significant digits, and all the digits of a whole number.
 func number(v float64) string { return digits(v, 3) }
 
+// roundedDown returns a positive bound in the digits that [number] shows, so that it stays true.
+func roundedDown(bound float64) float64 {
+	const slack = 1e-12 // so that 0.29999999999999 stays 0.3
+	last := min(place(bound, 3), 1)
+	return last * math.Floor(bound/last*(1+slack))
+}
+
 // alike reports whether two figures differ only by rounding, as the costs of two rotas
 // with the same hours can.
 func alike(a, b float64) bool {
