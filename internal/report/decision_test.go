@@ -120,3 +120,11 @@ func TestABoundIsRoundedDownAndGivesNoGapToADesignThatMisses(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestTheFirstFewChangesComeWithTheRiskOfStoppingThere(t *testing.T) {
+	r := signable()
+	r.Best.Constraints, r.Baseline.Outside = make([]objectives.Check, 1), "it has too many servers"
+	if got := fewChanges(r); !strings.HasSuffix(got, "%). A design that stops part of the way may miss a constraint, or lie outside the levers.") {
+		t.Errorf("got %q", got)
+	}
+}

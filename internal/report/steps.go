@@ -78,10 +78,25 @@ func fewChanges(r *optimize.Result) string {
 			if all[i].total == 1 {
 				first = fmt.Sprintf("The first of the %s alone brings", count(changeCount(r), "change", "changes"))
 			}
-			return fmt.Sprintf("%s about %s of the gain%s.", first, inPerCent(min(share, 1)), all[i].shareEnds(r))
+			return strings.TrimSpace(fmt.Sprintf("%s about %s of the gain%s. %s", first, inPerCent(min(share, 1)), all[i].shareEnds(r), partWay(r)))
 		}
 	}
 	return ""
+}
+
+// partWay says what may be wrong with a design that has only the first steps, or is empty.
+func partWay(r *optimize.Result) string {
+	var risks []string
+	if len(r.Best.Constraints) > 0 {
+		risks = append(risks, "miss a constraint")
+	}
+	if r.Baseline.Outside != "" {
+		risks = append(risks, "lie outside the levers")
+	}
+	if risks == nil {
+		return ""
+	}
+	return "A design that stops part of the way may " + strings.Join(risks, ", or ") + "."
 }
 
 // stepRows returns a heading and the first so many steps, or nil if there is only one.

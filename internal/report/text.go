@@ -92,6 +92,9 @@ func Summary(w io.Writer, r *optimize.Result, folder string) error {
 			rows[i] = append(slices.Delete(slices.Clone(row), 1, 2), row[1])
 		}
 		t.Table(rows)
+		if line := partWay(r); line != "" && fewChanges(r) == "" {
+			t.Line("%s", line)
+		}
 	}
 	if len(r.Changes) > 0 {
 		t.Line("")
