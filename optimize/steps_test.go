@@ -159,3 +159,11 @@ func TestASettingOfOneGroupIsListedAtThatGroup(t *testing.T) {
 		t.Errorf("the changes are %+v", r.Changes)
 	}
 }
+
+func TestAConstraintOutOfReachNamesTheLimitOnChanges(t *testing.T) {
+	t.Parallel()
+	r := run(t, parse(t, fourGroups+"optimize: {vary: {servers: {min: 2, max: 3}}, max_changes: 1, subject_to: [{metric: blocking, max: 0.001}]}"), optimize.Options{Evaluations: 100})
+	if r.MaxChanges != 1 || !strings.Contains(strings.Join(r.Warnings, " "), "raise max_changes") {
+		t.Errorf("the limit is %d, and the warnings are %q", r.MaxChanges, r.Warnings)
+	}
+}

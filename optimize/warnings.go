@@ -125,6 +125,8 @@ func warnOfConstraints(list *cautions, r *Result) {
 			list.add("%s is not met in the long run: the figure is %.3g from a congested start and lower from an empty one, which no budget can settle; set a reserve or Ω*, or add servers", constraint, c.Value)
 		case c.Verdict == objectives.Missed && r.NoLevers:
 			list.add("your design misses %s, with %.4g; relax it, or add levers under `vary`", constraint, c.Value)
+		case c.Verdict == objectives.Missed && r.MaxChanges > 0:
+			list.add("no design found meets %s: the nearest has %.4g; relax it, raise max_changes, or widen the levers", constraint, c.Value)
 		case c.Verdict == objectives.Missed:
 			list.add("no design found meets %s: the nearest has %.4g; relax it, or widen the levers", constraint, c.Value)
 		case r.Settle == nil || c.Max == 0:
