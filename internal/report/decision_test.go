@@ -128,3 +128,14 @@ func TestTheFirstFewChangesComeWithTheRiskOfStoppingThere(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestBlockingIsNotLeftToPassForTheShareLate(t *testing.T) {
+	r := signable()
+	r.RateError = &optimize.RateError{Share: 0.1}
+	for name, told := range map[string]bool{"blocking": false, "late within 8min": true} {
+		r.Best.Objectives[0].Name = name
+		if got := rateError(r); strings.Contains(got, "is not your objective, "+name) != told {
+			t.Errorf("got %q", got)
+		}
+	}
+}

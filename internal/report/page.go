@@ -81,7 +81,9 @@ type page struct {
 	Coverage                  *coverageMap
 	Sites                     []string
 	// Loss is what the page calls blocking, or empty if nothing can be lost.
-	Loss, Glossary                      string
+	Loss, Glossary string
+	// OtherGoal names the first objective, if that is a time or a share late.
+	OtherGoal                           string
 	Responses                           []barTable
 	Types, Groups                       barTable
 	Scorer, Objective                   string
@@ -114,6 +116,7 @@ func Page(r *optimize.Result) ([]byte, error) {
 	p.Rota, p.WholeRota = rotaRows(r, 4*openRows, pageColumns)
 	p.Replay, p.ReplayFinding, p.RateError = replayRows(r), replayFinding(r), rateError(r)
 	p.Actions, p.Sites, p.Coverage, p.Glossary = newList(actions(r)), siteChanges(r), newCoverageMap(r), glossary(r)
+	p.OtherGoal = otherGoal(r)
 	if !OnlyQueues(s) {
 		p.Loss = capital(lossName(s))
 	}

@@ -125,6 +125,15 @@ func replayFinding(r *optimize.Result) string {
 	return text + "For days like these, trust the replay."
 }
 
+// otherGoal names the first objective if it is a time or a share late, which a reader could
+// take the blocking for.
+func otherGoal(r *optimize.Result) string {
+	if goals := r.Best.Objectives; len(goals) > 0 && (isLate(goals[0].Name) || isTime(goals[0].Name)) {
+		return goals[0].Name
+	}
+	return ""
+}
+
 // rateError says what an error in the rates would do, or is empty if that is not known.
 func rateError(r *optimize.Result) string {
 	x := r.RateError
@@ -136,6 +145,9 @@ func rateError(r *optimize.Result) string {
 	text := fmt.Sprintf("If each rate is known only to %.3g %%, expect %s of %s in your design", 100*x.Share, lossName(r.Best.Model), reading(x.Baseline))
 	if len(r.Changes) > 0 {
 		text += ", and " + reading(x.Best) + " in the best"
+	}
+	if goal := otherGoal(r); goal != "" {
+		text += "; that counts only the requests that are lost, and is not your objective, " + goal
 	}
 	switch g := x.Gain; {
 	case len(r.Changes) == 0 || r.Gain == nil || endless(g.Name, g.Value) || endless(g.Name, r.Gain.Value):
