@@ -17,7 +17,7 @@ import (
 // JSON leaves out, in the order of [Result.layOut]. A change to that order is a new
 // version. Version 1 is a gob, which never begins with a zero. Version 3 adds slots,
 // worlds and responses, and is written only where that is needed. So is version 4, which
-// adds what each type carried and was handed on.
+// adds what each type carried and was handed on, and how slowly a queue fills.
 const (
 	savedMark                                = "\x00R"
 	plainVersion, slotsVersion, savedVersion = 2, 3, 4
@@ -38,7 +38,7 @@ func (r Result) MarshalBinary() ([]byte, error) {
 	if r.responses.wait != nil || slices.ContainsFunc(r.replications, func(t *simulate.Tally) bool { return t.SlotOffered != nil || t.Worlds > 0 || t.Wait != nil }) {
 		version = slotsVersion
 	}
-	if len(r.replications) > 0 && r.replications[0].Carried != nil {
+	if len(r.replications) > 0 && r.replications[0].Carried != nil || r.spells != nil && r.spells.Filling > 0 {
 		version = savedVersion
 	}
 	c := wire.NewWriter(append([]byte(savedMark), version))
@@ -90,7 +90,9 @@ func (r *Result) layOut(c *wire.Codec, version byte) {
 		}
 	}
 	if r.spells != nil {
-		wire.Float(c, &r.spells.Queueing)
+		if wire.Float(c, &r.spells.Queueing); version > slotsVersion {
+			wire.Float(c, &r.spells.Filling)
+		}
 	}
 	floats(c, &r.responses.wait)
 	floats(c, &r.responses.travel)

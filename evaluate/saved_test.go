@@ -73,6 +73,7 @@ func TestVersion4StaysAsItIs(t *testing.T) {
 	for _, tally := range want.replications {
 		tally.Carried, tally.Onward = []float64{2.5}, []float64{40}
 	}
+	want.spells.Filling = 9
 	data, _ := want.MarshalBinary()
 	var got Result
 	sample, err := os.ReadFile("testdata/result-v4.bin")
