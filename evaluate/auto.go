@@ -135,6 +135,9 @@ func Scorers(s *models.System) (explorer, reviewer string) {
 		return ""
 	}
 	explorer = first(explores, func(m Method) bool { _, objection := m.simplify(s); return objection == "" })
+	if explorer == "" { // a mixture that is only scored roughly
+		explorer = first(explores, func(m Method) bool { _, _, err := m.Scorer(s); return err == nil })
+	}
 	if explorer == "" {
 		explorer = first(explores, func(Method) bool { return true })
 	}

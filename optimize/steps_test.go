@@ -167,3 +167,17 @@ func TestAConstraintOutOfReachNamesTheLimitOnChanges(t *testing.T) {
 		t.Errorf("the limit is %d, and the warnings are %q", r.MaxChanges, r.Warnings)
 	}
 }
+
+func TestAPickIsFoundForTrafficThatNoScorerTakesWithIt(t *testing.T) {
+	t.Parallel()
+	for _, key := range []string{"width: 2", "sources: 3", "then: [{traffic: y, share: 0.5}]"} {
+		const groups = "groups: [{name: a, servers: 2}, {name: b, servers: 2}]\n"
+		system := func(route string) string {
+			return groups + "traffic: [{name: x, rate: 1, " + key + ", route: [" + route + "]}, {name: y, rate: 1, route: [a]}]\n"
+		}
+		r := run(t, parse(t, system("a, b")+"optimize: {vary: {routes: {most_free: true}}}"), optimize.Options{Evaluations: 100})
+		if got, picking := exact(t, r.Best.Model), exact(t, parse(t, system("{any: 2, of: [a, b], pick: most_free}")).System); got > picking+1e-12 {
+			t.Errorf("with %s the best has %v, and a pick %v", key, got, picking)
+		}
+	}
+}
