@@ -123,6 +123,26 @@ func TestAProfileMultipliesTheRateOfIdleSources(t *testing.T) {
 	}
 }
 
+// An ample first stage of one slot's length hands its Poisson arrivals on a slot later. The
+// second stage is quick, and so an Erlang system of 1 erlang in the slot that has no fresh arrivals.
+func TestStagesThroughAPeriod(t *testing.T) {
+	s := parse(t, `period: 400
+profiles: [{name: p, factors: [2, 0]}]
+groups: [{name: a, servers: 2000}, {name: b, servers: 2}]
+traffic:
+  - {name: x, rate: 1, profile: p, service: 200, holding: deterministic, route: [a], then: [{traffic: y, share: 0.5}]}
+  - {name: y, rate: 0, service: 1, route: [b]}`)
+	r := runWith(t, "simulate", s, evaluate.Options{Seed: 1, Arrivals: 3e4})
+	const erlang = 0.2
+	covers(t, "blocking", r.Blocking, *r.Interval, erlang/2)
+	second := (*r.Traffic[1].Slots)[1]
+	covers(t, "the second stage in the second slot", second.Blocking, *second.Interval, erlang)
+	covers(t, "all traffic in the second slot", r.Slots[1].Blocking, *r.Slots[1].Interval, 1.5*erlang)
+	if r.Slots[0].Blocking != 0 || r.Slots[0].Interval[1] == 0 {
+		t.Errorf("the first slot has %v, %v: it loses none, but that is not proven", r.Slots[0].Blocking, r.Slots[0].Interval)
+	}
+}
+
 func TestReplayTakesSharingAndRefusesSources(t *testing.T) {
 	const text = "time_unit: s\ngroups: [{name: a, servers: 2, shared: true}]\ntraffic: [{name: x, rate: 1, route: [a]}]"
 	// The first two would have left by 3 s, but by sharing they stay until 3 s and 4 s.

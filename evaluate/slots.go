@@ -1,6 +1,10 @@
 package evaluate
 
 import (
+	"math"
+	"slices"
+
+	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/interval"
 	"example.com/spillway/evaluate/internal/simulate"
 	"example.com/spillway/models"
@@ -26,8 +30,9 @@ func (r *Result) BySlot(s *models.System, types []int) []Estimate {
 	case r.replications != nil && r.replications[0].SlotLost != nil:
 		r.countBySlot(s, slots, types, all)
 	case r.inSlot != nil:
+		weigh := r.slotWeigher(s, types)
 		for i, slot := range slots {
-			b := weighSlot(s, slot, types, func(m int) float64 { return r.inSlot(i, m) })
+			b := weigh(slot, func(m int) float64 { return r.inSlot(i, m) })
 			all[i] = Estimate{Value: b, Low: b, High: b}
 		}
 	case r.replications != nil || r.Slots == nil:
@@ -36,10 +41,11 @@ func (r *Result) BySlot(s *models.System, types []int) []Estimate {
 			all[i] = overall
 		}
 	default:
+		weigh := r.slotWeigher(s, types)
 		for i, slot := range slots {
 			b := r.Slots[i].Blocking
 			if len(types) < len(s.Traffic) && r.Traffic[types[0]].Slots != nil {
-				b = weighSlot(s, slot, types, func(m int) float64 { return (*r.Traffic[m].Slots)[i].Blocking })
+				b = weigh(slot, func(m int) float64 { return (*r.Traffic[m].Slots)[i].Blocking })
 			}
 			all[i] = Estimate{Value: b, Low: b, High: b}
 		}
@@ -47,19 +53,56 @@ func (r *Result) BySlot(s *models.System, types []int) []Estimate {
 	return all
 }
 
-func weighSlot(s *models.System, slot models.Slot, types []int, blocking func(m int) float64) float64 {
-	lost, offered := 0.0, 0.0
-	for _, m := range types {
-		rate := s.RateIn(m, slot)
-		if t := &s.Traffic[m]; t.Sources > 0 { // only those that are idle call
-			rate *= float64(t.Sources) / (1 + rate*t.Service*(1-blocking(m)))
+// slotWeigher returns what makes one figure of some types' blocking in a slot, in a result that
+// was solved. It takes what other types hand on to come evenly.
+func (r *Result) slotWeigher(s *models.System, types []int) func(slot models.Slot, blocking func(m int) float64) float64 {
+	var attempts flow.Attempts
+	stages := 1.0
+	if flow.Depends(s) {
+		attempts = r.attempts(s)
+		if refused := r.refusals(s, types).Value; refused > 0 {
+			stages = r.Measure(s, models.Blocking, types).Value / refused
 		}
-		lost, offered = lost+rate*blocking(m), offered+rate
 	}
-	if offered == 0 {
-		return 0
+	return func(slot models.Slot, blocking func(m int) float64) float64 {
+		lost, offered := 0.0, 0.0
+		for _, m := range types {
+			rate := s.RateIn(m, slot)
+			if t := &s.Traffic[m]; t.Sources > 0 { // only those that are idle call
+				rate *= float64(t.Sources) / (1 + rate*t.Service*(1-blocking(m)))
+			} else if attempts.All != nil {
+				rate += attempts.All[m] - attempts.Fresh[m]
+			}
+			lost, offered = lost+rate*blocking(m), offered+rate
+		}
+		if offered == 0 {
+			return 0
+		}
+		return min(stages*lost/offered, 1)
 	}
-	return lost / offered
+}
+
+// entering returns, by replication, the requests that entered some types for each attempt on them.
+func (r *Result) entering(s *models.System, types []int) []float64 {
+	var store [2 * maxReplications]float64
+	totals := totalsOf(r.replications, models.Blocking, types, &store)
+	shares := slices.Clone(totals.Bases)
+	if r.replications[0].Onward != nil && together(s, types) {
+		countEntries(s, r.replications, types, totals)
+	}
+	for i, attempts := range shares {
+		shares[i] = totals.Bases[i] / max(attempts, 1)
+	}
+	return shares
+}
+
+// handedOn reports whether any of some types, that can be lost, takes requests from another.
+func handedOn(s *models.System, types []int) bool {
+	rates := s.Rates()
+	return slices.ContainsFunc(types, func(m int) bool {
+		t := &s.Traffic[m]
+		return t.Sources == 0 && rates[m] > t.MeanRate() && t.CanBeLost()
+	})
 }
 
 func (r *Result) countBySlot(s *models.System, slots []models.Slot, types []int, out []Estimate) {
@@ -70,6 +113,11 @@ func (r *Result) countBySlot(s *models.System, slots []models.Slot, types []int,
 	}
 	doubt, cluster := r.bias(), r.spells.Cluster(s, types)
 	relapse := aftermath(tallies, types, cluster)
+	var entering []float64
+	if tallies[0].Onward != nil {
+		entering = r.entering(s, types)
+	}
+	fed := entering != nil && handedOn(s, types)
 	for i, slot := range slots {
 		var store [2 * maxReplications]float64
 		totals := interval.Totals{Events: store[:n], Bases: store[n : 2*n], Least: fewEvents, Share: true}
@@ -79,12 +127,17 @@ func (r *Result) countBySlot(s *models.System, slots []models.Slot, types []int,
 				expected += s.RateIn(m, slot) * (slot.End - slot.Start) * dispersion(t) * float64(max(t.Sources, 1))
 			}
 		}
+		if fed { // what is handed on may come in any slot
+			expected = math.Inf(1)
+		}
 		for j, t := range tallies {
 			for _, band := range bands {
 				totals.Events[j] += t.SlotLost[i*width+band]
 				totals.Bases[j] += t.SlotOffered[i*width+band]
 			}
-			counted += totals.Events[j]
+			if counted += totals.Events[j]; entering != nil {
+				totals.Bases[j] = max(totals.Bases[j]*entering[j], totals.Events[j])
+			}
 		}
 		if expected == 0 && counted == 0 { // nothing that arrives in it can be lost
 			out[i] = Estimate{Samples: make([]float64, n)}

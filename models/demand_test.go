@@ -57,7 +57,6 @@ func TestFaultsOfWidthSourcesStagesAndSharing(t *testing.T) {
 		{[]string{"60%", "1", "share: 0.2", "share: 0.8999"}, 6, "more than the limit of 1000 times"},
 		{[]string{"servers: 20", "servers: 20, shared: true"}, 6, "cannot go with `shared`"},
 		{[]string{"rate: 0.25", "rate: 0.25, when_full: wait"}, 6, "cannot go with `when_full: wait`"},
-		{[]string{"version: 1", "version: 1\nperiod: 24"}, 7, "cannot go with a `period`"},
 	} {
 		_, err := read(strings.NewReplacer(c.edits...).Replace(stages(t)))
 		if e, ok := errors.AsType[*models.Error](err); !ok || e.Line != c.line || e.Remedy == "" || !strings.Contains(err.Error(), c.want) {

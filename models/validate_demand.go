@@ -128,7 +128,7 @@ func (s *System) validateMixture() *Error {
 	sources := ofType("sources", "`sources`", func(t *Traffic) bool { return t.Sources > 0 })
 	then := ofType("then", "`then`", func(t *Traffic) bool { return len(t.Then) > 0 })
 	wait := ofType("when_full", "`when_full: wait`", func(t *Traffic) bool { return t.Waits })
-	var shared, exceed, path, period *key
+	var shared, exceed, path *key
 	if g := slices.IndexFunc(s.Groups, func(g Group) bool { return g.Shared }); g >= 0 {
 		shared = &key{at("groups").item(g).key("shared"), fmt.Sprintf("`shared` of group %q", s.Groups[g].Name)}
 		exceed = ofType("when_full", "`when_full: exceed`", func(t *Traffic) bool { return t.Exceed })
@@ -138,10 +138,7 @@ func (s *System) validateMixture() *Error {
 			})
 		})
 	}
-	if s.Period != 0 {
-		period = &key{at("period"), "a `period` of profiles or shifts"}
-	}
-	for _, pair := range [][2]*key{{width, wait}, {sources, wait}, {then, wait}, {shared, wait}, {width, shared}, {shared, exceed}, {path, shared}, {then, period}} {
+	for _, pair := range [][2]*key{{width, wait}, {sources, wait}, {then, wait}, {shared, wait}, {width, shared}, {shared, exceed}, {path, shared}} {
 		if pair[0] != nil && pair[1] != nil {
 			return pair[0].where.fault("take out the one or the other", "%s cannot go with %s", pair[0].words, pair[1].words)
 		}

@@ -14,16 +14,18 @@ import (
 	"example.com/spillway/optimize"
 )
 
-// loadIn returns the erlangs that arrive in a slot: its rates times the holding times.
+// loadIn returns the erlangs that arrive in a slot: its rates times the holding times, of later stages too.
 func loadIn(s *models.System, slot models.Slot) float64 {
-	load := 0.0
+	fresh := make([]float64, len(s.Traffic))
 	for m := range s.Traffic {
 		t := &s.Traffic[m]
-		own := s.RateIn(m, slot) * t.Service
-		if t.Sources > 0 {
-			own *= float64(t.Sources) / (1 + own)
+		if fresh[m] = s.RateIn(m, slot); t.Sources > 0 {
+			fresh[m] *= float64(t.Sources) / (1 + fresh[m]*t.Service)
 		}
-		load += own * float64(t.Holds())
+	}
+	load := 0.0
+	for m, rate := range s.Attempts(fresh, nil) {
+		load += rate * s.Traffic[m].Service * float64(s.Traffic[m].Holds())
 	}
 	return load
 }
