@@ -35,6 +35,17 @@ func TestLoadsAllowForWidthSourcesAndStages(t *testing.T) {
 	checkRoundTrip(t, mustRead(t, strings.Replace(valid, "servers: 4", "servers: 4, shared: true", 1)))
 }
 
+func TestARateOfZeroNeedsNoUnit(t *testing.T) {
+	p := mustRead(t, `version: 1
+groups: [{name: a, servers: 9}]
+traffic:
+  - {name: y, rate: 0, service: 48h, route: [a]}
+  - {name: x, rate: 3/day, service: 1day, route: [a], then: [{traffic: y, share: 0.5}]}`)
+	if got := p.System.Loads(); !floats.EqualApprox(got, []float64{3, 3}, 1e-12) {
+		t.Errorf("loads %v, want 3 and 3", got)
+	}
+}
+
 func TestFaultsOfWidthSourcesStagesAndSharing(t *testing.T) {
 	for _, c := range []struct {
 		edits []string

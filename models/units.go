@@ -45,6 +45,9 @@ func (f fields) timed(key string, isRate bool) float64 {
 }
 
 func (r *reader) timed(n, owner *yaml.Node, key string, isRate bool) float64 {
+	if isRate && n != nil && n.Value == "0" { // which needs no unit
+		return r.number(n, key)
+	}
 	u := &r.units
 	var number string
 	var span units.Span
