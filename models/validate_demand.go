@@ -146,6 +146,19 @@ func (s *System) validateMixture() *Error {
 	return nil
 }
 
+// validateFresh refuses a scenario whose load would change nothing, since others feed its types.
+func (s *System) validateFresh(sc Scenario, p place, owner string) *Error {
+	if sc.Load == 1 || sc.Traffic == "" || !s.handsOn() {
+		return nil
+	}
+	types, rates := s.Match(sc.Traffic), s.Rates()
+	fed := slices.IndexFunc(types, func(m int) bool { return rates[m] > 0 })
+	if fed < 0 || slices.ContainsFunc(types, func(m int) bool { return s.Traffic[m].Rate > 0 }) {
+		return nil
+	}
+	return p.fault("name the types that feed it", "the load of %s changes nothing: it multiplies only fresh arrivals, and traffic %q has none", owner, s.Traffic[types[fed]].Name)
+}
+
 // validateWidths checks that each wide type fits somewhere. That is a matter of the
 // problem, since a scenario or a design on the way may well leave a type no room.
 func (p *Problem) validateWidths() *Error {

@@ -171,6 +171,7 @@ func (p *Problem) validateScenarios() *Error {
 			within(where.key("load"), "load of "+owner, sc.Load, 0, maxFactor),
 			within(where.key("weight"), "weight of "+owner, sc.Weight, minMagnitude, maxMagnitude),
 			p.validatePattern(sc.Traffic, where),
+			p.System.validateFresh(sc, where.key("traffic"), owner),
 			p.System.distinct(sc.Closed, where.key("closed"), owner, &marks),
 		); err != nil {
 			return err
