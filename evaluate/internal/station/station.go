@@ -26,13 +26,13 @@ type Set struct {
 	Excess []float64
 	// Stretch is, by group, the factor by which sharing lengthens a stay. It is nil if none is shared.
 	Stretch []float64
-	// Pooled says that some chain was too large, and that a birth–death chain
-	// on the mean holding time took its place.
+	// Pooled says that some chain was too large or its group shared, and that a
+	// birth–death chain on the mean holding time took its place.
 	Pooled bool
 }
 
 // PooledWarning goes with [Set.Pooled].
-const PooledWarning = "reserves with unequal holding times make some groups' chains too large, so the mean holding time stands in there; blocking may be a third too low, so confirm with simulate"
+const PooledWarning = "reserves meet unequal holding times at some groups that are shared or too large for a chain, so the mean holding time stands in there; blocking may be a third too low, so confirm with simulate"
 
 type station struct {
 	servers int
