@@ -61,6 +61,18 @@ func TestAutoPicks(t *testing.T) {
 	}
 }
 
+func TestAutoWarnsWhereSharedGroupsOverflow(t *testing.T) {
+	for route, want := range map[string]bool{"[A, B]": true, "[A]": false} {
+		s := ring(t, "", 4, "route: "+route)
+		for g := range s.Groups[1:] {
+			s.Groups[g].Shared = true
+		}
+		if r := runWith(t, "auto", s, evaluate.Options{}); strings.Contains(fmt.Sprint(r.Warnings), "50 times too low") != want {
+			t.Errorf("%s by %s warns %q", route, r.Method, r.Warnings)
+		}
+	}
+}
+
 func TestAutoRefusesWhatNoMethodTakes(t *testing.T) {
 	auto, s := method(t, "auto"), withTeleporting(t, oneGroup(t, 1, "rate: 1"))
 	_, evaluated := auto.Evaluate(t.Context(), s, evaluate.Options{})

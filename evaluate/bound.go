@@ -2,6 +2,7 @@ package evaluate
 
 import (
 	"fmt"
+	"slices"
 
 	"example.com/spillway/evaluate/internal/exact"
 	"example.com/spillway/evaluate/internal/floor"
@@ -27,5 +28,17 @@ func (r *Result) bound(s *models.System) {
 	r.LowerBound = LowerBound(s)
 	if r.Interval == nil && r.Blocking < r.LowerBound*(1-1e-4)-exact.Negligible {
 		r.Warnings = append(r.Warnings, fmt.Sprintf("this estimate lies below the proven lower bound of %.3g, so it is too low; use simulate", r.LowerBound))
+	}
+}
+
+// noteSharing warns of an approximation that takes shared groups one at a time, where they overflow.
+func (r *Result) noteSharing(s *models.System) {
+	overflows := func(t models.Traffic) bool {
+		return t.Attempts() > 1 && slices.ContainsFunc(t.Route, func(step models.Step) bool {
+			return slices.ContainsFunc(step.Members(), func(g int) bool { return s.Groups[g].Shared })
+		})
+	}
+	if r.Interval == nil && r.Method != "exact" && r.Method != "conditioned" && slices.ContainsFunc(s.Traffic, overflows) {
+		r.Warnings = append(r.Warnings, "where shared groups overflow this method runs low, and among many of them it can be 50 times too low; confirm with simulate")
 	}
 }
