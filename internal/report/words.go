@@ -123,11 +123,12 @@ func verdict(r *optimize.Result) string {
 			b.WriteString("Your design lies outside the levers. ")
 		}
 		b.WriteString(c.gain(baseline.Objectives[0], best.Objectives[0], r.Gain != nil && r.Gain.Interval[0] > 0))
-		if onlyOverloaded(r) {
+		switch {
+		case onlyOverloaded(r):
 			b.WriteString(" Its queues settle.")
-		} else if misses(baseline) {
+		case misses(baseline):
 			b.WriteString(" It meets every constraint, which yours does not.")
-		} else if !baseline.Feasible {
+		case !baseline.Feasible:
 			b.WriteString(" It meets every constraint, which yours is not shown to do.")
 		}
 		b.WriteString(inTime(r))
