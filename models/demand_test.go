@@ -46,6 +46,19 @@ traffic:
 	}
 }
 
+func TestADesignWithNoRoomForAWideTypeReadsBack(t *testing.T) {
+	s := mustRead(t, stages(t)).System
+	s.Groups[0].Servers = 1
+	text, err := s.MarshalJSON()
+	if err != nil {
+		t.Fatal(err)
+	}
+	var back models.System
+	if err := back.UnmarshalJSON(text); err != nil || back.Groups[0].Servers != 1 || back.Traffic[0].Width != 2 {
+		t.Errorf("got %+v, %v", back, err)
+	}
+}
+
 func TestFaultsOfWidthSourcesStagesAndSharing(t *testing.T) {
 	for _, c := range []struct {
 		edits []string

@@ -37,7 +37,7 @@ func Read(in io.Reader, name string) (p *Problem, warnings []string, err error) 
 	text, warning, err := DecodeText(data, "")
 	var fault *Error
 	if !errors.As(err, &fault) {
-		p, fault = parse(text)
+		p, fault = parse(text, (*Problem).validate)
 	}
 	if fault != nil {
 		fault.File = name
@@ -71,19 +71,19 @@ var (
 
 // parse reads a problem. Text copied from a page or a mail has no-break spaces,
 // which YAML takes for letters; a file that fails with them is read without.
-func parse(text []byte) (*Problem, *Error) {
+func parse(text []byte, validate func(*Problem) *Error) (*Problem, *Error) {
 	if head := versionLine.Find(text); head != nil {
 		text = bytes.Clone(text)
 		text[bytes.LastIndexByte(head, '%')] = '#'
 	}
-	p, err := parseExactly(text)
+	p, err := parseExactly(text, validate)
 	if err == nil || !bytes.ContainsFunc(text, func(r rune) bool { return r != ' ' && unicode.Is(unicode.Zs, r) }) {
 		return p, err
 	}
-	return parseExactly(layoutSpace.ReplaceAllFunc(text, func(space []byte) []byte { return oddSpace.ReplaceAll(space, []byte(" ")) }))
+	return parseExactly(layoutSpace.ReplaceAllFunc(text, func(space []byte) []byte { return oddSpace.ReplaceAll(space, []byte(" ")) }), validate)
 }
 
-func parseExactly(text []byte) (*Problem, *Error) {
+func parseExactly(text []byte, validate func(*Problem) *Error) (*Problem, *Error) {
 	root, err := parseTree(text)
 	if err != nil {
 		return nil, err
@@ -101,16 +101,17 @@ func parseExactly(text []byte) (*Problem, *Error) {
 	if r.err != nil {
 		return nil, r.err
 	}
-	if err := p.validate(); err != nil {
+	if err := validate(p); err != nil {
 		err.Line = r.locate(root, err.at)
 		return nil, err
 	}
 	return p, nil
 }
 
-// UnmarshalJSON reads a system written in the problem file's keys.
+// UnmarshalJSON reads a system written in the problem file's keys. It may be a design that
+// leaves a wide type no room, which a problem file may not.
 func (s *System) UnmarshalJSON(data []byte) error {
-	p, err := parse(data)
+	p, err := parse(data, func(p *Problem) *Error { return p.System.validate() })
 	if err != nil {
 		return err
 	}
