@@ -68,6 +68,7 @@ func TestFaultsOfWidthSourcesStagesAndSharing(t *testing.T) {
 		{[]string{"width: 2", "width: 7"}, 6, "can hold more than 6"},
 		{[]string{"width: 2, route: [ICU]", "width: 7, route: [{all: [ICU, ward]}]"}, 6, "can hold more than 6"},
 		{[]string{"0.25, route: [ward]}", "0.25, route: [ward]}\noptimize: {scenarios: [{name: busy, load: 1.3, traffic: recovering}]}"}, 9, "changes nothing"},
+		{[]string{"0.25, route: [ward]}", "0.25, route: [ward]}\noptimize: {vary: {servers: {min: 0, max: 1}}}"}, 6, "more than 1 within the lever"},
 		{[]string{"width: 2", "width: 0"}, 6, "must not be 0"},
 		{[]string{"sources: 30", "sources: 2.5"}, 8, "whole number"},
 		{[]string{"sources: 30", "sources: 30, peakedness: 2"}, 8, "both sources and peakedness"},

@@ -164,15 +164,22 @@ func (s *System) validateFresh(sc Scenario, p place, owner string) *Error {
 func (p *Problem) validateWidths() *Error {
 	s := p.System
 	most := func(g int) int {
+		if v := p.Vary.Servers; v != nil {
+			_, n := v.ServerRange(&s.Groups[g])
+			if v.Total != nil {
+				n = min(n, *v.Total)
+			}
+			return n
+		}
 		n := s.Groups[g].Servers
 		for shift := range s.Shifts {
 			n = max(n, s.ServersIn(g, shift))
 		}
-		if v := p.Vary.Servers; v != nil {
-			_, varied := v.ServerRange(&s.Groups[g])
-			n = max(n, varied)
-		}
 		return n
+	}
+	limit := ""
+	if p.Vary.Servers != nil {
+		limit = " within the lever `servers`"
 	}
 	for m := range s.Traffic {
 		t, room := &s.Traffic[m], 0
@@ -197,7 +204,7 @@ func (p *Problem) validateWidths() *Error {
 		}
 		if room < t.Width {
 			return at("traffic").item(m).key("width").fault("lower the width, or give its route a larger group: a request is never split among groups",
-				"traffic %q has width %d, but no group on its route can hold more than %d", t.Name, t.Width, room)
+				"traffic %q has width %d, but no group on its route can hold more than %d%s", t.Name, t.Width, room, limit)
 		}
 	}
 	return nil
