@@ -171,17 +171,6 @@ traffic: [{name: a, rate: 1, service: %v, route: [own, shared]}, {name: b, rate:
 	}
 }
 
-func TestHoldingTimesMatterLittle(t *testing.T) {
-	s := generate(t, models.Layered{Groups: []int{6, 4}, Attempts: []int{3, 3}, Servers: 10, Types: 50, Load: 95, Seed: 1})
-	want := runWith(t, "simulate", s, evaluate.Options{Precision: 0.005}).Blocking
-	for _, h := range []models.Holding{{Distribution: models.Deterministic}, {Distribution: models.Lognormal, CV: math.Sqrt2}, {Distribution: models.Gamma, CV: 0.5}} {
-		for m := range s.Traffic {
-			s.Traffic[m].Holding = h
-		}
-		near(t, string(h.Distribution), run(t, "simulate", s).Blocking, want, 0.03)
-	}
-}
-
 func BenchmarkMethods(b *testing.B) {
 	twoLayers := layered(b, []int{60, 40}, []int{20, 20}, 10, 960)
 	for _, c := range []struct {

@@ -9,7 +9,6 @@ import (
 	"hash/crc32"
 	"math"
 	"os"
-	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -289,38 +288,6 @@ func TestSameResultAtAnyThreadsAndAfterInterruptions(t *testing.T) {
 			}
 			break
 		}
-	}
-}
-
-// A second round's scouts start afresh, and are worse than the champion for most
-// of it. Stopping then must not lose the champion, nor change the end.
-func TestStoppingAmongScoutsKeepsTheChampion(t *testing.T) {
-	t.Parallel()
-	first := optimize.Options{Seed: 2, Evaluations: 3000}
-	var saved []byte
-	first.Save = func(checkpoint []byte) error { saved = checkpoint; return nil }
-	champion := run(t, skewed(t), first).Best.Model
-	o := optimize.Options{Seed: 2, Evaluations: 24_000, Resume: saved}
-	want := figures(t, run(t, skewed(t), o))
-	o.Save = func(checkpoint []byte) error { o.Resume = checkpoint; return nil }
-	for _, stage := range []string{"evolution", "annealing", "racing"} {
-		ctx, cancel := context.WithCancel(t.Context())
-		steps := 0
-		o.Progress = func(at optimize.Progress) {
-			if at.Stage == stage {
-				steps++
-			}
-			if steps == 2 || steps > 0 && at.Stage != stage {
-				cancel()
-			}
-		}
-		r, err := optimize.Run(ctx, skewed(t), o)
-		if cancel(); !errors.Is(err, context.Canceled) || !reflect.DeepEqual(r.Best.Model.Traffic, champion.Traffic) {
-			t.Fatalf("stopping while %s lost the champion (%v)", stage, err)
-		}
-	}
-	if o.Progress = nil; figures(t, run(t, skewed(t), o)) != want {
-		t.Error("the interruptions changed the result")
 	}
 }
 

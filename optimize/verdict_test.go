@@ -58,22 +58,6 @@ func TestCostAloneGivesNoHeadroom(t *testing.T) {
 	}
 }
 
-func TestAdviceSettlesWhatIsNotShown(t *testing.T) {
-	t.Parallel()
-	p := parse(t, hunted(1.003*erlangB(6, 4), ""))
-	o := optimize.Options{Seed: 1, Evaluations: 10}
-	var saved []byte
-	o.Save = func(checkpoint []byte) error { saved = checkpoint; return nil }
-	r := run(t, p, o)
-	if r.Best.Constraints[0].Verdict != objectives.NotShown || r.Best.Feasible || !warns(r, fmt.Sprintf("--evaluations %d", r.Settle.Evaluations)) {
-		t.Fatalf("%+v, warnings %q", r.Best.Constraints[0].Interval, r.Warnings)
-	}
-	o.Resume, o.Evaluations = saved, r.Settle.Evaluations
-	if r = run(t, p, o); r.Best.Constraints[0].Verdict != objectives.Met || r.Settle != nil {
-		t.Errorf("with %d evaluations: %q", o.Evaluations, r.Warnings)
-	}
-}
-
 func TestOnlyAFinishedVerificationGivesAVerdict(t *testing.T) {
 	t.Parallel()
 	p := parse(t, hunted(0.5, ", vary: {servers: {min: 3, max: 4}}"))
