@@ -1,5 +1,7 @@
 VERSION ?= 0.1.0
 LINTER := github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
+# Set it to an installed golangci-lint to save compiling one.
+GOLANGCI ?= go run $(LINTER)
 APIDIFF := golang.org/x/exp/cmd/apidiff@v0.0.0-20261121134650-e1094eeca1b5
 # The last release, whose exported API must keep working.
 RELEASE := 2ecbf08
@@ -27,7 +29,7 @@ cases:
 
 lint:
 	go vet -tags cases ./...
-	go run $(LINTER) run
+	$(GOLANGCI) run
 
 api:
 	.ci/api $(RELEASE) $(APIDIFF)
