@@ -143,6 +143,22 @@ traffic:
 	}
 }
 
+func TestALaterStageThatIsNeverServedMeetsNoLimitOnTravel(t *testing.T) {
+	for servers, want := range map[[2]int]float64{{1, 1}: 0.5, {1, 0}: evaluate.Endless, {0, 1}: evaluate.Endless} {
+		s := parse(t, `groups: [{name: a, servers: 1}, {name: b, servers: 1}]
+traffic:
+  - {name: x, rate: 1, route: [a], then: [{traffic: y, share: 0.5}]}
+  - {name: y, rate: 0, route: [b], travel: {b: 0.5}}`)
+		s.Groups[0].Servers, s.Groups[1].Servers = servers[0], servers[1]
+		for _, name := range []string{"exact", "iesa-cn", "simulate"} {
+			r := runWith(t, name, s, evaluate.Options{Arrivals: 1000})
+			if got := r.Measure(s, models.Travel, []int{1}).Value; math.Abs(got/want-1) > 1e-9 {
+				t.Errorf("with servers %v, %s gives a travel of %v, want %v", servers, name, got, want)
+			}
+		}
+	}
+}
+
 func TestReplayTakesSharingAndRefusesSources(t *testing.T) {
 	const text = "time_unit: s\ngroups: [{name: a, servers: 2, shared: true}]\ntraffic: [{name: x, rate: 1, route: [a]}]"
 	// The first two would have left by 3 s, but by sharing they stay until 3 s and 4 s.

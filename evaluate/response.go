@@ -107,12 +107,17 @@ func (r *Result) measureTime(s *models.System, metric models.Metric, types []int
 // requests is served. A mean of 0 would make closing every group the best design.
 func (r *Result) unserved(s *models.System, metric models.Metric, types []int) (delayed bool) {
 	const all = 1 - 1e-9
+	var wanted, attempts []float64
+	if flow.Depends(s) {
+		wanted, attempts = s.Rates(), r.attempts(s).All
+	}
 	for _, m := range types {
 		t := &s.Traffic[m]
-		if t.Rate == 0 {
+		if t.Rate == 0 && (wanted == nil || wanted[m] == 0) {
 			continue
 		}
-		if r.Traffic[m].Blocking < all && !r.Traffic[m].Unstable {
+		starved := t.Rate == 0 && attempts[m] <= (1-all)*wanted[m] // the stages before it serve none
+		if r.Traffic[m].Blocking < all && !r.Traffic[m].Unstable && !starved {
 			return false
 		}
 		delayed = delayed || metric == models.Wait && t.Waits || metric == models.Travel && t.Travel != nil
