@@ -31,11 +31,7 @@ func (p *Part) addGroups(groups []int) {
 	}
 }
 
-// surroundings counts the rings around a region. With fewer, the worth of a move at the border
-// is out by several per cent.
-const surroundings = 3
-
-func (m *Map) surround(own []int) *Part {
+func (m *Map) surround(own []int, rings int) *Part {
 	p, known := &Part{Types: slices.Clone(own), own: len(own), index: map[int]int{}}, map[int]bool{}
 	for _, t := range own {
 		known[t] = true
@@ -51,7 +47,7 @@ func (m *Map) surround(own []int) *Part {
 		}
 	}
 	p.inner = len(p.Groups)
-	for range surroundings {
+	for range rings {
 		add(p.Groups, m.users)
 		for _, t := range p.Types[p.own:] {
 			p.addGroups(m.route(t))
@@ -62,9 +58,10 @@ func (m *Map) surround(own []int) *Part {
 	return p
 }
 
-// Carve returns the part around some types. Its routes keep their lengths.
-func (m *Map) Carve(own []int, keepFirst bool) *Part {
-	p, whole := m.surround(own), m.system
+// Carve returns the part around some types. Its routes keep their lengths. With three
+// rings a move's worth is that in the whole to 1 %, and with one it is so for most moves.
+func (m *Map) Carve(own []int, rings int, keepFirst bool) *Part {
+	p, whole := m.surround(own, rings), m.system
 	s := *whole
 	s.Groups, s.Traffic, s.Shifts = nil, nil, slices.Clone(whole.Shifts)
 	for i := range s.Shifts {

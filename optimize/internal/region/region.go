@@ -148,7 +148,7 @@ func (m *Map) grow(seeds []int, most int) (pieces [][]int) {
 func (m *Map) meanSize(pieces [][]int) float64 {
 	sum, types := 0, 0
 	for _, piece := range pieces {
-		sum, types = sum+len(piece)*len(m.surround(piece).Types), types+len(piece)
+		sum, types = sum+len(piece)*len(m.surround(piece, 1).Types), types+len(piece)
 	}
 	return float64(sum) / float64(types)
 }
