@@ -97,7 +97,7 @@ func (t *term) value(design, scenario *models.System, r *evaluate.Result) evalua
 		return evaluate.Greatest(t.byType(scenario, r))
 	default: // a search asks this of every design that it scores, so it makes no list
 		for i := range t.types {
-			point = max(point, r.Measure(scenario, models.Blocking, t.types[i:i+1]).Value)
+			point = max(point, t.solved(i, scenario, r))
 		}
 	}
 	return evaluate.Estimate{Value: point, Low: point, High: point}
@@ -109,11 +109,20 @@ func (t *term) byType(scenario *models.System, r *evaluate.Result) []evaluate.Es
 		if p := &parts[i]; r.Interval != nil {
 			*p = r.Measure(scenario, models.Blocking, t.types[i:i+1])
 		} else { // a point has only these, and they are quicker to write than the whole
-			p.Value = r.Measure(scenario, models.Blocking, t.types[i:i+1]).Value
+			p.Value = t.solved(i, scenario, r)
 			p.Low, p.High = p.Value, p.Value
 		}
 	}
 	return parts
+}
+
+// solved is the blocking of the term's ith type, in a result with no interval. A type among
+// others has the figure that the result lists.
+func (t *term) solved(i int, scenario *models.System, r *evaluate.Result) float64 {
+	if len(r.Traffic) > 1 {
+		return r.Traffic[t.types[i]].Blocking
+	}
+	return r.Measure(scenario, models.Blocking, t.types).Value
 }
 
 // cost is that of all open groups and their servers or, given a pattern, of the groups on the routes
