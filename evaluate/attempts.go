@@ -43,7 +43,16 @@ func (r *Result) attempts(s *models.System) flow.Attempts {
 
 // solvedBlocking returns the losses of some types over the requests that enter them.
 func (r *Result) solvedBlocking(s *models.System, types []int) Estimate {
-	a, lost, entering := r.attempts(s), 0.0, 0.0
+	lost, entering := 0.0, 0.0
+	if !together(s, types) || !flow.Depends(s) {
+		weights := weights{system: s, alone: len(types) == 1}
+		for _, m := range types {
+			weight := weights.of(m)
+			lost, entering = lost+weight*r.Traffic[m].Blocking, entering+weight
+		}
+		return point(lost, entering)
+	}
+	a := r.attempts(s)
 	for _, m := range types {
 		lost, entering = lost+a.All[m]*r.Traffic[m].Blocking, entering+a.Fresh[m]
 	}

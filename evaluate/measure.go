@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/interval"
 	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/evaluate/internal/simulate"
@@ -33,19 +32,16 @@ func (r *Result) Measure(s *models.System, metric models.Metric, types []int) Es
 		}
 		return e
 	}
-	if metric == models.Blocking && together(s, types) && flow.Depends(s) {
+	if metric == models.Blocking {
 		return r.solvedBlocking(s, types)
 	}
 	sum, rate, weights := 0.0, 0.0, r.weights(s, types)
 	for _, m := range types {
 		t, weight := &r.Traffic[m], weights.of(m)
 		rate += weight
-		switch metric {
-		case models.Blocking:
-			sum += weight * t.Blocking
-		case models.Overflow:
+		if metric == models.Overflow {
 			sum += weight * t.Overflow
-		default:
+		} else {
 			sum += t.Excess
 		}
 	}
