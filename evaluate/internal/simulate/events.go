@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"example.com/spillway/evaluate/internal/padded"
 	"example.com/spillway/evaluate/internal/policy"
@@ -253,12 +254,11 @@ func (e *events) start(m, place int, holding float64) (id int) {
 	} else {
 		e.calls = append(e.calls, place)
 	}
-	for _, g := range e.Places[place] {
-		e.account(g)
-		e.Occupy(g)
-		if e.Exchanges {
-			e.holders[g] = append(e.holders[g], id)
-		}
+	if e.simple(place) {
+		e.account(place)
+		e.Busy[place]++
+	} else {
+		e.occupy(id)
 	}
 	if e.register == nil {
 		e.agenda.push(timed{e.now + holding, id})
@@ -268,6 +268,34 @@ func (e *events) start(m, place int, holding float64) (id int) {
 	return id
 }
 
+// simple reports whether a place is one group, at which no estimates are kept.
+func (e *events) simple(place int) bool { return place < len(e.Busy) && !e.Exchanges }
+
+func (e *events) occupy(id int) {
+	for _, g := range e.Places[e.calls[id]] {
+		e.account(g)
+		e.Occupy(g)
+		if e.Exchanges {
+			e.holders[g] = append(e.holders[g], id)
+		}
+	}
+}
+
+func (e *events) release(id int) {
+	for _, g := range e.Places[e.calls[id]] {
+		e.account(g)
+		if !e.Exchanges {
+			e.Release(g, 0)
+			continue
+		}
+		holders := e.holders[g]
+		i := slices.Index(holders, id)
+		last := e.Release(g, int32(i))
+		holders[i] = holders[last]
+		e.holders[g] = holders[:last]
+	}
+}
+
 func (e *events) finish(id int) {
 	if id < len(e.forced) && e.forced[id].active {
 		e.bookForced(id)
@@ -275,19 +303,11 @@ func (e *events) finish(id int) {
 		e.forced[id].active = false
 		e.forcedAt[e.calls[id]] -= e.holds(e.forced[id].traffic)
 	}
-	for _, g := range e.Places[e.calls[id]] {
-		e.account(g)
-		if !e.Exchanges {
-			e.Release(g, 0)
-			continue
-		}
-		holders, i := e.holders[g], int32(0)
-		for holders[i] != id {
-			i++
-		}
-		last := e.Release(g, i)
-		holders[i] = holders[last]
-		e.holders[g] = holders[:last]
+	if place := e.calls[id]; e.simple(place) {
+		e.account(place)
+		e.Busy[place]--
+	} else {
+		e.release(id)
 	}
 	if e.free = append(e.free, id); e.room != nil && e.room.waiting > 0 {
 		for _, g := range e.Places[e.calls[id]] {

@@ -42,7 +42,10 @@ type Tally struct {
 // NewTally returns a tally of zeros.
 func NewTally(s *models.System) *Tally {
 	byType := func() []float64 { return padded.Slice[float64](len(s.Traffic)) }
-	t := &Tally{Offered: byType(), Lost: byType(), Overflowed: byType(), Held: byType(), Excess: byType(), Busy: make([]float64, len(s.Groups))}
+	n := len(s.Traffic)
+	rows := padded.Slice[float64](5 * n)
+	row := func(i int) []float64 { return rows[i*n : (i+1)*n : (i+1)*n] }
+	t := &Tally{Offered: row(0), Lost: row(1), Overflowed: row(2), Held: row(3), Excess: row(4), Busy: make([]float64, len(s.Groups))}
 	if policy.Responds(s) {
 		t.Wait, t.Travel, t.Waited, t.Endless, t.Late = byType(), byType(), byType(), byType(), padded.Slice[float64](len(s.Deadlines)*len(s.Traffic))
 	}
