@@ -85,11 +85,18 @@ func sameDemand(a, b *models.System) bool {
 		slices.Equal(a.OverflowPenalty, b.OverflowPenalty) && a.Period == b.Period && a.Uncertainty == b.Uncertainty && slices.Equal(a.Deadlines, b.Deadlines) &&
 		slices.EqualFunc(a.Shifts, b.Shifts, func(x, y models.Shift) bool { return x.Start == y.Start }) &&
 		slices.EqualFunc(a.Profiles, b.Profiles, func(x, y *models.Profile) bool { return len(x.Factors) == len(y.Factors) }) &&
-		slices.EqualFunc(a.Traffic, b.Traffic, func(x, y models.Traffic) bool {
-			return x.Rate == y.Rate && x.Service == y.Service && x.Waits == y.Waits && x.Patience == y.Patience &&
-				x.Holds() == y.Holds() && x.Sources == y.Sources && slices.Equal(x.Then, y.Then) &&
-				(x.Profile == y.Profile || x.Profile != nil && y.Profile != nil && slices.Equal(x.Profile.Factors, y.Profile.Factors))
-		})
+		sameTraffic(a.Traffic, b.Traffic)
+}
+
+func sameTraffic(a, b []models.Traffic) bool {
+	same := len(a) == len(b)
+	for m := 0; same && m < len(a); m++ {
+		x, y := &a[m], &b[m]
+		same = x.Rate == y.Rate && x.Service == y.Service && x.Waits == y.Waits && x.Patience == y.Patience &&
+			x.Holds() == y.Holds() && x.Sources == y.Sources && slices.Equal(x.Then, y.Then) &&
+			(x.Profile == y.Profile || x.Profile != nil && y.Profile != nil && slices.Equal(x.Profile.Factors, y.Profile.Factors))
+	}
+	return same
 }
 
 func (c Comparison) inLanes(ctx context.Context, lanes *simulate.Lanes, designs []*policy.Policy, results []Result) error {

@@ -172,16 +172,18 @@ func splitAtAnyLoad(d *policy.Policy) (*layout, []*part) {
 }
 
 func (l *layout) parts(types []int) []*part {
-	reach := make([][]int, len(types))
+	reach, groups := make([][]int, len(types)), make([]int, 0, len(types))
 	for i, m := range types {
+		first := len(groups)
 		for n := range l.rules.Steps(m) {
-			reach[i] = append(reach[i], l.finite(l.rules.Step(m, n).Groups)...)
+			groups = append(groups, l.finite(l.rules.Step(m, n).Groups)...)
 		}
 		for _, next := range l.Traffic[m].Then { // it joins the part of what it goes on as
-			reach[i] = append(reach[i], l.rules.Step(next.Traffic, 0).Groups[0])
+			groups = append(groups, l.rules.Step(next.Traffic, 0).Groups[0])
 		}
+		reach[i] = groups[first:]
 	}
-	component, partOf := flow.Components(len(l.Groups), reach), map[int]*part{}
+	component, partOf := flow.Components(len(l.Groups), reach), make([]*part, len(l.Groups))
 	var parts []*part
 	for i, m := range types {
 		if len(reach[i]) == 0 {
@@ -225,9 +227,10 @@ func (l *layout) withEndless(types []int) *layout {
 	load, reserve := make([]float64, len(l.Groups)), make([]int, len(l.Groups))
 	_, longest := l.rules.Penalties()
 	for _, m := range types {
-		for _, step := range l.Traffic[m].Route {
-			for _, g := range step.Members() {
-				load[g] += flow.BurstsOf(&l.Traffic[m]).Peak * longest
+		peak := flow.BurstsOf(&l.Traffic[m]).Peak * longest
+		for n := range l.rules.Steps(m) {
+			for _, g := range l.rules.Step(m, n).Groups {
+				load[g] += peak
 				reserve[g] = max(reserve[g], l.Groups[g].Servers-l.rules.Limit(m, g, 1))
 			}
 		}

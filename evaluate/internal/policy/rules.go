@@ -1,8 +1,6 @@
 package policy
 
 import (
-	"slices"
-
 	"example.com/spillway/models"
 )
 
@@ -25,7 +23,7 @@ type Rules struct {
 func NewRules(s *models.System) Rules {
 	r := Rules{system: s}
 	// Admission control acts only on requests that overflow.
-	overflows := slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return len(t.Route) > 1 || t.Route[0].Any > 1 && !t.Route[0].MostFree })
+	overflows := anyType(s, func(t *models.Traffic) bool { return len(t.Route) > 1 || t.Route[0].Any > 1 && !t.Route[0].MostFree })
 	for g := 0; g < len(s.Groups) && overflows; g++ {
 		a := s.AdmissionAt(g)
 		r.Selective = r.Selective || a.Reserve > 0
