@@ -226,11 +226,15 @@ func (p *part) report(knots []*knot, quick bool, served, lost []float64) {
 			}
 		}
 		blocking = min(blocking, 1)
+		if s.ring {
+			p.reportRing(s, knots, blocking, served, lost)
+			continue
+		}
 		taken = slices.Grow(taken[:0], s.end-s.start)[:s.end-s.start]
 		clear(taken)
 		for _, k := range knots {
-			if k.mass > 1e-3 {
-				p.follow(s, k.blocking, k.mass*cmp.Or(k.working, float64(k.n)+0.5), taken)
+			if k.mass > leastMass {
+				p.follow(s, k.blocking, k.work(), taken)
 			}
 		}
 		if sum := floats.Sum(taken); sum > 0 {
@@ -240,6 +244,41 @@ func (p *part) report(knots []*knot, quick bool, served, lost []float64) {
 			served[origin] = taken[n]
 		}
 		lost[s.origin] = s.load * blocking
+	}
+}
+
+// leastMass is that of a knot which has a say in who serves whom.
+const leastMass = 1e-3
+
+// work is in proportion to what is served at the knot.
+func (k *knot) work() float64 { return k.mass * cmp.Or(k.working, float64(k.n)+0.5) }
+
+// reportRing is [part.report] for all the rotations of a ring, whose cells follow one another.
+func (p *part) reportRing(s stream, knots []*knot, blocking float64, served, lost []float64) {
+	ring := p.group[s.start:s.end]
+	size, load := len(ring), s.load/float64(len(ring))
+	served, twice := served[p.origin[s.start]:], make([]float64, 2*size)
+	for _, k := range knots {
+		if k.mass <= leastMass {
+			continue
+		}
+		for n, g := range ring {
+			twice[n], twice[size+n] = k.blocking[g], k.blocking[g]
+		}
+		for turn := range size {
+			reaching, taken := k.work(), served[turn*size:][:size]
+			for n, b := range twice[turn:][:size] {
+				taken[n] += reaching * (1 - b)
+				reaching *= b
+			}
+		}
+	}
+	for turn := range size {
+		taken := served[turn*size:][:size]
+		if sum := floats.Sum(taken); sum > 0 {
+			floats.Scale(load*(1-blocking)/sum, taken)
+		}
+		lost[s.origin+turn] = load * blocking
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
 	"pgregory.net/rapid"
 
@@ -92,5 +93,32 @@ func BenchmarkSolve(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+func TestARingIsItsRotations(t *testing.T) {
+	s := &models.System{}
+	for _, servers := range []int{3, 5, 2, 8, 4, 0} {
+		s.Groups = append(s.Groups, models.Group{Servers: servers, Shared: true})
+	}
+	for m, ring := range [][]int{{0, 1, 2}, {4, 3, 1, 0}, {2, 5, 3}, {2, 4}} {
+		s.Traffic = append(s.Traffic, models.Traffic{Rate: 0.5 + 0.4*float64(m), Service: 1, Route: []models.Step{{Any: len(ring), Groups: ring}}})
+	}
+	rings, apart := flow.Rotated(s), flow.Rotated(s)
+	for i := range apart.Streams {
+		apart.Streams[i].Ring = false
+	}
+	if heads, _ := headsOf(rings); len(heads) != 6 {
+		t.Errorf("%d streams, want three rings and three rotations", len(heads))
+	}
+	got, _ := Solve(t.Context(), rings, false)
+	want, _ := Solve(t.Context(), apart, false)
+	for m, x := range got.Types {
+		if y := want.Types[m]; !floats.EqualApprox([]float64{x.Blocking, x.Overflow, x.Carried}, []float64{y.Blocking, y.Overflow, y.Carried}, 1e-9) {
+			t.Errorf("type %d: got %+v, want %+v", m, x, y)
+		}
+	}
+	if !floats.EqualApprox(got.Carried, want.Carried, 1e-9) {
+		t.Errorf("the groups carry %v, want %v", got.Carried, want.Carried)
 	}
 }

@@ -2,6 +2,8 @@ package conditioned
 
 import (
 	"math"
+
+	"example.com/spillway/evaluate/internal/flow"
 )
 
 const (
@@ -179,6 +181,10 @@ func (p *part) offer(blocking []float64) {
 	clear(offered)
 	for _, s := range p.streams {
 		load, groups := s.load, p.group[s.start:s.end]
+		if s.ring {
+			flow.OfferRound(groups, load/float64(len(groups)), blocking, offered)
+			continue
+		}
 		if p.lift == nil {
 			for _, g := range groups {
 				offered[g] += load

@@ -37,15 +37,35 @@ type stream struct {
 	origin, start, end int
 	load               float64
 	sampled            bool
+	// ring says that it stands for all the rotations of its route, and has the load of them all.
+	ring bool
 	// servers is the number in all its groups.
 	servers int
 }
 
+// headsOf returns the network's streams with each ring as one, and the number of their cells.
+// The rotations of a ring stay apart where their order matters: to the lifts, or since a group is shut.
+func headsOf(net *flow.Network) (heads []stream, cells int) {
+	shut := func(g int32) bool { return net.System.Groups[g].Servers == 0 }
+	heads = make([]stream, 0, len(net.System.Traffic))
+	for i := 0; i < len(net.Streams); i++ {
+		s := &net.Streams[i]
+		head, length := stream{origin: i, load: s.Load, sampled: s.Sampled}, s.End-s.Start
+		if s.Ring && net.Shares && !slices.ContainsFunc(net.Class[s.Start:s.End], shut) {
+			head.ring, head.load = true, s.Load*float64(length)
+			i += length - 1
+		}
+		heads, cells = append(heads, head), cells+length
+	}
+	return heads, cells
+}
+
 func split(net *flow.Network) []*part {
 	groups := net.System.Groups
-	routes, store := make([][]int, len(net.Streams)), make([]int, 0, len(net.Class))
-	for i, s := range net.Streams {
-		start := len(store)
+	heads, cells := headsOf(net)
+	routes, store := make([][]int, len(heads)), make([]int, 0, cells)
+	for i, head := range heads {
+		s, start := &net.Streams[head.origin], len(store)
 		for _, g := range net.Class[s.Start:s.End] {
 			if groups[g].Servers > 0 {
 				store = append(store, int(g))
@@ -56,7 +76,8 @@ func split(net *flow.Network) []*part {
 	component := flow.Components(len(groups), routes)
 	var parts []*part
 	partOf, index := make([]*part, len(groups)), make([]int32, len(groups)) // index is 1 + the group's place in its part
-	for i, s := range net.Streams {
+	for i, head := range heads {
+		s := &net.Streams[head.origin]
 		if len(routes[i]) == 0 {
 			continue
 		}
@@ -83,7 +104,8 @@ func split(net *flow.Network) []*part {
 			p.group, p.origin = append(p.group, index[g]-1), append(p.origin, int32(c))
 			servers += groups[g].Servers
 		}
-		p.streams, p.load = append(p.streams, stream{i, start, len(p.group), s.Load, s.Sampled, servers}), p.load+s.Load
+		head.start, head.end, head.servers = start, len(p.group), servers
+		p.streams, p.load = append(p.streams, head), p.load+head.load
 	}
 	for _, p := range parts {
 		n := len(p.sizes)

@@ -69,11 +69,15 @@ func reducedLoad(ctx context.Context, net *flow.Network, start float64, quick bo
 		for i := 0; i < len(net.Streams); i++ {
 			stream := &net.Streams[i]
 			if stream.Ring && rings {
-				offerRound(net.Class[stream.Start:stream.End], stream.Load, blocking, offered)
+				flow.OfferRound(net.Class[stream.Start:stream.End], stream.Load, blocking, offered)
 				i += stream.End - stream.Start - 1
 				continue
 			}
 			load := stream.Load
+			if net.Links == nil {
+				lost[i] = follow(net.Class[stream.Start:stream.End], load, blocking, offered, served[stream.Start:])
+				continue
+			}
 			for cell := stream.Start; cell < stream.End; cell++ {
 				refused := load * offer(net.LinksOf(cell), load, blocking, offered)
 				served[cell], load = load-refused, refused
@@ -96,17 +100,15 @@ func reducedLoad(ctx context.Context, net *flow.Network, start float64, quick bo
 	return solution{served, lost, converged}, nil
 }
 
-// offerRound adds a load that sets out from each group of a ring and goes once round it. What
-// reaches a group is its own load and what the one before refuses, less what has been all round.
-func offerRound(ring []int32, load float64, blocking, offered []float64) {
-	reaching, lost := load, load*blocking[ring[0]]
-	for _, g := range ring[1:] {
-		reaching, lost = load+reaching*blocking[g], lost*blocking[g]
+// follow sends a load along a route without paths, and returns what is lost.
+func follow(route []int32, load float64, blocking, offered, served []float64) float64 {
+	served = served[:len(route)]
+	for n, class := range route {
+		offered[class] += load
+		refused := load * blocking[class]
+		served[n], load = load-refused, refused
 	}
-	for _, g := range ring {
-		offered[g] += reaching
-		reaching = load - lost + reaching*blocking[g]
-	}
+	return load
 }
 
 // offer adds a load to the links of one attempt, thinned at each by the others,

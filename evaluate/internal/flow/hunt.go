@@ -54,18 +54,18 @@ func hasHunt(route []models.Step) bool {
 }
 
 func newHuntExpander(net *Network) *huntExpander {
-	hunting, onlyHunts, rotated := 0, true, 0
+	hunting, onlyHunts, rotated, turns := 0, true, 0, 0
 	for m := range net.System.Traffic {
 		if t := &net.System.Traffic[m]; hasHunt(t.Route) {
 			cycle, _ := cycleOf(t.Route)
-			hunting, rotated = hunting+1, rotated+cycle*t.Attempts()
+			hunting, rotated, turns = hunting+1, rotated+cycle*t.Attempts(), turns+cycle
 		}
 		onlyHunts = onlyHunts && !slices.ContainsFunc(net.System.Traffic[m].Route, func(s models.Step) bool { return !s.IsHunt() || s.MostFree })
 	}
 	h := &huntExpander{net: net, onlyHunts: onlyHunts, budget: huntCells / hunting, rng: rand.New(rand.NewPCG(1, 1)), tried: make([]bool, len(net.System.Groups))}
 	// Shared groups run so near their capacity that a sample of the rotations would mislead.
 	if h.inTurn = rotated <= rotatedCells && (net.orders == rotationsOnly || net.Shares && rotated > huntCells); h.inTurn {
-		net.Class = slices.Grow(net.Class, rotated)
+		net.Class, net.Streams = slices.Grow(net.Class, rotated), slices.Grow(net.Streams, turns)
 	}
 	return h
 }
@@ -86,9 +86,12 @@ func (h *huntExpander) expand(m int) {
 	t := &h.net.System.Traffic[m]
 	cycle, widest := cycleOf(t.Route)
 	if h.inTurn {
-		first := len(h.net.Streams)
-		h.rotations(Stream{Type: m, Load: t.Load() / float64(cycle), Sampled: true}, t.Route, cycle)
-		h.net.Streams[first].Ring = len(t.Route) == 1 && t.Route[0].Any == cycle
+		stream := Stream{Type: m, Load: t.Load() / float64(cycle), Sampled: true}
+		if isRing(t.Route) && h.net.Links == nil && h.net.Attempts == nil {
+			h.ring(stream, t.Route[0].Groups)
+		} else {
+			h.rotations(stream, t.Route, cycle)
+		}
 		return
 	}
 	orders := 1
@@ -121,6 +124,36 @@ func (h *huntExpander) expand(m int) {
 	}
 	for range shuffles {
 		h.rotations(Stream{Type: m, Load: t.Load() / float64(cycle*shuffles), Sampled: true}, t.Route, cycle)
+	}
+}
+
+// isRing reports whether a route is one hunt through the whole of its list.
+func isRing(route []models.Step) bool {
+	return len(route) == 1 && !route[0].MostFree && route[0].Any == len(route[0].Groups)
+}
+
+// ring adds a stream for each rotation of a list.
+func (h *huntExpander) ring(stream Stream, groups []int) {
+	net, twice := h.net, make([]int32, 2*len(groups))
+	for i := range twice {
+		twice[i] = int32(groups[i%len(groups)])
+	}
+	for turn := range groups {
+		stream.Start, stream.End, stream.Ring = len(net.Class), len(net.Class)+len(groups), turn == 0
+		net.Class, net.Streams = append(net.Class, twice[turn:][:len(groups)]...), append(net.Streams, stream)
+	}
+}
+
+// OfferRound adds a load that sets out from each group of a ring and goes once round it. What
+// reaches a group is its own load and what the one before refuses, less what has been all round.
+func OfferRound(ring []int32, load float64, blocking, offered []float64) {
+	reaching, lost := load, load*blocking[ring[0]]
+	for _, g := range ring[1:] {
+		reaching, lost = load+reaching*blocking[g], lost*blocking[g]
+	}
+	for _, g := range ring {
+		offered[g] += reaching
+		reaching = load - lost + reaching*blocking[g]
 	}
 }
 

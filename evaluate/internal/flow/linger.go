@@ -7,12 +7,19 @@ func (net *Network) Linger(o *Outcome, served, stretch []float64) {
 	if !net.Shares {
 		return
 	}
+	longer, byClass := make([]float64, len(net.Classes)), make([]float64, len(net.Classes))
+	for id, class := range net.Classes {
+		longer[id] = class.Penalty * (stretch[class.Group] - 1)
+	}
 	for _, stream := range net.Streams {
-		for cell := stream.Start; cell < stream.End; cell++ {
-			class := &net.Classes[net.Class[cell]]
-			more := served[cell] * class.Penalty * (stretch[class.Group] - 1)
-			o.Types[stream.Type].Carried += more
-			o.Carried[class.Group] += more
+		more, classes := 0.0, net.Class[stream.Start:stream.End]
+		for n, load := range served[stream.Start:][:len(classes)] {
+			more += load * longer[classes[n]]
+			byClass[classes[n]] += load
 		}
+		o.Types[stream.Type].Carried += more
+	}
+	for id, class := range net.Classes {
+		o.Carried[class.Group] += byClass[id] * longer[id]
 	}
 }
