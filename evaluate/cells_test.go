@@ -2,9 +2,13 @@ package evaluate_test
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 	"testing"
 
 	"example.com/spillway/evaluate"
+	"example.com/spillway/evaluate/internal/flow"
+	"example.com/spillway/evaluate/internal/iesa"
 	"example.com/spillway/internal/families"
 	"example.com/spillway/models"
 )
@@ -68,6 +72,38 @@ func TestConditionedOnSharedGroups(t *testing.T) {
 		s.Groups[0].Shared = false
 		if _, some := evaluate.Scorers(s); all != "conditioned" || some != "" {
 			t.Errorf("the reviewer is %q with all groups shared, and %q with some", all, some)
+		}
+	}
+}
+
+func TestDealtOrdersStandForAllRotations(t *testing.T) {
+	for name, change := range map[string]func(*models.System){
+		"even": func(*models.System) {},
+		"uneven peers": func(s *models.System) {
+			for g := range s.Groups {
+				s.Groups[g].Servers = 1 + g%9
+			}
+		},
+		"a hit": func(s *models.System) { s.Traffic[7].Rate = 20 },
+		"a hot spot": func(s *models.System) {
+			for g := range 8 {
+				s.Traffic[g].Rate, s.Traffic[g].Route = 4, models.Route(g)
+			}
+		},
+	} {
+		s := generate(t, families.Video{Peers: 60, Streams: 5, Files: 700, Copies: 17_000, Skew: 0.2, Viewers: 300, Work: 0.2, Hunt: true, Seed: 1})
+		change(s)
+		want, err := iesa.Solve(t.Context(), flow.Rotated(s), iesa.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := run(t, "iesa", s)
+		near(t, name, got.Blocking, want.Blocking(s), 0.02)
+		for g, x := range got.Groups {
+			near(t, name+": carried at "+x.Name, x.Carried, want.Carried[g], 0.05)
+		}
+		if !slices.ContainsFunc(got.Warnings, func(w string) bool { return strings.Contains(w, "very many orders") }) {
+			t.Errorf("%s: the warnings are %q", name, got.Warnings)
 		}
 	}
 }

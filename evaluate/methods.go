@@ -23,7 +23,7 @@ import (
 // methods says how each method runs. [policy.Table] says which features it takes.
 var methods = declared([]Method{
 	{name: "iesa", summary: "information exchange surrogate approximation (Chan and others, 2016)",
-		scores: true, run: surrogate(flow.Compile, iesa.Solve, false).run},
+		scores: true, run: surrogate(flow.Dealt, iesa.Solve, false).run},
 	{name: "iesa+", summary: "IESA with the estimate independent of the groups tried",
 		scores: true, run: solveIESAPlus.run},
 	{name: "iesam", summary: "iesa with moment matching",
@@ -89,7 +89,7 @@ type steadySolver func(quick bool) flow.Solver
 
 var (
 	solveConditioned = onNetwork(conditioned.Solve)
-	solveIESAPlus    = surrogate(flow.Compile, iesa.Solve, true)
+	solveIESAPlus    = surrogate(flow.Dealt, iesa.Solve, true)
 	solveIESAmPlus   = surrogate(flow.Apart, iesa.SolveMatched, true)
 	solveFPA         = onNetwork(func(ctx context.Context, net *flow.Network, quick bool) (*flow.Outcome, error) {
 		outcome, _, err := fixedpoint.FPA(ctx, net, quick)

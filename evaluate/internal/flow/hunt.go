@@ -25,6 +25,7 @@ const (
 	manyOrders ordering = iota
 	fewerOrders
 	rotationsOnly
+	dealtOrders
 )
 
 // huntExpander replaces a route with hunts by equally likely fixed routes:
@@ -42,6 +43,11 @@ type huntExpander struct {
 	onlyHunts bool
 	// inTurn says that each list is rotated once round, as it is written.
 	inTurn bool
+	// grain is the most load of a hand, or 0 if none is dealt, and hands lists their streams: see [Dealt].
+	grain float64
+	hands []int
+	// last is the last type that hunts.
+	last int
 }
 
 func hasHunt(route []models.Step) bool {
@@ -54,17 +60,23 @@ func hasHunt(route []models.Step) bool {
 }
 
 func newHuntExpander(net *Network) *huntExpander {
-	hunting, onlyHunts, rotated, turns := 0, true, 0, 0
+	hunting, onlyHunts, rotated, turns, last := 0, true, 0, 0, 0
 	for m := range net.System.Traffic {
 		if t := &net.System.Traffic[m]; hasHunt(t.Route) {
 			cycle, _ := cycleOf(t.Route)
 			hunting, rotated, turns = hunting+1, rotated+cycle*t.Attempts(), turns+cycle
+			if t.Rate > 0 {
+				last = m
+			}
 		}
 		onlyHunts = onlyHunts && !slices.ContainsFunc(net.System.Traffic[m].Route, func(s models.Step) bool { return !s.IsHunt() || s.MostFree })
 	}
-	h := &huntExpander{net: net, onlyHunts: onlyHunts, budget: huntCells / hunting, rng: rand.New(rand.NewPCG(1, 1)), tried: make([]bool, len(net.System.Groups))}
+	h := &huntExpander{net: net, onlyHunts: onlyHunts, last: last, budget: huntCells / hunting, rng: rand.New(rand.NewPCG(1, 1)), tried: make([]bool, len(net.System.Groups))}
 	// Shared groups run so near their capacity that a sample of the rotations would mislead.
-	if h.inTurn = rotated <= rotatedCells && (net.orders == rotationsOnly || net.Shares && rotated > huntCells); h.inTurn {
+	h.inTurn = rotated <= rotatedCells && (net.orders == rotationsOnly || net.Shares && rotated > huntCells)
+	if h.inTurn && net.orders == dealtOrders && net.Links == nil && net.Attempts == nil {
+		h.grain = net.System.Load() / float64(handsPerGroup*len(net.System.Groups))
+	} else if h.inTurn {
 		net.Class, net.Streams = slices.Grow(net.Class, rotated), slices.Grow(net.Streams, turns)
 	}
 	return h
@@ -84,6 +96,13 @@ func cycleOf(route []models.Step) (cycle, widest int) {
 
 func (h *huntExpander) expand(m int) {
 	t := &h.net.System.Traffic[m]
+	if m == h.last {
+		defer h.deal()
+	}
+	if hands := h.handsOf(t); hands > 0 {
+		h.addHands(m, hands)
+		return
+	}
 	cycle, widest := cycleOf(t.Route)
 	if h.inTurn {
 		stream := Stream{Type: m, Load: t.Load() / float64(cycle), Sampled: true}
