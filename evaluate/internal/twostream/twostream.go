@@ -25,9 +25,12 @@ const (
 	mostStates = 2e6
 	// A source that is busy for more than eager times as long as it is idle all but keeps its server.
 	eager = 5
+	// Overflow is far from Poisson where it comes from under fewestFeeders groups.
+	fewestFeeders = 4
 
 	unsettledWarning = "the sources' rates did not settle, so these figures may be far off; use simulate"
 	eagerWarning     = "sources that overflow are hardly ever idle, and their blocking may then be several times too high; confirm with simulate"
+	narrowWarning    = "overflow is taken as Poisson, but some group gets it from only a few others; the blocking may then be out by ten times or far more, mostly too low; confirm with exact or simulate"
 	spreadWarning    = "a type that is bursty or has finite sources begins with a hunt, and its parts at the groups are taken to be independent; confirm with simulate"
 )
 
@@ -104,6 +107,9 @@ func newSolver(s *models.System, quick bool) *solver {
 	if slices.ContainsFunc(s.Traffic, func(t models.Traffic) bool { return t.Sources > 0 && t.Load() > eager && t.Attempts() > 1 }) {
 		net.Warnings = append(net.Warnings, eagerWarning)
 	}
+	if narrowlyFed(net) {
+		net.Warnings = append(net.Warnings, narrowWarning)
+	}
 	for id, kind := range net.Split(v.kindOf) {
 		v.class[net.Classes[id].Group][kind] = id
 	}
@@ -119,6 +125,24 @@ func newSolver(s *models.System, quick bool) *solver {
 		}
 	}
 	return v
+}
+
+// narrowlyFed reports whether some group gets overflow, but from under fewestFeeders others.
+func narrowlyFed(net *flow.Network) bool {
+	type feeders struct {
+		groups [fewestFeeders]int
+		n      int
+	}
+	byGroup := make([]feeders, len(net.System.Groups))
+	for _, stream := range net.Streams {
+		for cell := stream.Start + 1; cell < stream.End; cell++ {
+			from, f := net.Classes[net.Class[cell-1]].Group, &byGroup[net.Classes[net.Class[cell]].Group]
+			if f.n < fewestFeeders && !slices.Contains(f.groups[:f.n], from) {
+				f.groups[f.n], f.n = from, f.n+1
+			}
+		}
+	}
+	return slices.ContainsFunc(byGroup, func(f feeders) bool { return 0 < f.n && f.n < fewestFeeders })
 }
 
 func (v *solver) kindOf(stream *flow.Stream, cell int) int {

@@ -204,3 +204,16 @@ func BenchmarkReference(b *testing.B) {
 		}
 	}
 }
+
+func TestWarnsOfOverflowFromFewGroups(t *testing.T) {
+	chain := &models.System{Groups: []models.Group{{Servers: 3}, {Servers: 1}, {Servers: 1}},
+		Traffic: []models.Traffic{{Sources: 6, Rate: 0.37, Service: 1, Route: models.Route(0, 1, 2)}}}
+	alone := chain.Clone()
+	alone.Traffic[0].Route = models.Route(0)
+	for s, want := range map[*models.System]bool{chain: true, alone: false, reference(10, burstyType): false} {
+		o, err := Solver(false)(t.Context(), s)
+		if err != nil || slices.Contains(o.Warnings, narrowWarning) != want {
+			t.Errorf("%d groups and %d attempts: got %q, %v", len(s.Groups), s.Traffic[0].Attempts(), o.Warnings, err)
+		}
+	}
+}
