@@ -108,6 +108,24 @@ func TestDealtOrdersStandForAllRotations(t *testing.T) {
 	}
 }
 
+// Wu and others (2020), Fig. 3, with one of seven stations asleep. It can be read to about 3 %.
+func TestCooperativeSleeping(t *testing.T) {
+	text := "groups: [{name: asleep, servers: 0, shared: true}, {name: s, count: 6, servers: 10, shared: true}]\ntraffic:\n"
+	for i, own := range []string{"asleep", "s-1", "s-2", "s-3", "s-4", "s-5", "s-6"} {
+		text += fmt.Sprintf("  - {name: cell %d, rate: 1, route: [%s, {any: %d, of: s}]}\n", i, own, 6-min(i, 1))
+	}
+	s := parse(t, text)
+	for _, name := range []string{"simulate", "iesa", "iesa-cn", "conditioned"} {
+		r, watts := runWith(t, name, s, evaluate.Options{Seed: 1, Arrivals: 3e5}), 10.0
+		for _, g := range r.Groups[1:] {
+			watts += 266.8 + 40.43*g.Carried/10
+		}
+		t.Log(name, r.Blocking, watts)
+		near(t, name+": blocking", r.Blocking, 0.145, 0.03)
+		near(t, name+": power", watts, 1830, 0.01)
+	}
+}
+
 // What leaves a unit that is hardly ever full is Poisson, so the ward is Erlang's system.
 func TestIESACNFeedsATypeWithNoArrivals(t *testing.T) {
 	s := parse(t, `
