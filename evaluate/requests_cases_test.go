@@ -47,9 +47,13 @@ func TestCaseSimulationsOfTheTwoStreamPaper(t *testing.T) {
 		agree(fmt.Sprint("sources on ", groups), *runWith(t, "simulate", s, evaluate.Options{Seed: 1, Arrivals: 3e6}).TravelInterval, want)
 	}
 	// Our bursts have the mean and the variance of the paper's, though not their third moment.
-	for groups, want := range map[int]float64{10: 0.0176, 20: 0.00653} {
-		s := ownThenAny(groups, 20, 9, models.Traffic{Rate: 18, Service: 1, Peakedness: 1.5})
-		agree(fmt.Sprint("bursts on ", groups), *runWith(t, "simulate", s, evaluate.Options{Seed: 1, Arrivals: 15e5}).Interval, want)
+	for _, c := range []struct {
+		groups   int
+		arrivals int64
+		want     float64
+	}{{10, 15e5, 0.0176}, {20, 15e5, 0.00653}, {50, 3e6, 0.00101}, {100, 6e6, 1.59e-4}} {
+		s := ownThenAny(c.groups, 20, 9, models.Traffic{Rate: 18, Service: 1, Peakedness: 1.5})
+		agree(fmt.Sprint("bursts on ", c.groups), *runWith(t, "simulate", s, evaluate.Options{Seed: 1, Arrivals: c.arrivals}).Interval, c.want)
 	}
 }
 
