@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"example.com/spillway/models"
 	"example.com/spillway/optimize/internal/lab"
@@ -27,7 +28,9 @@ func (s *search) judge(d space.Design, work float64) (j *steps.Judge, each float
 		solve*float64(scoresPerEdit*len(s.lab.Space.Edits(d))+2) <= max(work, tuning.solvedLoad) {
 		j.Scorer, each, j.Exact, work = s.scorers[solver], max(solve, each), true, max(work, tuning.solvedLoad)
 	}
-	j.Scores = int(work / each)
+	if j.Scores = int(work / each); !s.Budget.counted() { // large groups take longer to score than their steps suggest
+		j.Until = time.Now().Add(time.Duration(work / s.Budget.Pace * float64(time.Second)))
+	}
 	return j, each
 }
 

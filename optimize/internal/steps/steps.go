@@ -7,6 +7,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"example.com/spillway/evaluate"
 	"example.com/spillway/optimize/internal/lab"
@@ -22,6 +23,12 @@ type Judge struct {
 	Scores int
 	// Exact says that the scorer makes no error.
 	Exact bool
+	// Until, unless it is zero, is when the scores run out in any case.
+	Until time.Time
+}
+
+func (j *Judge) spent() bool {
+	return j.Scores <= 0 || !j.Until.IsZero() && time.Now().After(j.Until)
 }
 
 // opinion is what the scorer makes of a design.
@@ -106,7 +113,7 @@ func (j *Judge) Prune(ctx context.Context, simulated float64) (space.Design, err
 		}
 	}
 	all := len(edits)
-	for end, size := all, max(all/2, 1); err == nil && end > 0 && j.Scores > 0; j.Scores-- {
+	for end, size := all, max(all/2, 1); err == nil && end > 0 && !j.spent(); j.Scores-- {
 		size = min(size, end)
 		without := slices.Delete(slices.Clone(edits), end-size, end)
 		var o opinion
@@ -129,13 +136,13 @@ func (j *Judge) Prune(ctx context.Context, simulated float64) (space.Design, err
 // the scores run short it looks only among the likeliest, and leaves the rest in that order.
 // Those that the levers force stay first.
 func (j *Judge) Order(ctx context.Context) ([]space.Edit, error) {
-	const mostRanked = 40 // a reader acts on the first few
+	const mostRanked, mostLooks = 40, 64 // a reader acts on the first few
 	edits, _, err := j.likely(ctx)
 	forced := j.Lab.Space.Revising(edits)
 	for done := forced; done < min(len(edits)-1, forced+mostRanked) && err == nil; done++ {
 		// A third of what is left goes to each place, since the first matter most.
-		looks := min(len(edits)-done, max(j.Scores/3, min(j.Scores, 2)))
-		if looks < 2 {
+		looks := min(len(edits)-done, mostLooks, max(j.Scores/3, min(j.Scores, 2)))
+		if looks < 2 || j.spent() {
 			break
 		}
 		type ranked struct {
