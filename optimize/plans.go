@@ -150,6 +150,9 @@ func (s *search) planRound(ctx context.Context) error {
 	if s.Settled {
 		b.RoundEnd = b.searchEnd()
 	}
+	if s.Round == 1 && now.strategy == Staged && !now.listed && !now.front && s.reroutable(length) {
+		s.Agenda = slices.Insert(s.Agenda, 0, task{rerouting, 0, reviewer, fromStart})
+	}
 	for i, t := range s.Agenda {
 		if s.Agenda[i].Weight *= b.scorerShare; t.stage().simulates {
 			s.Agenda[i].Weight = t.Weight * (1 - b.scorerShare)

@@ -15,6 +15,7 @@ const (
 	annealing     = "annealing"
 	marginal      = "marginal"
 	sampled       = "staffing"
+	rerouting     = "rerouting"
 	decomposition = "decomposition"
 	racing        = "racing"
 	screening     = "screening"
@@ -51,6 +52,7 @@ func init() {
 		annealing:     {begin: beginAnnealing, step: stepProposer, end: endAnnealing},
 		marginal:      {begin: beginMarginal, step: stepProposer, end: endAnnealing},
 		sampled:       {begin: beginSampled, step: stepSampled, end: endAnnealing, simulates: true},
+		rerouting:     {begin: func(*search) {}, step: stepRerouting, end: func(*search) {}},
 		decomposition: {begin: beginDecomposition, step: stepDecomposition, end: endDecomposition, simulates: true},
 		racing:        {begin: beginRace, step: stepRace, end: endRace, simulates: true},
 		screening:     {begin: beginScreening, step: stepScreening, end: endScreening, simulates: true},

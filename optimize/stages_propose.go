@@ -150,6 +150,9 @@ func (s *search) scarce() bool {
 func beginEvolution(s *search) {
 	from, _ := s.origin()
 	s.Proposer.Evolution = &propose.Evolution{Starts: []space.Design{from, s.start}, Wild: s.scarce()}
+	if s.Agenda[0].From != fromStart {
+		s.Proposer.Evolution.Starts = append(s.Proposer.Evolution.Starts, s.Population...)
+	}
 }
 
 // beginArchive takes the last archive up again, though its merits have changed with the

@@ -59,11 +59,11 @@ func (s *search) sweeps(ctx context.Context) (int, error) {
 	return 2, err
 }
 
-// beginDecomposition goes on from an earlier sweep of the round, if there was one.
+// beginDecomposition goes on from an earlier sweep or a rerouting, if the round has had one.
 func beginDecomposition(s *search) {
 	from, _ := s.origin()
-	if s.Candidates != nil {
-		from = s.Candidates[0]
+	if earlier := slices.Concat(s.Candidates, s.Population); len(earlier) > 0 {
+		from, s.Population = earlier[0], nil
 	}
 	s.Sweep = &sweep{Design: from}
 }
