@@ -36,7 +36,8 @@ type terms struct {
 	// heldShare is held back for verification, of at most longest seconds. Its least
 	// is leastFinal nominal seconds, and scoring a design takes scoreSeconds.
 	heldShare, longest, leastFinal, scoreSeconds float64
-	scorerShare                                  float64
+	// stepsWeight is added to that of the steps, among the closing stages.
+	scorerShare, stepsWeight float64
 }
 
 func (b *budget) counted() bool { return b.evaluations > 0 }

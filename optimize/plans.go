@@ -199,6 +199,7 @@ func (s *search) planClosing() {
 	if s.constrained && !s.front && !s.Proven {
 		s.Agenda = slices.Clone(closingToLimit)
 	}
+	s.Agenda[slices.IndexFunc(s.Agenda, func(t task) bool { return t.Stage == stepping })].Weight += b.stepsWeight
 	s.Agenda = slices.DeleteFunc(s.Agenda, func(t task) bool { return t.Stage == pruning && (s.fixed || s.front) || t.Stage == stepping && s.fixed })
 	if s.fixed {
 		b.RoundEnd = b.Spent + tuning.firstCheck*left

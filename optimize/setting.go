@@ -14,6 +14,7 @@ import (
 	"example.com/spillway/optimize/internal/lab"
 	"example.com/spillway/optimize/internal/score"
 	"example.com/spillway/optimize/internal/space"
+	"example.com/spillway/optimize/internal/steps"
 	"example.com/spillway/optimize/internal/verify"
 )
 
@@ -88,6 +89,7 @@ func newSearch(p *models.Problem, o Options) (*search, error) {
 		return nil, err
 	}
 	t.divide(&b.terms)
+	t.holdForSteps(&b)
 	s := &search{setting: t, state: state{Budget: b, Memory: score.Memory{}}, saved: began}
 	return s, s.restore()
 }
@@ -151,6 +153,17 @@ func (t *setting) divide(b *terms) {
 		rise := tuning.laneSlope * max(math.Log(float64(len(p.System.Traffic))/tuning.laneTypes), 0)
 		b.heldShare, b.scorerShare = tuning.heldInLanes, min(tuning.laneShare+rise, tuning.mostLaneShare)
 	}
+}
+
+// holdForSteps holds back more where a design is so slow to measure that its changes would
+// come as one block.
+func (t *setting) holdForSteps(b *budget) {
+	if len(t.problem.System.Traffic) < tuning.leastDivided || t.fixed || t.front {
+		return
+	}
+	wanted := tuning.fewestRungs * steps.Work(t.lab, t.lab.Systems(t.start)) / (min(b.Total, b.longest) * b.Pace)
+	more := min(wanted, tuning.stepsShare)
+	b.stepsWeight, b.heldShare = more/b.heldShare, b.heldShare+more
 }
 
 // chooseScorers asks them to take the design with every feature that the levers can bring in.

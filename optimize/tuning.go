@@ -50,7 +50,8 @@ var tuning = struct {
 	// and any run a load for solvedLoad.
 	solvedFinally, solvedLoad float64
 	// A run by a count gives its steps at least the work of so many replications.
-	leastSteps float64
+	// A large system holds back the work of fewestRungs more, up to stepsShare of the budget.
+	leastSteps, fewestRungs, stepsShare float64
 	// Past manyTypes, each design's figures are a burden to hold and to write. A front then
 	// has fewer points, down to fewestPoints, and only two designs are shown in full.
 	manyTypes, fewestPoints int
@@ -73,6 +74,7 @@ var tuning = struct {
 	startProposals: 3000, startProposalsPerStep: 2.5, proposalsPerChoice: 60, leastMarginal: 2, reroutingShare: 0.25,
 	mostListed: 50_000, mostListedGenes: 2e7, listingShare: 0.2, proofShare: 0.6, leastProof: 10,
 	raceHalfWidths: 1.3, scorerHalfWidths: 2, finalShare: 0.2, solvedFinally: 2, solvedLoad: 0.05, leastSteps: 40,
+	fewestRungs: 24, stepsShare: 0.15,
 	manyTypes: 1000, fewestPoints: 8,
 	shortestRegion: 0.1, longestRegion: 30, leastDivided: 100, regionsAbreast: 4, regionRings: 1,
 	entrants: 128, standings: 10, finalists: 6, frontPoints: 40, starts: 32, repairs: 4,

@@ -33,10 +33,16 @@ func cuts(n, most int) (after []int) {
 	return after
 }
 
+const mostRungs, replications = 20, 4
+
+// Work returns the least that it takes to measure one rung of a design, given in each scenario.
+func Work(l *lab.Lab, design []*models.System) float64 {
+	return min(replications*l.Cost(l.LeastRun), lab.ExactWork(design))
+}
+
 // Measure gives the rungs below the whole design, as many as the turn's work allows.
 func Measure(ctx context.Context, l *lab.Lab, t lab.Turn, target space.Design, edits []space.Edit, work float64) (rungs []Rung, bill lab.Bill, err error) {
-	const mostRungs, replications = 20, 8
-	each := min(replications*l.Cost(l.LeastRun), lab.ExactWork(l.Systems(target)))
+	each := Work(l, l.Systems(target))
 	var designs [][]*models.System
 	joined := max(l.Space.Revising(edits)-1, 0) // the changes that the levers force are one step
 	for _, k := range cuts(len(edits)-joined, int(min(work/each, mostRungs))) {
