@@ -113,7 +113,7 @@ func multistart(starts int) []task {
 
 // The closing stages. Under constraints, most of the weight of headroom is held back for repairs.
 var (
-	closing        = []task{{Stage: pruning, Weight: 0.05}, {Stage: verification, Weight: 0.56}, {Stage: stepping, Weight: 0.17}, {Stage: headroom, Weight: 0.15}, {Stage: sensitivity, Weight: 0.06}, {Stage: pricing, Weight: 0.04}}
+	closing        = []task{{Stage: pruning, Weight: 0.05}, {Stage: verification, Weight: 0.56}, {Stage: stepping, Weight: 0.17}, {Stage: sensitivity, Weight: 0.06}, {Stage: pricing, Weight: 0.04}, {Stage: headroom, Weight: 0.15}}
 	closingToLimit = []task{{Stage: pruning, Weight: 0.03}, {Stage: verification, Weight: 0.7}, {Stage: stepping, Weight: 0.12}, {Stage: headroom, Weight: 0.47}, {Stage: sensitivity, Weight: 0.08}, {Stage: pricing, Weight: 0.04}}
 	repairing      = task{repair, 0.1, reviewer, fromAnchor}
 	verifyingAgain = task{Stage: verification, Weight: 0.7}
