@@ -61,6 +61,7 @@ func TestTravel(t *testing.T) {
 		"line 2 gives another": matrix("from,to,min\nz,A,9\nz,B,6\nz,A,8"),
 		"use s, min or h":      with(matrix("zone,A,B\nz,9,6"), "furlong", ""),
 		"there is no matrix":   {Traffic: zone, TravelUnit: "min"},
+		`holds "9 km"`:         matrix("zone,A,B\nz,9 km,6 km"),
 		`"X" "Y"`:              matrix("zone,X,Y\nz,9,6"),
 	} {
 		r.Groups, r.Service = sites, "1h"

@@ -80,6 +80,10 @@ func (j *job) readTravel(sites *siteTable) error {
 	if err := s.readMatrix(sites); err != nil || j.travel != nil {
 		return err
 	}
+	if _, groups, matches := sites.match(s.Header); matches > 1 && len(s.Rows) > 0 {
+		row, c := s.Rows[0], slices.IndexFunc(groups, func(g int) bool { return g >= 0 })
+		return s.Fault(row, c, "write times, or bare distances with --travel-unit km or mi and --speed", "holds %q, and no column of a group holds times", row.Cell(c))
+	}
 	return s.fault("head each column with a group's name, or with a code that the table of groups has in a column", "no two columns of numbers are headed by groups; the headings are %.200q", s.Header)
 }
 
