@@ -57,6 +57,10 @@ func TestDecision(t *testing.T) {
 			first(r, "travel", evaluate.Endless, 1.0/160)
 			r.Baseline.Objectives[0].Doubt = doubts.NoneServed
 		},
+		"The new design cannot be told from yours: both have blocking 0.0369.": func(r *optimize.Result) {
+			first(r, "blocking", 0.036912, 0.036908)
+			r.Gain.Interval[0] = -1e-5
+		},
 		"The new design seems to cut":        func(r *optimize.Result) { r.Gain.Interval[0] = -1e-5 },
 		"No design is shown to meet":         func(r *optimize.Result) { r.Best.Feasible = false },
 		"Interrupted.":                       func(r *optimize.Result) { r.Stopped = optimize.Interrupted },

@@ -162,6 +162,8 @@ func (c clock) gain(before, after objectives.Figure, shown bool) string {
 		return fmt.Sprintf("The new design leaves %s at %s.", after.Name, figure(after))
 	case after.Value > before.Value:
 		return fmt.Sprintf("The new design raises %s from %s to %s.", after.Name, number(before.Value), number(after.Value))
+	case !shown && number(before.Value) == number(after.Value):
+		return fmt.Sprintf("The new design cannot be told from yours: both have %s %s.", after.Name, number(after.Value))
 	case !shown:
 		return fmt.Sprintf("The new design seems to cut %s from %s to %s, but that is within the noise.", after.Name, number(before.Value), number(after.Value))
 	case after.Interval[0] == 0 && after.Interval[1] > 0:
