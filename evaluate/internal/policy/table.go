@@ -56,6 +56,7 @@ var Table = []Taker{
 	{Engine, "replay", Reserves | Omega | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | Waits | MostFree | Wide | Shared, 0},
 	{Engine, "slots", Reserves | Omega | Penalty | Hunts | Profiles | Shifts | Uncertain | Travel | ServiceAt | MostFree, 0},
 	{Engine, "counts", Reserves | Profiles | Shifts | Uncertain | Travel, 0},
+	{Engine, "sharers", Reserves | Shared, 0},
 	{Engine, "lanes", Reserves | Profiles | Uncertain | Travel, 0},
 	{Engine, "splitting", Reserves | Penalty | Paths | Exceed | Bursts | ShapedHolding | Hunts | Travel, 0},
 	{Engine, "exact chain", Reserves | Penalty | Paths | Exceed | Hunts | Profiles | Shifts | Travel | ServiceAt | Waits | MostFree, Omega | ShapedHolding | Uncertain},

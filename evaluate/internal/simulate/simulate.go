@@ -45,9 +45,11 @@ const (
 	Slots
 	// Events keeps a clock and a list of departures.
 	Events
+	// Sharers is [Counts] for groups that are all shared.
+	Sharers
 )
 
-var engines = [...]*policy.Taker{Counts: policy.Named("counts"), Slots: policy.Named("slots"), Events: policy.Named("events")}
+var engines = [...]*policy.Taker{Counts: policy.Named("counts"), Slots: policy.Named("slots"), Events: policy.Named("events"), Sharers: policy.Named("sharers")}
 
 // Plan is how to simulate some designs on common random numbers. The designs
 // have the same groups and the same demand, and a load above zero.
@@ -142,11 +144,16 @@ func NewPlan(designs ...*policy.Policy) (*Plan, error) {
 		p.Engine = Events
 	}
 	p.Seconds = (cost[p.Engine] + min(float64(attempts), 40)/2) * 1e-9
-	if features&policy.Individual != 0 {
+	if allShared(s) && longest == p.shortest && s.Shifts == nil && engines[Sharers].Accepts(features) {
+		if turns := 1 + float64(len(s.Groups))/p.shortest/rate; sharerStep*turns < cost[Events] {
+			p.Engine, p.Seconds = Sharers, (sharerStep*turns+min(float64(attempts), 40)/2)*1e-9
+		}
+	}
+	if features&policy.Individual != 0 && p.Engine == Events {
 		const registerSeconds, drawSeconds = 2e-8, 3e-8
 		p.Seconds += registerSeconds + drawSeconds*draws/rate
 	}
-	if features&policy.Shared != 0 {
+	if features&policy.Shared != 0 && p.Engine == Events {
 		const sharingSeconds = 1e-7 // each arrival and departure moves the group's next departure
 		p.Seconds += sharingSeconds
 	}
@@ -168,6 +175,9 @@ func NewPlan(designs ...*policy.Policy) (*Plan, error) {
 	}
 	return p, nil
 }
+
+// sharerStep is the nominal nanoseconds of one step of [Sharers].
+const sharerStep = 15
 
 // mostArrivals keeps counts of arrivals far from overflow.
 const mostArrivals = 1e15
@@ -224,6 +234,9 @@ func (p *Plan) prepare(d *policy.Policy) func(seed uint64, stream int) Replicati
 		return func(seed uint64, stream int) Replication { return newEvents(d, endless, wyrand.Stream(seed, stream)) }
 	}
 	table := p.eventTable(func(t *models.Traffic) float64 { return t.Rate * p.shortest })
+	if p.Engine == Sharers {
+		return func(seed uint64, stream int) Replication { return newSharers(d, table, wyrand.Stream(seed, stream)) }
+	}
 	if p.Engine == Slots {
 		return func(seed uint64, stream int) Replication {
 			return newSlots(p, d, table, wyrand.Stream(seed, stream))
@@ -275,6 +288,9 @@ func (p *Plan) eventTable(weight func(*models.Traffic) float64) aliasTable {
 		weights = append(weights, weight(&p.demand.Traffic[m]))
 	}
 	for _, n := range p.slots {
+		if p.Engine == Sharers { // a shared group works as one server
+			n = 1
+		}
 		weights = append(weights, float64(n))
 	}
 	return newAliasTable(weights)
