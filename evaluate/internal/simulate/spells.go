@@ -3,6 +3,7 @@ package simulate
 import (
 	"math"
 
+	"example.com/spillway/evaluate/internal/flow"
 	"example.com/spillway/evaluate/internal/policy"
 	"example.com/spillway/models"
 )
@@ -82,10 +83,48 @@ func NewSpells(d *policy.Policy, firstOnly bool) *Spells {
 		}
 		lasts[g] = max(spell(&shared[g], n, highest, varies), spell(&first[g], n, highest, varies))
 	}
+	if d.Features&policy.Shared != 0 {
+		for g, pool := range sp.sharedPools(s, shared) {
+			lasts[g] = max(lasts[g], pool.sharedSpell(pool.places, highest, varies))
+		}
+	}
 	for i, g := range sp.Group {
 		sp.Size[i] *= lasts[g]
 	}
 	return sp
+}
+
+// sharedPool is the mean crowd of some shared groups, and all their places.
+type sharedPool struct {
+	crowd
+	places float64
+}
+
+// sharedPools returns by group those that routes join it to. Their backlogs rise and fall
+// as one long queue does, so they are all full together, and for far longer than one alone.
+func (sp *Spells) sharedPools(s *models.System, crowds []crowd) []sharedPool {
+	routes := make([][]int, len(s.Traffic))
+	for m := range routes {
+		for _, g := range sp.Group[sp.Start[m]:sp.Start[m+1]] {
+			if s.Groups[g].Shared {
+				routes[m] = append(routes[m], int(g))
+			}
+		}
+	}
+	labels, sums, members := flow.Components(len(crowds), routes), make([]sharedPool, len(crowds)), make([]float64, len(crowds))
+	for g, label := range labels {
+		if sum := &sums[label]; s.Groups[g].Shared {
+			sum.load, sum.lingering, sum.places = sum.load+crowds[g].load, sum.lingering+crowds[g].lingering, sum.places+float64(s.Groups[g].Servers)
+			members[label]++
+		}
+	}
+	pools := make([]sharedPool, len(crowds))
+	for g, label := range labels {
+		if sum, n := sums[label], members[label]; n > 1 {
+			pools[g] = sharedPool{crowd{load: sum.load / n, lingering: sum.lingering / n}, sum.places}
+		}
+	}
+	return pools
 }
 
 // envelope returns a steady system with every rate and every group at its greatest.
