@@ -12,8 +12,11 @@ import (
 
 // reroutable reports whether shadow prices apply, and are quick enough for a round of so many seconds.
 func (t *setting) reroutable(seconds float64) bool {
-	return t.problem.Vary.Routes != nil && t.lab.Space.Choices() != nil && space.Separable(t.problem.System) &&
-		t.shadowProblem().Seconds() < tuning.reroutingShare*seconds
+	allowed := tuning.reroutingShare * seconds
+	if t.options.Evaluations > 0 {
+		allowed = max(allowed, tuning.leastRerouting)
+	}
+	return t.problem.Vary.Routes != nil && t.lab.Space.Choices() != nil && space.Separable(t.problem.System) && t.shadowProblem().Seconds() < allowed
 }
 
 func (t *setting) shadowProblem() shadow.Problem {

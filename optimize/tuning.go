@@ -37,8 +37,9 @@ var tuning = struct {
 	startProposals, startProposalsPerStep, proposalsPerChoice float64
 	// Marginal analysis needs time to weigh every server so many times in a round.
 	leastMarginal float64
-	// Shadow prices reroute the start if that takes at most this share of the first round.
-	reroutingShare float64
+	// Shadow prices reroute the start if that takes at most this share of the first round or,
+	// by a count, leastRerouting seconds.
+	reroutingShare, leastRerouting float64
 	// A space is listed if it has at most mostListed designs and mostListedGenes in all,
 	// and scoring them takes listingShare of the budget. It is solved exactly if that
 	// takes proofShare of the search or, by a count, leastProof seconds.
@@ -71,7 +72,7 @@ var tuning = struct {
 	overrunShare: 0.3, closingShare: 0.92, closingGrowth: 1.5, firstCheck: 0.1,
 	firstRound: 45, leastProposals: 2000, correctingRounds: 8, exploringUntil: 0.6, exploringEvery: 4,
 	scorerShare: 0.35, laneShare: 0.4, laneTypes: 60, laneSlope: 0.1, mostLaneShare: 0.8,
-	startProposals: 3000, startProposalsPerStep: 2.5, proposalsPerChoice: 60, leastMarginal: 2, reroutingShare: 0.25,
+	startProposals: 3000, startProposalsPerStep: 2.5, proposalsPerChoice: 60, leastMarginal: 2, reroutingShare: 0.25, leastRerouting: 1,
 	mostListed: 50_000, mostListedGenes: 2e7, listingShare: 0.2, proofShare: 0.6, leastProof: 10,
 	raceHalfWidths: 1.3, scorerHalfWidths: 2, finalShare: 0.2, solvedFinally: 2, solvedLoad: 0.05, leastSteps: 40,
 	fewestRungs: 24, stepsShare: 0.15,
