@@ -23,7 +23,7 @@ type ladder struct {
 // the designs if the given one was solved and that is quick enough.
 func (s *search) judge(d space.Design, work float64) (j *steps.Judge, each float64) {
 	const scoresPerEdit = 3
-	j, each = &steps.Judge{Lab: s.lab, Scorer: s.scorers[reviewer], Target: d}, s.Budget.scoreSeconds
+	j, each = &steps.Judge{Lab: s.lab, Scorer: s.scorers[reviewer], Target: d, Priced: s.reroutable(s.Budget.Total)}, s.Budget.scoreSeconds
 	if solve := math.Max(lab.ExactWork(s.lab.Systems(d)), lab.ExactWork(s.lab.Systems(s.start))); s.evidence(d).Results.Exact() && !s.Unsolved &&
 		solve*float64(scoresPerEdit*len(s.lab.Space.Edits(d))+2) <= max(work, tuning.solvedLoad) {
 		j.Scorer, each, j.Exact, work = s.scorers[solver], max(solve, each), true, max(work, tuning.solvedLoad)

@@ -34,7 +34,9 @@ type traffic struct {
 	lost   float64
 }
 
-func newNetwork(s *models.System) *network {
+// settled returns a system's network, after a few sweeps over its types.
+func settled(s *models.System) *network {
+	const sweeps = 3
 	net := &network{groups: make([]group, len(s.Groups)), types: make([]traffic, len(s.Traffic))}
 	for g := range net.groups {
 		servers := int(math.Round(s.MeanServers(g)))
@@ -47,6 +49,12 @@ func newNetwork(s *models.System) *network {
 			own[i] = step.Group
 		}
 		net.types[m] = traffic{own: own, route: own, load: load, rate: 1 / t.Service, shares: make([]share, len(own))}
+	}
+	for range sweeps {
+		for m := range net.types {
+			net.withdraw(m)
+			net.offer(m)
+		}
 	}
 	return net
 }

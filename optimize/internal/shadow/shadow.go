@@ -16,10 +16,9 @@ import (
 )
 
 const (
-	// The first sweeps change nothing, and let the loads settle. Then a type must gain
-	// enough to leave its own route: a bar that falls in each sweep from the greatest gain
-	// that is possible, so that the changes that are worth most are made first.
-	settlingSweeps, fallingSweeps, lastSweeps = 3, 24, 6
+	// To leave its own route a type must clear a bar, which falls in each sweep from the
+	// greatest loss of any type. So the changes that are worth most are made first.
+	fallingSweeps, lastSweeps = 24, 6
 	// The bar ends at this share of the losses of a mean type.
 	lowestBar = 0.005
 	// A type that has changed already changes again for this share of its cost.
@@ -56,13 +55,7 @@ func (p Problem) Seconds() (seconds float64) {
 
 // Reroute returns new routes by type, for those that gain by one.
 func (p Problem) Reroute(ctx context.Context, rng *rand.Rand) (map[int][]int, error) {
-	net, changed := newNetwork(p.System), map[int][]int{}
-	for range settlingSweeps {
-		for m := range net.types {
-			net.withdraw(m)
-			net.offer(m)
-		}
-	}
+	net, changed := settled(p.System), map[int][]int{}
 	bar := net.dearest()
 	for sweep := range fallingSweeps + lastSweeps {
 		if floor := lowestBar * net.lost() / float64(len(net.types)); bar > floor && sweep < fallingSweeps {

@@ -3,6 +3,7 @@ package shadow_test
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -95,4 +96,25 @@ func TestRoutesKeepToTheChoicesAndTheLimit(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestTheOrderIsThatOfTheExactChain(t *testing.T) {
+	s := ring([]int{2, 2, 2, 9}, []float64{0.4, 3, 1.5, 0.5})
+	routes, done := map[int][]int{0: {0, 3}, 1: {1, 3}, 3: {3, 1}}, map[int][]int{}
+	for _, m := range shadow.Order(s, routes) {
+		with := func(m int) float64 {
+			tried := maps.Clone(done)
+			tried[m] = routes[m]
+			return exact(t, s, tried)
+		}
+		for other := range routes {
+			if done[other] == nil && with(other) < with(m) {
+				t.Errorf("after %v comes type %d, and %d gains more", done, m, other)
+			}
+		}
+		done[m] = routes[m]
+	}
+	if len(done) != len(routes) {
+		t.Errorf("only %v were ordered", done)
+	}
 }

@@ -10,8 +10,10 @@ import (
 	"time"
 
 	"example.com/spillway/evaluate"
+	"example.com/spillway/models"
 	"example.com/spillway/optimize/internal/lab"
 	"example.com/spillway/optimize/internal/merit"
+	"example.com/spillway/optimize/internal/shadow"
 	"example.com/spillway/optimize/internal/space"
 )
 
@@ -23,6 +25,8 @@ type Judge struct {
 	Scores int
 	// Exact says that the scorer makes no error.
 	Exact bool
+	// Priced says that shadow prices can weigh the routes.
+	Priced bool
 	// Until, unless it is zero, is when the scores run out in any case.
 	Until time.Time
 }
@@ -57,8 +61,7 @@ func (j *Judge) ask(ctx context.Context, edits []space.Edit) (o opinion, err err
 	return o, nil
 }
 
-// likely returns the target's edits, roughly in order of worth and at the cost of two
-// scores: a route matters if its type overflows, and the groups on it are where losses are.
+// likely returns the target's edits, roughly in order of worth and at the cost of two scores.
 func (j *Judge) likely(ctx context.Context) (edits []space.Edit, after opinion, err error) {
 	sp := j.Lab.Space
 	edits, j.Scores = sp.Edits(j.Target), j.Scores-2
@@ -69,8 +72,35 @@ func (j *Judge) likely(ctx context.Context) (edits []space.Edit, after opinion, 
 	if err != nil {
 		return nil, after, err
 	}
-	systems, opinions := j.Lab.Systems(sp.With(j.Target, nil))[:1], []opinion{before, after}
-	systems = append(systems, sp.System(j.Target))
+	worth := map[int]float64{-1: math.Inf(1)}
+	if j.Priced {
+		j.byPrices(edits, worth)
+	} else {
+		j.byHeat(edits, []opinion{before, after}, worth)
+	}
+	slices.SortStableFunc(edits[sp.Revising(edits):], func(a, b space.Edit) int { return cmp.Compare(worth[b.Type], worth[a.Type]) })
+	return edits, after, nil
+}
+
+// byPrices ranks the routes as they would gain once all else has been changed.
+func (j *Judge) byPrices(edits []space.Edit, worth map[int]float64) {
+	routes := map[int][]int{}
+	others := slices.DeleteFunc(slices.Clone(edits), func(e space.Edit) bool {
+		if e.Type >= 0 {
+			routes[e.Type] = j.Target.Routes[e.Type]
+		}
+		return e.Type >= 0
+	})
+	for place, m := range shadow.Order(j.Lab.Space.System(j.Lab.Space.With(j.Target, others)), routes) {
+		worth[m] = -float64(place)
+	}
+}
+
+// byHeat takes a route to matter if its type overflows, and the groups on it are where losses
+// are, in the opinions before and after.
+func (j *Judge) byHeat(edits []space.Edit, opinions []opinion, worth map[int]float64) {
+	sp := j.Lab.Space
+	systems := []*models.System{sp.System(sp.With(j.Target, nil)), sp.System(j.Target)}
 	heat := make([]float64, len(systems[0].Groups))
 	along := func(m int, visit func(g int, t *evaluate.TrafficResult)) {
 		for i, s := range systems {
@@ -85,15 +115,12 @@ func (j *Judge) likely(ctx context.Context) (edits []space.Edit, after opinion, 
 	for m, rate := range rates {
 		along(m, func(g int, t *evaluate.TrafficResult) { heat[g] += rate * t.Blocking })
 	}
-	worth := map[int]float64{-1: math.Inf(1)}
 	for _, e := range edits {
 		if e.Type >= 0 {
 			rate := rates[e.Type]
 			along(e.Type, func(g int, t *evaluate.TrafficResult) { worth[e.Type] += rate * (t.Blocking + t.Overflow) * heat[g] })
 		}
 	}
-	slices.SortStableFunc(edits[sp.Revising(edits):], func(a, b space.Edit) int { return cmp.Compare(worth[b.Type], worth[a.Type]) })
-	return edits, after, nil
 }
 
 // Prune returns the target without the changes that gain nothing. It tries them in blocks,
