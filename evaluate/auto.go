@@ -39,7 +39,7 @@ var preferences = []preference{
 	{"iesa-nn", evaluates, likeTheTrained, "the groups are equal and tried at random, like those that it was trained on"},
 	{"jarvis", reviews, smallStations, "it is the nearest approximation where requests travel from stations of a few servers"},
 	{"mol", evaluates, policy.Varies, "the system varies through a period, and this takes each moment by the best steady method that is quick"},
-	{"conditioned", reviews, nil, "it is usually the nearest approximation, though it runs low on small, uneven systems"},
+	{"conditioned", reviews, nil, "it is usually the nearest approximation, though it runs low on small, uneven systems and where routes keep to neighbours"},
 	{"iesa+", explores, nil, "it takes features of this system that nearer approximations do not; it often runs low, and can miss a collapse"},
 	{"fpa-ipp", evaluates, fewShortRoutes, "it is the nearest approximation for bursts on a few short routes"},
 	{"iesam+", evaluates, nil, "it is the nearest approximation for bursts on many or long routes, though it runs low"},

@@ -39,6 +39,6 @@ func (r *Result) noteSharing(s *models.System) {
 		})
 	}
 	if r.Interval == nil && r.Method != "exact" && r.Method != "conditioned" && slices.ContainsFunc(s.Traffic, overflows) {
-		r.Warnings = append(r.Warnings, "where shared groups overflow this method runs low, and among many of them it can be 50 times too low; confirm with simulate")
+		r.Warnings = append(r.Warnings, "where shared groups overflow this method runs low, and among many of them it can be 50 times too low or more; confirm with simulate")
 	}
 }

@@ -187,6 +187,7 @@ func (m Method) Evaluate(ctx context.Context, s *models.System, o Options) (Resu
 	r.Method, r.Seconds = m.name, time.Since(start).Seconds()
 	r.bound(s)
 	r.noteSharing(s)
+	r.noteNeighbourhoods(s)
 	r.addDetail(s)
 	return r, nil
 }
