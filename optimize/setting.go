@@ -118,7 +118,7 @@ func (t *setting) writing() float64 {
 		share, least, mostShare = 0.02, 0.15, 0.3
 		// A type or a group is a row, and so are so many steps or times of travel. Each
 		// point of a front adds pointShare of the rows.
-		rowSeconds, rowEntries, pointShare = 5e-4, 40, 0.12
+		rowSeconds, rowEntries, pointShare = 8e-4, 40, 0.12
 	)
 	s, entries, seconds := t.problem.System, t.steps, t.options.Time.Seconds()
 	for _, traffic := range s.Traffic {
