@@ -20,7 +20,7 @@ const (
 	// greatest loss of any type. So the changes that are worth most are made first.
 	fallingSweeps, lastSweeps = 24, 6
 	// The bar ends at this share of the losses of a mean type.
-	lowestBar = 0.005
+	lowestBar = 0.002
 	// A type that has changed already changes again for this share of its cost.
 	leastGain = 1e-3
 	// In one sweep a type looks at so many groups for each step.
