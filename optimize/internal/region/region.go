@@ -48,7 +48,7 @@ func (m *Map) reach(t int) []int { return append(m.route(t), m.choices[t]...) }
 // Region is some types whose routes are improved together.
 type Region struct {
 	Types []int `json:"types"`
-	// Weight is its claim on the time.
+	// Weight is what it loses, which is its claim on the time.
 	Weight float64 `json:"weight"`
 }
 
@@ -58,8 +58,6 @@ const (
 	// A system is divided only if the parts, with their surroundings, are on average
 	// under this share of it.
 	localShare = 0.5
-	// A region's time grows with this power of its losses.
-	lossPower = 2.0 / 3
 )
 
 // Divide returns regions that hold every type once, the lossiest first, and whether they
@@ -93,7 +91,7 @@ func (m *Map) Divide(losses []float64, seeds []int) (regions []Region, independe
 		for _, t := range r.Types {
 			r.Weight += losses[t]
 		}
-		r.Weight, largest = math.Pow(r.Weight, lossPower), max(largest, len(r.Types))
+		largest = max(largest, len(r.Types))
 	}
 	if float64(largest) > localShare*float64(len(losses)) {
 		return nil, false
