@@ -96,7 +96,7 @@ func stepDecomposition(s *search, ctx context.Context, t lab.Turn) (outcome, err
 	atlas, found := region.NewMap(s.lab.Space.System(s.Sweep.Design), s.lab.Space.Choices()), make([]*search, len(now))
 	parts := make([]*region.Part, len(now))
 	err := lab.ForEach(ctx, s.options.Threads, len(now), func(i int) (err error) {
-		parts[i] = atlas.Carve(now[i].Types, tuning.regionRings, s.problem.Vary.Routes.KeepFirst)
+		parts[i] = atlas.Carve(now[i].Types, s.problem.Vary.Routes.KeepFirst)
 		found[i], err = s.searchPart(ctx, parts[i].Problem, space.Mix(t.Seed, uint64(i)), each)
 		return err
 	})

@@ -61,9 +61,6 @@ var tuning = struct {
 	// by a count takes regionsAbreast together.
 	shortestRegion, longestRegion float64
 	leastDivided, regionsAbreast  int
-	// A region is cut out with regionRings: more are truer, but the search then finds less in
-	// its time.
-	regionRings int
 	// The most of each.
 	entrants, standings, finalists, frontPoints, starts, repairs int
 }{
@@ -77,6 +74,6 @@ var tuning = struct {
 	raceHalfWidths: 1.3, scorerHalfWidths: 2, finalShare: 0.2, solvedFinally: 2, solvedLoad: 0.05, leastSteps: 40,
 	fewestRungs: 24, stepsShare: 0.15,
 	manyTypes: 1000, fewestPoints: 8,
-	shortestRegion: 0.1, longestRegion: 30, leastDivided: 100, regionsAbreast: 4, regionRings: 1,
+	shortestRegion: 0.4, longestRegion: 30, leastDivided: 100, regionsAbreast: 4,
 	entrants: 128, standings: 10, finalists: 6, frontPoints: 40, starts: 32, repairs: 4,
 }

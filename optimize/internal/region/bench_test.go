@@ -1,7 +1,6 @@
 package region
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -30,12 +29,9 @@ func BenchmarkMove(b *testing.B) {
 	for _, t := range whole.Traffic {
 		choices = append(choices, t.Allowed)
 	}
-	for _, c := range []struct {
-		method string
-		rings  int
-	}{{"fpa", 1}, {"fpa", 3}, {"iesa+", 1}, {"iesa+", 3}} {
-		b.Run(fmt.Sprint(c.method, "/rings=", c.rings), func(b *testing.B) {
-			method, _ := evaluate.Lookup(c.method)
+	for _, name := range []string{"fpa", "iesa+", "conditioned"} {
+		b.Run(name, func(b *testing.B) {
+			method, _ := evaluate.Lookup(name)
 			scorer, _, _ := method.Scorer(whole)
 			lost := func(s *models.System, types int, took *time.Duration) (byType []float64, sum float64) {
 				began := time.Now()
@@ -60,7 +56,7 @@ func BenchmarkMove(b *testing.B) {
 			atlas, rng := NewMap(whole, choices), rand.New(rand.NewPCG(1, 1))
 			for len(errors) < moves*b.N {
 				if m := rng.IntN(len(byType)); byType[m] > lossy {
-					to, part := 3+rng.IntN(len(choices[m])-3), atlas.Carve([]int{m}, c.rings, true)
+					to, part := 3+rng.IntN(len(choices[m])-3), atlas.Carve([]int{m}, true)
 					_, after := lost(moved(whole, m, to), len(byType), &inWhole)
 					_, partBefore := lost(part.Problem.System, part.counted, &untimed)
 					_, partAfter := lost(moved(part.Problem.System, 0, to), part.counted, &inPart)

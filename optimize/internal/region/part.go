@@ -58,10 +58,13 @@ func (m *Map) surround(own []int, rings int) *Part {
 	return p
 }
 
-// Carve returns the part around some types. Its routes keep their lengths. With three
-// rings a move's worth is that in the whole to 1 %, and with one it is so for most moves.
-func (m *Map) Carve(own []int, rings int, keepFirst bool) *Part {
-	p, whole := m.surround(own, rings), m.system
+// With so many rings around it, Erlang's fixed point gives a move the same worth in a part as
+// in the whole, to 1 %.
+const carvedRings = 3
+
+// Carve returns the part around some types. Its routes keep their lengths.
+func (m *Map) Carve(own []int, keepFirst bool) *Part {
+	p, whole := m.surround(own, carvedRings), m.system
 	s := *whole
 	s.Groups, s.Traffic, s.Shifts = nil, nil, slices.Clone(whole.Shifts)
 	for i := range s.Shifts {

@@ -67,7 +67,7 @@ func losses(t *testing.T, s *models.System, pattern string) (sum float64) {
 func TestAMoveInAPartChangesTheLossesAsInTheWhole(t *testing.T) {
 	s, choices := rings(1, 300)
 	regions, _ := divide(s, choices)
-	part := NewMap(s, choices).Carve(regions[3].Types, 3, true)
+	part := NewMap(s, choices).Carve(regions[3].Types, true)
 	if err := part.Problem.Validate(); err != nil {
 		t.Fatal(err)
 	}
