@@ -312,8 +312,14 @@ func TestResume(t *testing.T) {
 	}
 	more := o
 	more.Evaluations = 6000
-	if r := run(t, skewed(t), more); r.Evaluations < 4*first.Evaluations || r.Best.Verified.Blocking > first.Best.Verified.Blocking {
-		t.Errorf("with more budget: %d evaluations, blocking %v after %v", r.Evaluations, r.Best.Verified.Blocking, first.Best.Verified.Blocking)
+	r := run(t, skewed(t), more)
+	// Two verifications differ by chance even for one design, so both are judged on the same numbers.
+	judged, err := evaluate.Compare(t.Context(), []*models.System{first.Best.Model, r.Best.Model}, evaluate.Comparison{Seed: 99, Arrivals: 4e6, Replications: 4})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if r.Evaluations < 4*first.Evaluations || judged[1].Blocking > judged[0].Blocking {
+		t.Errorf("with more budget: %d evaluations, blocking %v after %v", r.Evaluations, judged[1].Blocking, judged[0].Blocking)
 	}
 	other := skewed(t)
 	other.System.Groups[0].Servers++
