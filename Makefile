@@ -20,8 +20,9 @@ build:
 example: build
 	bin/spillway optimize configs/hospitals.yaml --out results --force
 
+# Some packages mostly wait, so more run at once than there may be cores.
 test:
-	go test ./...
+	go test -p 4 ./...
 
 # The slow tests. Those that need the reference cases are skipped without ../shared.
 cases:
