@@ -256,13 +256,18 @@ func determinismCases(t testing.TB) map[string]*models.Problem {
 	constrained.SubjectTo = []models.Constraint{{Quantity: models.Quantity{{Metric: models.Blocking, Weight: 1}}, Max: 0.01}}
 	controlled.System.OverflowPenalty = []float64{1, 1.5}
 	controlled.Vary = models.Vary{Layers: &models.VaryLayers{Max: 2}, Omega: &models.Range{Min: 2, Max: 6, PerGroup: true}}
-	return map[string]*models.Problem{"routes": skewed(t), "constrained": constrained, "controlled": controlled, "regions": towns(t, 25),
+	return map[string]*models.Problem{"routes": skewed(t), "constrained": constrained, "controlled": controlled,
 		"front": parse(t, twoLayers+"optimize: {vary: {servers: {max: 7}}, minimize: [cost, blocking]}")}
 }
 
 func TestSameResultAtAnyThreadsAndAfterInterruptions(t *testing.T) {
 	t.Parallel()
-	for name, p := range determinismCases(t) {
+	repeat(t, determinismCases(t))
+}
+
+// repeat runs each problem at several numbers of threads, and with interruptions.
+func repeat(t *testing.T, problems map[string]*models.Problem) {
+	for name, p := range problems {
 		o := optimize.Options{Seed: 3, Evaluations: 2000, Threads: 1}
 		want := figures(t, run(t, p, o))
 		for _, o.Threads = range []int{2, 8} {

@@ -1,3 +1,5 @@
+//go:build cases
+
 package optimize_test
 
 import (
@@ -24,7 +26,7 @@ func towns(t testing.TB, n int) *models.Problem {
 	return parse(t, fmt.Sprintf("groups: [%s]\ntraffic: [%s]\noptimize: {vary: {routes: {keep_first: true}}}", strings.Join(groups, ", "), strings.Join(traffic, ", ")))
 }
 
-func TestManyTownsDoAsWellAsOneSolvedExactly(t *testing.T) {
+func TestCaseManyTownsDoAsWellAsOneSolvedExactly(t *testing.T) {
 	t.Parallel()
 	one := run(t, towns(t, 1), optimize.Options{Evaluations: 1000})
 	divided := false
@@ -37,4 +39,9 @@ func TestManyTownsDoAsWellAsOneSolvedExactly(t *testing.T) {
 	if last := r.Steps[len(r.Steps)-1].Changes; !slices.Contains([]byte("wx"), first[0]) || slices.Contains([]byte("wx"), last[len(last)-1].Subject[0]) {
 		t.Errorf("the changes run from %s to %v", first, last)
 	}
+}
+
+func TestCaseRegionsGiveTheSameResultAtAnyThreadsAndAfterInterruptions(t *testing.T) {
+	t.Parallel()
+	repeat(t, map[string]*models.Problem{"regions": towns(t, 25)})
 }
