@@ -26,7 +26,7 @@ test:
 
 # The slow tests. Those that need the reference cases are skipped without ../shared.
 cases:
-	go test -tags cases -run '^TestCase' $(sort $(dir $(shell grep -rl --include='*_test.go' '^//go:build cases' .)))
+	go test -timeout 15m -tags cases -run '^TestCase' $(sort $(dir $(shell grep -rl --include='*_test.go' '^//go:build cases' .)))
 
 lint:
 	go vet -tags cases ./...
