@@ -24,9 +24,10 @@ example: build
 test:
 	go test -p 4 ./...
 
-# The slow tests. Those that need the reference cases are skipped without ../shared.
+# The slow tests. Those that need the reference cases are skipped without ../shared,
+# and so is any whose name matches SKIP.
 cases:
-	go test -timeout 15m -tags cases -run '^TestCase' $(sort $(dir $(shell grep -rl --include='*_test.go' '^//go:build cases' .)))
+	go test -timeout 15m -tags cases -run '^TestCase' -skip '$(SKIP)' $(sort $(dir $(shell grep -rl --include='*_test.go' '^//go:build cases' .)))
 
 lint:
 	go vet -tags cases ./...
