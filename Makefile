@@ -20,9 +20,8 @@ build:
 example: build
 	bin/spillway optimize configs/hospitals.yaml --out results --force
 
-# Some packages mostly wait, so more run at once than there may be cores.
 test:
-	go test -p 4 ./...
+	go test ./...
 
 # The slow tests. Those that need the reference cases are skipped without ../shared,
 # and so is any whose name matches SKIP.
